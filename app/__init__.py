@@ -1,0 +1,1 @@
+"""The command line and the Python entry point, which compose the stages."""

@@ -1,0 +1,1 @@
+"""From files to `input` tables, and from those to every table that SQL derives."""

@@ -1,0 +1,55 @@
+"""Columns that many inputs share, and the table of species."""
+
+from ..schema import Column, Input
+
+SPECIES = Column("species", "text", "Species.", references="species.species")
+YEAR = Column("year", "integer", "Year.", minimum=1900, maximum=2200)
+MONTH = Column("month", "integer", "Calendar month.", minimum=1, maximum=12)
+AREA = Column(
+    "area",
+    "text",
+    "West of Cape Agulhas, south (everything east of it) or all.",
+    choices=("west", "south", "all"),
+)
+
+
+def _optional(
+    name: str, description: str, above: float | None = None, maximum: float | None = None
+) -> Column:
+    return Column(
+        name,
+        "number",
+        description,
+        required=False,
+        optional_in_file=True,
+        above=above,
+        maximum=maximum,
+    )
+
+
+INPUTS = (
+    Input(
+        "species",
+        "Length classes, weight curves and target strength of each species.",
+        (
+            Column("species", "text", "Species."),
+            Column("length_step_cm", "number", "Width of a length class.", unit="cm", above=0),
+            _optional("catch_weight_a", "a of the catch's weight curve, g = a × cm^b.", above=0),
+            _optional("catch_weight_b", "b of the catch's weight curve.", above=1, maximum=5),
+            _optional("survey_weight_a", "a of the surveys' weight curve, g = a × cm^b.", above=0),
+            _optional("survey_weight_b", "b of the surveys' weight curve.", above=1, maximum=5),
+            Column(
+                "ts_per",
+                "text",
+                "Whether target strength is per kg or per fish.",
+                required=False,
+                optional_in_file=True,
+                choices=("kg", "fish"),
+            ),
+            _optional("ts_slope", "Slope of target strength (dB) on log10 of total length (cm)."),
+            _optional("ts_intercept", "Intercept of target strength, in dB."),
+            _optional("total_length_ratio", "Total length over measured length.", above=0),
+        ),
+        key=("species",),
+    ),
+)

@@ -1,0 +1,81 @@
+"""How an input is declared. One declaration drives its checks, its table and its manual entry."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Literal
+
+from ..store.tables import Field, Table
+
+if TYPE_CHECKING:
+    import polars as pl
+
+    from ..store.settings import Settings
+
+ColumnType = Literal["text", "integer", "number", "date"]
+SQL_TYPES: dict[ColumnType, str] = {
+    "text": "VARCHAR",
+    "integer": "INTEGER",
+    "number": "DOUBLE",
+    "date": "DATE",
+}
+SOURCE_FIELDS = (
+    Field("source_file", "VARCHAR", "The file that the row came from."),
+    Field("source_row", "INTEGER", "Its row in that file, counting from 1 at the top."),
+)
+
+
+@dataclass(frozen=True)
+class Column:
+    """One column of an input."""
+
+    name: str
+    type: ColumnType
+    description: str
+    unit: str | None = None
+    required: bool = True
+    """Whether every row needs a value."""
+    optional_in_file: bool = False
+    """Whether a file may leave the column out; such a column is never required."""
+    minimum: float | None = None
+    maximum: float | None = None
+    above: float | None = None
+    """A lower limit that is itself not allowed."""
+    choices: tuple[str, ...] = ()
+    references: str | None = None
+    """`input.column` that must hold the value, if that input is present."""
+
+
+@dataclass(frozen=True)
+class Rule:
+    """A check on rows that the columns' own types and ranges cannot express."""
+
+    column: str
+    expected: str
+    offends: Callable[[Mapping[str, "pl.DataFrame"], "Settings"], "pl.Expr"]
+    """Given every typed input by name and the settings, what is true of an offending row."""
+
+
+@dataclass(frozen=True)
+class Input:
+    """One kind of file that a project may hold."""
+
+    name: str
+    description: str
+    columns: tuple[Column, ...]
+    key: tuple[str, ...] = ()
+    """Columns that no two rows may share."""
+    rules: tuple[Rule, ...] = ()
+
+    @property
+    def table(self) -> Table:
+        """The table that it fills."""
+        fields = tuple(
+            Field(
+                column.name,
+                SQL_TYPES[column.type],
+                column.description + (f" [{column.unit}]" if column.unit else ""),
+                nullable=column.optional_in_file or not column.required,
+            )
+            for column in self.columns
+        )
+        return Table(f"input.{self.name}", self.description, fields + SOURCE_FIELDS)

@@ -1,0 +1,1 @@
+"""The database, settings and errors: all that the stages share."""

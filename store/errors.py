@@ -1,0 +1,103 @@
+"""Faults that a user can put right. The command line shows their message and no traceback."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from difflib import get_close_matches
+
+# Beyond this many of one kind, a fault is systematic and more lines would bury the others.
+SHOWN_OF_A_KIND = 20
+
+
+class AgulhasError(Exception):
+    """Base of every error that agulhas raises on purpose."""
+
+    exit_code = 1
+
+
+class UsageError(AgulhasError):
+    """A command was asked for something that makes no sense."""
+
+    exit_code = 2
+
+
+class SettingsError(AgulhasError):
+    """`agulhas.toml` cannot be used as it stands."""
+
+
+class DatabaseError(AgulhasError):
+    """The database is missing, busy, damaged or too new."""
+
+
+class SqlModelError(AgulhasError):
+    """A SQL model cannot be ordered or run, or broke its own declaration."""
+
+
+class AuditError(AgulhasError):
+    """A blocking audit found offending rows."""
+
+
+class ModelError(AgulhasError):
+    """A fit, rule or projection cannot give a sound result."""
+
+
+class ReportError(AgulhasError):
+    """A document cannot be rendered."""
+
+
+@dataclass(frozen=True)
+class Problem:
+    """One fault in an input file. `row` counts as a spreadsheet does, from 1 at the top."""
+
+    file: str
+    row: int | None
+    column: str | None
+    value: str | None
+    expected: str
+
+    def __str__(self) -> str:
+        place = [self.file]
+        if self.row is not None:
+            place.append(f"row {self.row}")
+        if self.column is not None:
+            place.append(f"column {self.column}")
+        found = "" if self.value is None else f"found {self.value!r}, "
+        return f"{', '.join(place)}: {found}expected {self.expected}"
+
+
+class InputError(AgulhasError):
+    """Every problem found in the input files."""
+
+    def __init__(self, problems: Sequence[Problem]) -> None:
+        self.problems = list(problems)
+        lines = abridge(
+            (f"{problem.file}: {problem.expected}", str(problem)) for problem in problems
+        )
+        heading = f"{count_of(len(problems), 'problem')} in the inputs; nothing was changed."
+        super().__init__("\n".join([heading, *lines]))
+
+
+def abridge(lines: Iterable[tuple[str, str]]) -> list[str]:
+    """Indent (kind, line) pairs, keeping the first of each kind and counting the rest."""
+    seen: Counter[str] = Counter()
+    kept = []
+    for kind, line in lines:
+        seen[kind] += 1
+        if seen[kind] <= SHOWN_OF_A_KIND:
+            kept.append(f"  {line}")
+    return kept + [
+        f"  ... and {count - SHOWN_OF_A_KIND:,} more like this ({kind})"
+        for kind, count in seen.items()
+        if count > SHOWN_OF_A_KIND
+    ]
+
+
+def count_of(number: int, noun: str) -> str:
+    """'1 problem', '2 problems'."""
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def suggest(word: str, known: Iterable[str]) -> str:
+    """A sentence that offers the nearest known word, or nothing if none is near."""
+    nearest = get_close_matches(word.lower(), sorted(known), n=1)
+    return f" Did you mean {nearest[0]}?" if nearest else ""

@@ -1,0 +1,72 @@
+"""Progress bars and messages, all on standard error so that results can be piped."""
+
+import sys
+from collections.abc import Callable, Iterable, Iterator, Sized
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, TypeVar
+
+if TYPE_CHECKING:
+    from rich.progress import Progress
+
+Item = TypeVar("Item")
+
+# Rich allows one live display, so nested bars join the outermost one.
+_open_displays: list["Progress"] = []
+
+
+def notice(text: str) -> None:
+    """Tell the user something that needs no action."""
+    print(text, file=sys.stderr)
+
+
+def warn(text: str) -> None:
+    """Tell the user something that may need action."""
+    notice(f"Warning: {text}")
+
+
+@contextmanager
+def _display() -> Iterator["Progress"]:
+    from rich import progress
+    from rich.console import Console
+
+    if _open_displays:
+        yield _open_displays[0]
+        return
+    console = Console(stderr=True)
+    display = progress.Progress(
+        progress.TextColumn("{task.description}", markup=False),
+        progress.BarColumn(),
+        progress.MofNCompleteColumn(),
+        progress.TimeElapsedColumn(),
+        console=console,
+        transient=True,
+        redirect_stdout=False,
+        disable=not (console.is_terminal or console.is_jupyter),
+    )
+    _open_displays.append(display)
+    try:
+        with display:
+            yield display
+    finally:
+        _open_displays.clear()
+
+
+@contextmanager
+def progress_bar(description: str, total: float | None) -> Iterator[Callable[..., None]]:
+    """Show a bar while the block runs, and give it `advance(n=1)`."""
+    with _display() as display:
+        task = display.add_task(description, total=total)
+        try:
+            yield lambda n=1: display.advance(task, n)
+        finally:
+            display.remove_task(task)
+
+
+def track(items: Iterable[Item], description: str, total: float | None = None) -> Iterator[Item]:
+    """Yield the items under a progress bar."""
+    if total is None and isinstance(items, Sized):
+        total = len(items)
+    with progress_bar(description, total) as advance:
+        for item in items:
+            yield item
+            advance()

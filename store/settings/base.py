@@ -1,0 +1,21 @@
+"""What every group of settings has in common."""
+
+from typing import Any
+
+from pydantic import BaseModel, ConfigDict
+
+
+class Section(BaseModel):
+    """A group of settings. The docstring under each field is its entry in the manual."""
+
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, allow_inf_nan=False, use_attribute_docstrings=True
+    )
+
+    def resolved(self) -> dict[str, Any]:
+        """The values in force, as JSON. Sections with named overrides expand them here."""
+        values = self.model_dump(mode="json")
+        for name, value in self:
+            if isinstance(value, Section):
+                values[name] = value.resolved()
+        return values

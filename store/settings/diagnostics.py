@@ -1,0 +1,7 @@
+"""Settings under `[diagnostics]`."""
+
+from .base import Section
+
+
+class DiagnosticSettings(Section):
+    """Diagnostics of a fit."""

@@ -1,0 +1,7 @@
+"""Settings under `[projection]`."""
+
+from .base import Section
+
+
+class ProjectionSettings(Section):
+    """Projections under Exceptional Circumstances."""
