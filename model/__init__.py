@@ -1,0 +1,1 @@
+"""Numerical work: fitting, sampling and projecting. Reads tables and writes tables."""

@@ -1,0 +1,1 @@
+"""What every assessment model shares: parameters, the problem protocol and the optimiser."""

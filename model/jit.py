@@ -1,0 +1,139 @@
+"""The one decorator that compiles kernels, with a disk cache that cannot go stale.
+
+Numba stamps a cached function with its own source file, so it misses a change to a callee or a
+constant in another file, and recompiles after edits that do not matter. Here the stamp is a hash
+of exactly what the kernel reaches: its bytecode, and every function and constant that it names.
+"""
+
+import hashlib
+import pickle
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from enum import EnumMeta
+from types import CodeType, FunctionType, ModuleType
+from typing import Any, TypeVar, overload
+
+import numba
+import numpy as np
+from numba.core.caching import CompileResultCacheImpl, FunctionCache
+
+Kernel = TypeVar("Kernel", bound=Callable[..., Any])
+
+# Division by zero gives inf or NaN, which an optimiser or sampler treats as a rejected step.
+DEFAULT_OPTIONS = {"nogil": True, "error_model": "numpy"}
+LIBRARIES = frozenset({"numba", "numpy", "scipy", "llvmlite", "math"})
+
+
+@overload
+def jit(function: Kernel, /) -> Kernel: ...
+@overload
+def jit(**options: Any) -> Callable[[Kernel], Kernel]: ...
+def jit(function: Any = None, /, **options: Any) -> Any:
+    """Compile a function with Numba, as `@jit` or with its options: `@jit(inline="always")`."""
+    if function is None:
+        return lambda function: jit(function, **options)
+    kernel = numba.njit(**(DEFAULT_OPTIONS | options))(function)
+    if kernel is not function:  # NUMBA_DISABLE_JIT returns the function itself.
+        # Numba falls back from the install folder to the user's cache folder. If neither can be
+        # written it raises, and the kernel is then compiled afresh in each process.
+        with suppress(RuntimeError):
+            kernel._cache = _KernelCache(kernel)
+    return kernel
+
+
+class _CacheFiles(CompileResultCacheImpl):
+    def get_filename_base(self, fullname: str, abiflags: str) -> str:
+        """Leave out the line number, so that moving a kernel within its file costs nothing."""
+        name = super().get_filename_base(fullname, abiflags)
+        return name.replace(f"-{self.locator.get_disambiguator()}.py", ".py")
+
+
+class _KernelCache(FunctionCache):
+    _impl_class = _CacheFiles
+
+    def __init__(self, kernel: Any) -> None:
+        super().__init__(kernel.py_func)
+        self._kernel = kernel
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        # Stamped at the first call, since callees further down the file do not exist at import.
+        digest = hashlib.sha256()
+        for part in _describe(self._kernel, set()):
+            digest.update(repr(part).encode())
+        self._cache_file._source_stamp = digest.hexdigest()
+        try:
+            return super().load_overload(sig, target_context)
+        except (OSError, EOFError, pickle.UnpicklingError, AttributeError, ImportError):
+            # A damaged file, or one that names a class that has since been removed.
+            with suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, sig: Any, data: Any) -> None:
+        with suppress(OSError):  # A full disk costs the next run time, not this one its result.
+            super().save_overload(sig, data)
+
+    def _index_key(self, sig: Any, codegen: Any) -> Any:
+        return super()._index_key(sig, codegen), tuple(_field_names(sig))
+
+
+def _field_names(argument_types: Any) -> Iterator[str]:
+    """Named tuples are compiled by position, so reordering their fields must recompile."""
+    for argument_type in getattr(argument_types, "args", argument_types):
+        if isinstance(argument_type, numba.types.BaseTuple):
+            yield from getattr(argument_type, "fields", ())
+            yield from _field_names(argument_type.types)
+
+
+def _describe(value: Any, seen: set[int]) -> Iterator[Any]:
+    """Yield, in a form that repeats between processes, all that a value puts in compiled code."""
+    if hasattr(value, "py_func"):
+        yield from _describe(dict(value.targetoptions), seen)
+        yield from _describe(value.py_func, seen)
+    elif hasattr(value, "_defn"):  # An intrinsic.
+        yield from _describe(value._defn, seen)
+    elif isinstance(value, FunctionType) and not _is_library(value.__module__):
+        yield from _describe_function(value, seen)
+    elif isinstance(value, CodeType):
+        yield value.co_code, value.co_names, value.co_varnames
+        yield from _describe(value.co_consts, seen)
+    elif isinstance(value, np.ndarray):
+        yield value.dtype.str, value.shape, value.tobytes()
+    elif isinstance(value, dict):
+        yield from _describe(sorted(value.items(), key=lambda item: str(item[0])), seen)
+    elif isinstance(value, set | frozenset):
+        yield sorted(map(repr, value))
+    elif isinstance(value, tuple | list):
+        yield len(value), getattr(value, "_fields", None)
+        for item in value:
+            yield from _describe(item, seen)
+    elif isinstance(value, EnumMeta):
+        yield repr(list(value))
+    elif isinstance(value, bool | int | float | complex | str | bytes | np.generic | None):
+        yield value
+    else:
+        yield getattr(value, "__name__", getattr(value, "name", type(value).__name__))
+        yield getattr(value, "_fields", None)
+
+
+def _describe_function(function: FunctionType, seen: set[int]) -> Iterator[Any]:
+    yield function.__qualname__
+    if id(function) in seen:
+        return
+    seen.add(id(function))
+    cells = [cell.cell_contents for cell in function.__closure__ or ()]
+    yield from _describe((function.__code__, function.__defaults__, cells), seen)
+    names = sorted(_names(function.__code__))
+    for value in (function.__globals__[name] for name in names if name in function.__globals__):
+        if isinstance(value, ModuleType) and not _is_library(value.__name__):
+            value = [vars(value)[name] for name in names if name in vars(value)]
+        yield from _describe(value, seen)
+
+
+def _names(code: CodeType) -> set[str]:
+    inner = (_names(constant) for constant in code.co_consts if isinstance(constant, CodeType))
+    return set(code.co_names).union(*inner)
+
+
+def _is_library(module_name: str | None) -> bool:
+    return (module_name or "").partition(".")[0] in LIBRARIES

@@ -1,0 +1,64 @@
+"""The kernel cache follows what a kernel reaches, and nothing else."""
+
+import importlib
+import sys
+
+import pytest
+from numba.core.caching import _CacheLocator
+
+IMPORT = "from agulhas.model.jit import jit\n"
+CALLEE = IMPORT + "RATE = {rate}\n@jit\ndef scale(x):\n    return RATE * x\n"
+CALLER = IMPORT + "from callee import scale\n@jit\ndef total(x):\n    return scale(x) + 1\n"
+RECORD = (
+    IMPORT + "from collections import namedtuple\nPair = namedtuple('Pair', '{fields}')\n"
+    "@jit\ndef total(pair):\n    return pair.a - pair.b\n"
+)
+
+
+@pytest.fixture
+def load(tmp_path, monkeypatch):
+    """Write modules and import `caller` afresh, as a new process would."""
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setattr(sys, "dont_write_bytecode", True)
+
+    def load(**sources):
+        for name, source in sources.items():
+            (tmp_path / f"{name}.py").write_text(source)
+            sys.modules.pop(name, None)
+        importlib.invalidate_caches()
+        return importlib.import_module("caller")
+
+    return load
+
+
+def test_a_constant_behind_a_callee_in_another_file_recompiles(load):
+    assert load(callee=CALLEE.format(rate=2), caller=CALLER).total(10) == 21
+    assert load(callee=CALLEE.format(rate=3), caller=CALLER).total(10) == 31
+
+
+def test_an_unrelated_edit_keeps_the_cache(load):
+    load(callee=CALLEE.format(rate=2), caller=CALLER).total(10)
+    total = load(callee=CALLEE.format(rate=2) + "OTHER = 1\n", caller="# Moved.\n" + CALLER).total
+    assert total(10) == 21
+    assert total.stats.cache_hits and not total.stats.cache_misses
+
+
+def test_reordered_fields_of_an_argument_recompile(load):
+    for fields in ("a b", "b a"):
+        module = load(caller=RECORD.format(fields=fields))
+        assert module.total(module.Pair(a=5, b=3)) == 2
+
+
+def test_a_damaged_cache_is_rebuilt(load, tmp_path):
+    load(callee=CALLEE.format(rate=2), caller=CALLER).total(10)
+    for path in tmp_path.rglob("*.nb?"):
+        path.write_bytes(b"")
+    assert load(callee=CALLEE.format(rate=2), caller=CALLER).total(10) == 21
+
+
+def test_kernels_run_where_no_folder_can_be_written(load, monkeypatch):
+    def refuse(self):
+        raise PermissionError
+
+    monkeypatch.setattr(_CacheLocator, "ensure_cache_path", refuse)
+    assert load(callee=CALLEE.format(rate=2), caller=CALLER).total(10) == 21
