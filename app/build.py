@@ -1,0 +1,138 @@
+"""The build: files to `input` tables, then SQL models, audits and the marking of stale results."""
+
+from dataclasses import dataclass
+from hashlib import file_digest, sha256
+from pathlib import Path
+
+from duckdb import DuckDBPyConnection as Connection
+
+from ..etl.load import input_files, load_inputs
+from ..etl.runner import SqlRunner
+from ..etl.sql_model import load_library, sql_files
+from ..store import meta
+from ..store.errors import count_of
+from ..store.format import FORMAT_VERSION
+from ..store.progress import notice, warn
+from ..store.settings import Settings
+from ..store.settings.tables import store_settings
+from ..store.tables import fetch_rows, fetch_value, insert_rows
+from ..store.trace import mark_stale, utc_now
+from ..store.version import code_version
+
+INPUTS_FOLDER = "inputs"
+SQL_FOLDER = "sql"
+_FINDINGS_SHOWN = 3
+
+
+@dataclass(frozen=True)
+class Sources:
+    """Hashes of all that a build reads, to tell whether the database still matches them."""
+
+    inputs_sha256: str | None
+    """None where the folder holds no input file."""
+    recipe_sha256: str
+
+    @classmethod
+    def of(cls, folder: Path, settings: Settings) -> "Sources":
+        """Hash a project as it is on disk now."""
+        inputs = sorted(input_files(folder / INPUTS_FOLDER, settings))
+        recipe = settings.model_dump_json(exclude={"documents"})
+        recipe += _hash_files(sql_files(folder / SQL_FOLDER))
+        return cls(_hash_files(inputs) if inputs else None, sha256(recipe.encode()).hexdigest())
+
+    def built(self, con: Connection) -> bool:
+        """Whether the database was built from these. With no files, its own inputs stand."""
+        return any(
+            self.recipe_sha256 == row["recipe_sha256"]
+            and self.inputs_sha256 in (None, row["inputs_sha256"])
+            for row in fetch_rows(con, "FROM meta.database")
+        )
+
+
+def _hash_files(paths: list[Path]) -> str:
+    digest = sha256()
+    for path in paths:
+        with path.open("rb") as file:
+            digest.update(f"{path.parent.name}/{path.name}".encode())
+            digest.update(file_digest(file, "sha256").digest())
+    return digest.hexdigest()
+
+
+def sql_runner(con: Connection, folder: Path) -> SqlRunner:
+    """A runner of the built-in SQL and the project's own."""
+    return SqlRunner(con, load_library(folder / SQL_FOLDER))
+
+
+def build(runner: SqlRunner, con: Connection, folder: Path, settings: Settings) -> None:
+    """Read the inputs, and derive everything from them."""
+    sources = Sources.of(folder, settings)
+    runner.drop_all()
+    load_inputs(con, folder / INPUTS_FOLDER, settings)
+    _derive(runner, con, settings, sources)
+
+
+def bring_up_to_date(runner: SqlRunner, con: Connection, folder: Path, settings: Settings) -> None:
+    """Build again if anything has changed, so that no later stage works on outdated tables."""
+    sources = Sources.of(folder, settings)
+    stamps = fetch_rows(con, "FROM meta.database")
+    if stamps and sources.built(con) and stamps[0]["code_version"] == code_version():
+        return
+    if stamps:
+        notice("Inputs, settings or code have changed since the last build; building again.")
+    if stamps and sources.inputs_sha256 is None:
+        # A database passed on without its files still holds their rows.
+        runner.drop_all()
+        _derive(runner, con, settings, Sources(stamps[0]["inputs_sha256"], sources.recipe_sha256))
+    else:
+        build(runner, con, folder, settings)
+
+
+def _derive(runner: SqlRunner, con: Connection, settings: Settings, sources: Sources) -> None:
+    store_settings(con, settings)
+    con.execute("DELETE FROM meta.database")
+    stamp = (
+        FORMAT_VERSION,
+        code_version(),
+        utc_now(),
+        settings.project.simulated,
+        sources.inputs_sha256,
+        sources.recipe_sha256,
+    )
+    insert_rows(con, meta.DATABASE, [stamp])
+    runner.run_before_results()
+    _bootstrap(con, settings)
+    settle(runner, con)
+    _tell_findings(con)
+
+
+def _bootstrap(con: Connection, settings: Settings) -> None:
+    try:
+        from ..model.bootstrap.stage import bootstrap_catch
+    except ModuleNotFoundError:
+        return
+    bootstrap_catch(con, settings)
+
+
+def settle(runner: SqlRunner, con: Connection) -> None:
+    """Refresh the SQL that reads results, and mark the results that no longer hold."""
+    staleness = "SELECT list((kind, name) ORDER BY kind, name) FROM meta.result WHERE stale"
+    before = fetch_value(con, staleness)
+    runner.run_after_results()
+    for result in mark_stale(con):
+        notice(f"The {result['kind']} {result['name']} is now stale.")
+    if fetch_value(con, staleness) != before:
+        runner.run_after([meta.RESULT.name])
+
+
+def _tell_findings(con: Connection) -> None:
+    checks = con.execute(
+        """SELECT check_name, severity, count(*), list(message ORDER BY subject, message)[:?]
+        FROM audit.finding GROUP BY ALL ORDER BY severity DESC, check_name""",
+        [_FINDINGS_SHOWN],
+    ).fetchall()
+    for check, severity, count, messages in checks:
+        tell = warn if severity == "warning" else notice
+        for message in messages:
+            tell(f"[{check}] {message}")
+        if count > len(messages):
+            notice(f"  ... {count_of(count, 'finding')} in all: see audit.{check}.")

@@ -1,0 +1,106 @@
+"""The commands of the annual cycle."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
+
+import typer
+
+from ...store.progress import notice
+from ..output import print_rows
+from . import ProjectOption, command, open_project
+
+if TYPE_CHECKING:
+    from ..project import Project
+
+ForceOption = Annotated[
+    bool,
+    typer.Option("--force", help="Project from a fit that did not converge; the PDF says so."),
+]
+HtmlOption = Annotated[bool, typer.Option("--html", help="Also write an HTML copy of each PDF.")]
+
+
+@command("init")
+def init(
+    folder: Annotated[Path | None, typer.Argument(metavar="DIR", help="Where to start it.")] = None,
+    example: Annotated[
+        Literal["published", "simulated", "empty"], typer.Option(help="What to start from.")
+    ] = "empty",
+    project: ProjectOption = Path(),
+) -> None:
+    """Start a project."""
+    from ..project import Project
+
+    started = Project.init(folder or project, example)
+    notice(f"Started {started.folder}. Next: agulhas run --project {folder or project}")
+
+
+@command("build")
+def build(project: ProjectOption = Path()) -> None:
+    """Load the inputs; run SQL models and audits."""
+    opened = open_project(project)
+    opened.build()
+    notice(f"Built {opened.database_path}.")
+
+
+@command("fit")
+def fit(
+    project: ProjectOption = Path(),
+    species: Annotated[str | None, typer.Option(help="Fit only this species.")] = None,
+    run: Annotated[str | None, typer.Option(help="Fit only the run of this name.")] = None,
+) -> None:
+    """Fit the assessment models."""
+    opened = open_project(project)
+    opened.fit(species, run)
+    _print_any(
+        opened,
+        "SELECT species, run, converged, objective, max_gradient FROM assessment.run ORDER BY ALL",
+    )
+
+
+@command("advise")
+def advise(project: ProjectOption = Path(), force: ForceOption = False) -> None:
+    """Compute the catch limits."""
+    opened = open_project(project)
+    opened.advise(force)
+    _print_limits(opened)
+
+
+@command("report")
+def report(
+    documents: Annotated[
+        list[str] | None,
+        typer.Argument(help="data-record, assessment or advice; by default all."),
+    ] = None,
+    project: ProjectOption = Path(),
+    html: HtmlOption = False,
+) -> None:
+    """Render the PDFs from stored results."""
+    for path in open_project(project).report(documents or (), html):
+        print(path)
+
+
+@command("run")
+def run(
+    project: ProjectOption = Path(), force: ForceOption = False, html: HtmlOption = False
+) -> None:
+    """Build, fit, advise and report."""
+    opened = open_project(project)
+    paths = opened.run(force, html)
+    _print_limits(opened)
+    for path in paths:
+        print(path)
+
+
+def _print_limits(project: "Project") -> None:
+    _print_any(
+        project,
+        """SELECT year, description, round(tonnes, 1) AS tonnes, basis
+        FROM advice.catch_limit ORDER BY year, kind DESC, species DESC, name""",
+    )
+
+
+def _print_any(project: "Project", query: str) -> None:
+    with project.reading() as con:
+        answer = con.sql(query)
+        if rows := answer.fetchall():
+            print_rows(answer.columns, rows)

@@ -1,0 +1,129 @@
+"""`Project`: the entry point for notebooks, and what each command calls.
+
+Stages are imported where they are used, so that a query does not wait for Numba or WeasyPrint.
+"""
+
+from collections.abc import Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from duckdb import DuckDBPyConnection as Connection
+
+from ..store import database
+from ..store.errors import UsageError
+from ..store.query import user_query
+from ..store.tables import Parameters
+
+if TYPE_CHECKING:
+    import polars as pl
+
+    from ..etl.runner import SqlRunner
+    from ..store.settings import Settings
+
+
+class Project:
+    """A folder with `agulhas.toml` and `inputs/`, and the database and reports beside them."""
+
+    def __init__(self, folder: str | PathLike[str] = ".") -> None:
+        self.folder = Path(folder).expanduser().resolve()
+        self.database_path = self.folder / database.DATABASE_NAME
+        self.work_folder = self.folder / database.WORK_FOLDER_NAME
+        self.reports_folder = self.folder / "reports"
+        if not any(
+            (self.folder / n).exists() for n in ("agulhas.toml", "inputs", "agulhas.duckdb")
+        ):
+            raise UsageError(
+                f"{self.folder} is not a project: it has no agulhas.toml and no inputs folder. "
+                "Start one with `agulhas init DIR`, or name one with --project."
+            )
+
+    def __repr__(self) -> str:
+        return f"Project({str(self.folder)!r})"
+
+    @classmethod
+    def init(cls, folder: str | PathLike[str], example: str = "empty") -> "Project":
+        """Start a project from the `published`, `simulated` or `empty` example."""
+        from .start import start_project
+
+        start_project(Path(folder).expanduser(), example)
+        return cls(folder)
+
+    @property
+    def settings(self) -> "Settings":
+        """The settings as they are on disk now."""
+        from ..store.settings import SETTINGS_NAME, load_settings
+
+        return load_settings(self.folder / SETTINGS_NAME)
+
+    def sql(self, query: str, parameters: Parameters = None) -> "pl.DataFrame":
+        """The answer to a read-only query."""
+        import polars as pl
+
+        with self.reading() as con, user_query(con, query, parameters) as answer:
+            return pl.DataFrame(answer)
+
+    def reading(self) -> AbstractContextManager[Connection]:
+        """A read-only DuckDB connection. Holding it open never blocks a command."""
+        return database.reading(self.database_path)
+
+    @contextmanager
+    def updating(self) -> Iterator[Connection]:
+        """A connection to an up-to-date copy of the database, swapped in if the block succeeds."""
+        with self._updating() as (con, _):
+            yield con
+
+    @contextmanager
+    def _updating(self) -> Iterator[tuple[Connection, "SqlRunner"]]:
+        from .build import bring_up_to_date, settle, sql_runner
+
+        settings = self.settings
+        with database.writing(self.database_path) as con:
+            runner = sql_runner(con, self.folder)
+            bring_up_to_date(runner, con, self.folder, settings)
+            yield con, runner
+            settle(runner, con)
+
+    def build(self) -> None:
+        """Load the inputs, and run the SQL models and audits."""
+        from .build import build, sql_runner
+
+        settings = self.settings
+        with database.writing(self.database_path) as con:
+            build(sql_runner(con, self.folder), con, self.folder, settings)
+
+    def fit(self, species: str | None = None, run: str | None = None) -> None:
+        """Fit each assessment run that is not already current, or only those named."""
+        from ..model.assess import fit_runs
+
+        with self.updating() as con:
+            fit_runs(con, self.settings, species=species, run=run)
+
+    def advise(self, force: bool = False) -> None:
+        """Apply the rule, and project where it gives no TAC. `force` accepts an unconverged fit."""
+        from ..model.omp.stage import apply_rule
+
+        settings = self.settings
+        with self._updating() as (con, runner):
+            apply_rule(con, settings)
+            try:
+                from ..model.projection.stage import choose_limits, project_stock
+            except ModuleNotFoundError:
+                return
+            project_stock(con, settings, force)
+            runner.run_after_results()
+            choose_limits(con, settings)
+
+    def report(self, documents: Sequence[str] = (), html: bool = False) -> list[Path]:
+        """Render every document, or the kinds named, from stored results. Returns the files."""
+        from .report import write_reports
+
+        return write_reports(self, documents, html)
+
+    def run(self, force: bool = False, html: bool = False) -> list[Path]:
+        """Build, fit, advise and report."""
+        self.build()
+        self.fit()
+        self.advise(force)
+        return self.report(html=html)

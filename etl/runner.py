@@ -1,0 +1,207 @@
+"""Runs SQL models, holds each to its declaration, and gathers the audits' findings."""
+
+from collections.abc import Iterable
+
+import duckdb
+from duckdb import DuckDBPyConnection as Connection
+
+from ..store import meta
+from ..store.errors import AuditError, SqlModelError, abridge, count_of
+from ..store.progress import track
+from ..store.results import result_tables
+from ..store.settings import Settings
+from ..store.settings.tables import setting_tables
+from ..store.tables import (
+    create_schema_for,
+    delete_rows,
+    describe,
+    fetch_rows,
+    fetch_value,
+    insert_rows,
+    quote_name,
+    quote_table,
+)
+from .inputs import declared_inputs
+from .order import downstream_of, in_dependency_order, upstream_of
+from .sql_model import SEVERITIES, SqlLibrary, SqlModel
+
+# Faults of the machine, not of a model: the database layer reports these.
+_STORAGE_FAULTS = (duckdb.IOException, duckdb.FatalException, duckdb.TransactionException)
+
+
+class SqlRunner:
+    """Runs one library of SQL models on one connection."""
+
+    def __init__(self, con: Connection, library: SqlLibrary) -> None:
+        self._con = con
+        declared = [
+            *meta.TABLES,
+            *result_tables().values(),
+            *(each.table for each in declared_inputs().values()),
+            *(table for table, _ in setting_tables(Settings())),
+        ]
+        self.models = in_dependency_order(library.models, {table.name for table in declared})
+        self._descriptions = {
+            table.name: {field.name: field.description for field in table.columns}
+            for table in declared
+        }
+        self._macros = library.macros
+
+    def drop_all(self) -> None:
+        """Remove all that earlier runs made, so that a deleted model leaves nothing behind."""
+        self._con.begin()
+        for name, kind in self._con.execute(
+            """SELECT name, table_type FROM meta.model JOIN information_schema.tables
+            ON name = table_schema || '.' || table_name AND table_catalog = current_database()"""
+        ).fetchall():
+            self._con.execute(f"DROP {'VIEW' if kind == 'VIEW' else 'TABLE'} {quote_table(name)}")
+        self._con.execute("DELETE FROM meta.model; DELETE FROM audit.finding")
+        self._con.commit()
+
+    def run_before_results(self) -> None:
+        """Run the models that rest on inputs and settings alone."""
+        later = self._resting_on_results()
+        self.run([model for model in self.models if model not in later])
+
+    def run_after_results(self) -> None:
+        """Run the models that read what the numerical stages write."""
+        self.run(self._resting_on_results())
+
+    def run_for(self, tables: Iterable[str]) -> None:
+        """Run only what these tables need."""
+        self.run(upstream_of(tables, self.models))
+
+    def run_after(self, tables: Iterable[str]) -> None:
+        """Run only what rests on these tables."""
+        self.run(downstream_of(tables, self.models))
+
+    def _resting_on_results(self) -> list[SqlModel]:
+        return downstream_of([*result_tables(), meta.RESULT.name], self.models)
+
+    def run(self, models: list[SqlModel]) -> None:
+        """Run models in order. A failure spares those not resting on it, so all faults show."""
+        self._create_macros()
+        failed: set[str] = set()
+        faults, made = [], []
+        for model in track(models, "Running SQL models"):
+            if failed.intersection(model.reads):
+                failed.add(model.name)
+                continue
+            try:
+                self._make(model)
+                made.append(model)
+            except _STORAGE_FAULTS:
+                raise
+            except (duckdb.Error, SqlModelError) as error:
+                failed.add(model.name)
+                faults.append(f"{model.file}: {error}")
+        self._register(made)
+        # Bad data that an audit has named is the likely cause of any failed model.
+        _raise_if_blocked(self._con)
+        if faults:
+            raise SqlModelError("\n".join(faults))
+
+    def _create_macros(self) -> None:
+        # Temporary macros live as long as the connection, so once is enough.
+        macros, self._macros = self._macros, {}
+        for path, sql in macros.items():
+            try:
+                self._con.execute(sql)
+            except duckdb.Error as error:
+                raise SqlModelError(f"{path}: {error}") from error
+
+    def _make(self, model: SqlModel) -> None:
+        con, table = self._con, quote_table(model.name)
+        kind = "VIEW" if model.is_view else "TABLE"
+        create_schema_for(con, model.name)
+        query = con.extract_statements(model.sql)[-1].query.rstrip().removesuffix(";")
+        if model.grain and not model.is_view:
+            # A fixed order makes exports, and anything summed in row order, repeat exactly.
+            query = f"FROM ({query}\n) ORDER BY {', '.join(map(quote_name, model.grain))}"
+        rows = fetch_value(con, f"CREATE OR REPLACE {kind} {table} AS {query}")
+        relation = con.sql(f"FROM {table}")
+        types = dict(zip(relation.columns, map(str, relation.types), strict=True))
+        describe(con, model.name, model.description, self._describe_columns(model, types), kind)
+        if model.severity:
+            _record_findings(con, model, types)
+        elif rows:
+            _check_grain(con, model)
+            _check_finite(con, model, types)
+
+    def _describe_columns(self, model: SqlModel, columns: Iterable[str]) -> dict[str, str]:
+        """Each column's own comment, or else that of its namesake in a table that is read."""
+        known: dict[str, str] = {}
+        for table in (*reversed(model.reads), *([meta.FINDING.name] if model.severity else [])):
+            known |= self._descriptions_of(table)
+        known |= model.column_descriptions
+        self._descriptions[model.name] = {name: known[name] for name in columns if name in known}
+        return self._descriptions[model.name]
+
+    def _descriptions_of(self, table: str) -> dict[str, str]:
+        if table not in self._descriptions:
+            stored = self._con.execute(
+                """SELECT column_name, comment FROM duckdb_columns()
+                WHERE schema_name || '.' || table_name = ? AND comment IS NOT NULL""",
+                [table],
+            )
+            self._descriptions[table] = dict(stored.fetchall())
+        return self._descriptions[table]
+
+    def _register(self, models: list[SqlModel]) -> None:
+        names = [model.name for model in models]
+        self._con.execute("DELETE FROM meta.model WHERE name IN ?::VARCHAR[]", [names])
+        rows = [(each.name, list(each.grain), list(each.reads), each.sql) for each in models]
+        insert_rows(self._con, meta.MODEL, rows)
+
+
+def _check_grain(con: Connection, model: SqlModel) -> None:
+    if model.grain:
+        grain = ", ".join(map(quote_name, model.grain))
+        repeated = fetch_rows(
+            con,
+            f"SELECT {grain} FROM {quote_table(model.name)} GROUP BY ALL HAVING count(*) > 1 LIMIT 1",
+        )
+        if repeated:
+            raise SqlModelError(f"more than one row has the grain {_in_words(repeated[0])}.")
+
+
+def _check_finite(con: Connection, model: SqlModel, types: dict[str, str]) -> None:
+    """DuckDB lets NaN and infinity through silently; no table may hold them."""
+    numbers = [name for name, sql_type in types.items() if sql_type in ("DOUBLE", "FLOAT")]
+    if numbers:
+        unsound = " OR ".join(f"NOT isfinite({quote_name(name)})" for name in numbers)
+        found = fetch_rows(con, f"FROM {quote_table(model.name)} WHERE {unsound} LIMIT 1")
+        if found:
+            raise SqlModelError(f"a result is not a finite number, in {_in_words(found[0])}.")
+
+
+def _in_words(row: dict[str, object]) -> str:
+    return ", ".join(f"{name} = {value}" for name, value in row.items())
+
+
+def _record_findings(con: Connection, audit: SqlModel, columns: dict[str, str]) -> None:
+    """Copy an audit's rows to `audit.finding`. One that gives no message is quoted whole."""
+    check_name = audit.name.removeprefix("audit.")
+    whole_row = "$description || ' ' || offending::VARCHAR"
+    message = f"coalesce(message::VARCHAR, {whole_row})" if "message" in columns else whole_row
+    subject = "coalesce(subject::VARCHAR, $check)" if "subject" in columns else "$check"
+    severity = "coalesce(severity::VARCHAR, $severity)" if "severity" in columns else "$severity"
+    delete_rows(con, meta.FINDING.name, {"check_name": check_name})
+    given = con.execute(
+        f"""INSERT INTO audit.finding (check_name, severity, subject, message)
+        SELECT $check, {severity}, {subject}, {message} FROM {quote_table(audit.name)} AS offending
+        ORDER BY ALL RETURNING severity""",
+        {"check": check_name, "severity": audit.severity, "description": audit.description},
+    ).fetchall()
+    if unknown := {row[0] for row in given}.difference(SEVERITIES):
+        raise SqlModelError(f"found severity {unknown.pop()!r}, expected one of {SEVERITIES}.")
+
+
+def _raise_if_blocked(con: Connection) -> None:
+    blocking = con.execute(
+        "SELECT check_name, message FROM audit.finding WHERE severity = 'error' ORDER BY ALL"
+    ).fetchall()
+    if blocking:
+        lines = abridge((check, f"[{check}] {message}") for check, message in blocking)
+        heading = f"{count_of(len(blocking), 'blocking finding')}; the database is unchanged."
+        raise AuditError("\n".join([heading, *lines]))

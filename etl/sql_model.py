@@ -1,0 +1,139 @@
+"""Reading a SQL file: its header, the tables it depends on and its columns' descriptions."""
+
+import re
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+import sqlglot
+from sqlglot import exp
+
+from ..store.errors import SqlModelError
+from ..store.version import PACKAGE_ROOT
+
+BUILT_IN_FOLDER = PACKAGE_ROOT / "sql"
+SEVERITIES = ("error", "warning", "notice")
+_MACRO_FOLDER = "macro"
+_RESERVED_SCHEMAS = ("input", "meta", "setting")
+_HEADER_OPTION = re.compile(r"(grain|severity|materialise):\s*(.*)", re.IGNORECASE)
+_DESCRIBED_COLUMN = re.compile(r'(\w+)"?,?[ \t]+--[ \t]*(\S.*)$', re.MULTILINE)
+
+
+@dataclass(frozen=True)
+class SqlModel:
+    """One SELECT, which becomes the table `name`."""
+
+    name: str
+    file: str
+    sql: str
+    description: str
+    grain: tuple[str, ...]
+    reads: tuple[str, ...]
+    is_view: bool
+    severity: str | None
+    """Set for an audit, whose rows are findings."""
+
+    @property
+    def column_descriptions(self) -> dict[str, str]:
+        """The comment beside each column; the last one wins, being nearest the final SELECT."""
+        return {name: text.strip() for name, text in _DESCRIBED_COLUMN.findall(self.sql)}
+
+
+def tables_read_by(query: exp.Expr) -> tuple[str, ...]:
+    """The tables that a query names, leaving out its own CTEs and table functions."""
+    own = {cte.alias.lower() for cte in query.find_all(exp.CTE)}
+    names = (
+        f"{table.db}.{table.name}".lstrip(".").lower()
+        for table in query.find_all(exp.Table)
+        if isinstance(table.this, exp.Identifier)
+    )
+    return tuple(dict.fromkeys(name for name in names if name not in own))
+
+
+def _parse_query(sql: str, file: str) -> exp.Expr:
+    try:
+        parsed = sqlglot.parse(sql, dialect="duckdb")
+    except sqlglot.ParseError as error:
+        fault = error.errors[0]
+        raise SqlModelError(
+            f"{file}, line {fault['line']}: cannot read the SQL near {fault['highlight']!r}: "
+            f"{fault['description']}"
+        ) from error
+    except sqlglot.TokenError as error:
+        raise SqlModelError(f"{file}: cannot read the SQL: {error}") from error
+    statements = [each for each in parsed if each and not isinstance(each, exp.Semicolon)]
+    if len(statements) != 1 or not isinstance(statements[0], exp.Query | exp.Pivot):
+        raise SqlModelError(f"{file}: expected exactly one SELECT.")
+    return statements[0]
+
+
+def _header(sql: str) -> tuple[str, dict[str, str]]:
+    prose, options = [], {}
+    for line in sql.lstrip().splitlines():
+        if not line.startswith("--"):
+            break
+        text = line.removeprefix("--").strip()
+        if option := _HEADER_OPTION.fullmatch(text):
+            options[option[1].lower()] = option[2].lower()
+        elif text:
+            prose.append(text)
+    return " ".join(prose), options
+
+
+@cache
+def parse_model(name: str, sql: str) -> SqlModel:
+    """Make a model from the text of `sql/<schema>/<table>.sql`."""
+    file = f"sql/{name.replace('.', '/')}.sql"
+    description, options = _header(sql)
+    severity = options.get("severity", "warning") if name.startswith("audit.") else None
+    if severity not in (*SEVERITIES, None):
+        raise SqlModelError(f"{file}: found severity {severity!r}, expected one of {SEVERITIES}.")
+    return SqlModel(
+        name=name,
+        file=file,
+        sql=sql,
+        description=description,
+        grain=tuple(re.findall(r"\w+", options.get("grain", ""))),
+        reads=tables_read_by(_parse_query(sql, file)),
+        is_view=options.get("materialise") == "view",
+        severity=severity,
+    )
+
+
+def sql_files(folder: Path) -> list[Path]:
+    """Every SQL file under a folder."""
+    return sorted(path for path in folder.rglob("*.sql") if not path.name.startswith("."))
+
+
+def _read(path: Path) -> str:
+    try:
+        return path.read_text(encoding="utf-8-sig")
+    except UnicodeDecodeError as error:
+        raise SqlModelError(f"{path}: save the file as UTF-8.") from error
+
+
+@dataclass(frozen=True)
+class SqlLibrary:
+    """The built-in models and macros, with any of the project's own."""
+
+    models: dict[str, SqlModel]
+    macros: dict[Path, str]
+
+
+def load_library(project_folder: Path | None = None) -> SqlLibrary:
+    """Read the built-in SQL, and the project's `sql/` folder if it has one."""
+    library = SqlLibrary({}, {})
+    for folder in (BUILT_IN_FOLDER, *([project_folder] if project_folder else [])):
+        for path in sql_files(folder):
+            name = ".".join(path.relative_to(folder).with_suffix("").parts).lower()
+            if not re.fullmatch(r"[a-z_]\w*\.[a-z_]\w*", name):
+                raise SqlModelError(
+                    f"{path}: expected sql/<schema>/<table>.sql, named in letters, digits and _."
+                )
+            if path.parent.name == _MACRO_FOLDER:
+                library.macros[path] = _read(path)
+            elif name in library.models or name.split(".")[0] in _RESERVED_SCHEMAS:
+                raise SqlModelError(f"{path}: the name {name} is taken by agulhas. Choose another.")
+            else:
+                library.models[name] = parse_model(name, _read(path))
+    return library

@@ -1,0 +1,29 @@
+"""Users' own queries, which may read anything and change nothing."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import duckdb
+from duckdb import DuckDBPyConnection as Connection
+from duckdb import StatementType
+
+from .errors import AgulhasError
+from .tables import Parameters
+
+
+@contextmanager
+def user_query(
+    con: Connection, sql: str, parameters: Parameters = None
+) -> Iterator[duckdb.DuckDBPyRelation]:
+    """The answer to a query. Fetch it inside the block, where its errors are caught."""
+    try:
+        statements = con.extract_statements(sql)
+        # A read-only connection still lets COPY and ATTACH write files, so allow only SELECT.
+        # PIVOT arrives with a CREATE of DuckDB's own, which has no text.
+        if not statements or any(
+            each.type != StatementType.SELECT and each.query.strip() for each in statements
+        ):
+            raise AgulhasError("Only a query can be run here: the database is read-only.")
+        yield con.sql(sql, params=parameters)
+    except duckdb.Error as error:
+        raise AgulhasError(f"The query failed. {error}") from error

@@ -1,0 +1,80 @@
+"""Ways for tests to build tables and to run commands as a user would."""
+
+import contextlib
+import io
+import sys
+import tempfile
+from dataclasses import dataclass
+from pathlib import Path
+from unittest import mock
+
+import pytest
+
+from agulhas.app.cli import main
+from agulhas.etl.load import load_inputs
+from agulhas.etl.runner import SqlRunner
+from agulhas.etl.sql_model import load_library
+from agulhas.store.database import connect_in_memory
+from agulhas.store.settings import parse_settings
+from agulhas.store.settings.tables import store_settings
+
+ROOT = Path(__file__).resolve().parent.parent
+PUBLISHED = ROOT / "app" / "examples" / "published" / "inputs"
+
+
+def outside(name):
+    """A folder of another institute's data, which is not ours to ship."""
+    folder = ROOT.parent / "shared" / "data" / "outside" / name
+    if not folder.is_dir():
+        pytest.skip(f"../shared/data/outside/{name} is absent")
+    return folder
+
+
+def write_inputs(folder, inputs):
+    """Write CSV text or Polars frames as input files."""
+    folder.mkdir(parents=True, exist_ok=True)
+    for name, content in inputs.items():
+        if not isinstance(content, str):
+            content = content.write_csv()
+        lines = (line.strip() for line in content.strip().splitlines())
+        (folder / f"{name}.csv").write_text("\n".join(lines) + "\n", encoding="utf-8")
+    return folder
+
+
+def build_tables(inputs, settings="", targets=None):
+    """An in-memory database with the tables in `targets` (default: all) and what they need.
+
+    `inputs` is a folder, or a dictionary of CSV text or Polars frames by input name.
+    """
+    con = connect_in_memory()
+    parsed = parse_settings(settings)
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = inputs if isinstance(inputs, Path) else write_inputs(Path(scratch), inputs)
+        load_inputs(con, folder, parsed)
+    store_settings(con, parsed)
+    runner = SqlRunner(con, load_library())
+    if targets is None:
+        runner.run(runner.models)
+    else:
+        runner.run_for(targets)
+    return con
+
+
+@dataclass
+class Outcome:
+    exit_code: int
+    stdout: str
+    stderr: str
+
+
+def cli(*arguments):
+    """Run `agulhas` in this process."""
+    out, err = io.StringIO(), io.StringIO()
+    with (
+        mock.patch.object(sys, "argv", ["agulhas", *map(str, arguments)]),
+        contextlib.redirect_stdout(out),
+        contextlib.redirect_stderr(err),
+        pytest.raises(SystemExit) as stop,
+    ):
+        main()
+    return Outcome(stop.value.code or 0, out.getvalue(), err.getvalue())
