@@ -1,0 +1,195 @@
+"""Projections under Exceptional Circumstances, and the limits chosen from them."""
+
+from ..tables import Field, Table
+
+_MODEL = Field("model", "VARCHAR", "baseline, or the name of an alternative model.")
+_CASE = (_MODEL, Field("sensitivity", "VARCHAR", "baseline, or the name of a sensitivity."))
+_SCENARIO = Field("scenario", "VARCHAR", "no_catch, or the name of a catch scenario.")
+_SPLIT = Field("split", "VARCHAR", "Name of the split between west, south and bycatch.")
+_AREA = Field("area", "VARCHAR", "Component of the stock: west, south or all.")
+_SIMULATION = Field("simulation", "INTEGER", "From 1. One number has the same draws everywhere.")
+_POSITION = Field("position", "INTEGER", "Order in which to list the rows.")
+_STATISTIC = Field("statistic", "VARCHAR", "additive, multiplicative or risk.")
+
+
+def _catches(nullable: bool) -> tuple[Field, ...]:
+    return (
+        Field("total_t", "DOUBLE", "Total catch a year, in tonnes.", nullable),
+        Field("west_t", "DOUBLE", "Directed catch in the west, in tonnes.", nullable),
+        Field("south_t", "DOUBLE", "Directed catch in the south, in tonnes.", nullable),
+        Field("bycatch_t", "DOUBLE", "Bycatch of small sardine, in tonnes.", nullable),
+    )
+
+
+PROJECTION = Table(
+    "advice.projection",
+    "How the sardine stock was projected: one row, or none if it was not.",
+    (
+        Field("year", "INTEGER", "The first projected year, which the limits would be for."),
+        Field("purpose", "VARCHAR", "advice, or illustration (which sets no limit)."),
+        Field("start", "VARCHAR", "Source of starting points: profile, posterior or best_fit."),
+        Field("forced", "BOOLEAN", "Whether a fit or posterior that did not converge was used."),
+        Field("simulations", "INTEGER", "Simulations of each scenario."),
+        Field("seed", "INTEGER", "Seed of the random draws."),
+        Field("key_area", "VARCHAR", "The component that the key diagnostic is about."),
+        Field("key_statistic", "VARCHAR", "Its statistic: additive, multiplicative or risk."),
+        Field("key_percentile", "DOUBLE", "Its percentile."),
+        Field("target", "DOUBLE", "The value of it that the solver keeps to."),
+        Field("percentiles", "DOUBLE[]", "The percentiles that are summarised."),
+        Field("risk_year", "INTEGER", "November of the risk threshold, if any.", nullable=True),
+        Field("maximum_share", "DOUBLE", "The most that one fishery takes of an age."),
+    ),
+)
+
+NOTE = Table(
+    "advice.projection_note",
+    "What a reader must know: why nothing was projected, or what was forced or left out.",
+    (_POSITION, Field("note", "VARCHAR", "One or two sentences.")),
+)
+
+CASE = Table(
+    "advice.projection_case",
+    "The assumptions of each model under each sensitivity.",
+    (
+        *_CASE,
+        _POSITION,
+        Field("model_description", "VARCHAR", "The model in words."),
+        Field("sensitivity_description", "VARCHAR", "The sensitivity in words."),
+        Field("run", "VARCHAR", "The sardine run that it starts from."),
+        Field("movement", "DOUBLE", "Share of west 1-year-olds moving south.", nullable=True),
+        Field("recruitment", "VARCHAR", "recent or hockey_stick."),
+        Field("recruit_years", "INTEGER", "How many years count as recent."),
+        Field("weights", "VARCHAR", "resampled or last."),
+    ),
+)
+
+SCENARIO = Table(
+    "advice.projection_scenario",
+    "The constant catches that were projected.",
+    (_SCENARIO, _POSITION, *_catches(nullable=False)),
+)
+
+PROFILE = Table(
+    "advice.projection_profile",
+    "Likelihood profile of the predicted biomass in the last survey.",
+    (
+        Field("run", "VARCHAR", "The sardine run."),
+        _AREA,
+        Field("biomass_t", "DOUBLE", "Predicted survey biomass, in tonnes."),
+        Field("objective_increase", "DOUBLE", "Least objective there, less that of the best fit."),
+        Field("density_per_t", "DOUBLE", "The density that starting points are drawn from."),
+    ),
+)
+
+START = Table(
+    "advice.projection_start",
+    "Where each simulation starts.",
+    (
+        *_CASE,
+        _AREA,
+        _SIMULATION,
+        Field("batch", "INTEGER", "Independent group of simulations, for Monte Carlo error."),
+        Field("start_t", "FLOAT", "Effective spawning biomass last November, in tonnes."),
+        Field("threshold_t", "FLOAT", "The same in the risk year; key area only.", nullable=True),
+    ),
+)
+
+DRAW = Table(
+    "advice.projection_draw",
+    "The first projected year of each simulation.",
+    (
+        *_CASE,
+        _SCENARIO,
+        _AREA,
+        _SIMULATION,
+        Field("next_t", "FLOAT", "Effective spawning biomass next November, in tonnes."),
+        Field("selectivity_changed", "BOOLEAN", "Whether an age was fished as hard as allowed."),
+        Field("shortfall_t", "FLOAT", "Tonnes asked of this area that it could not supply."),
+    ),
+)
+
+PATH = Table(
+    "advice.projection_path",
+    "Percentiles of effective spawning biomass in every projected November, by model.",
+    (
+        _MODEL,
+        _SCENARIO,
+        _AREA,
+        Field("year", "INTEGER", "Year of the November."),
+        Field("percentile", "DOUBLE", "Percentile over the simulations."),
+        Field("effective_spawning_t", "DOUBLE", "Effective spawning biomass, in tonnes."),
+        Field("fell_short", "INTEGER", "Simulations whose catch fell short in the year to then."),
+    ),
+)
+
+TRADEOFF = Table(
+    "advice.projection_tradeoff",
+    "The diagnostic of each statistic against total catch, for the baseline model.",
+    (
+        _SPLIT,
+        _STATISTIC,
+        Field("total_t", "DOUBLE", "Total catch, in tonnes."),
+        Field("diagnostic", "DOUBLE", "Null where it is undefined.", nullable=True),
+    ),
+)
+
+SPLIT = Table(
+    "advice.projection_split",
+    "The splits that the solver tried.",
+    (
+        _SPLIT,
+        _POSITION,
+        Field("west_share", "DOUBLE", "Share of the total that is directed, in the west."),
+        Field("south_share", "DOUBLE", "Share that is directed, in the south."),
+        Field("bycatch_share", "DOUBLE", "Share that is bycatch."),
+    ),
+)
+
+SOLUTION = Table(
+    "advice.projection_solution",
+    "The largest catch at each split that keeps the key diagnostic at its target.",
+    (
+        *_CASE,
+        _SPLIT,
+        Field(
+            "status",
+            "VARCHAR",
+            "solved; undefined if the unfished stock does not grow; not_limiting if no catch at "
+            "this split brings the diagnostic down to its target.",
+        ),
+        *_catches(nullable=True),
+        Field("total_error_t", "DOUBLE", "Monte Carlo standard error of total_t.", nullable=True),
+        Field("selectivity_changed", "INTEGER", "Simulations in which it had to.", nullable=True),
+        Field("fell_short", "INTEGER", "Simulations in which the catch did.", nullable=True),
+    ),
+)
+
+LIMIT = Table(
+    "advice.projection_limit",
+    "The chosen scenario as limits. Only those of real advice are also in advice.catch_limit.",
+    (
+        _SCENARIO,
+        _POSITION,
+        Field("kind", "VARCHAR", "tac or tab."),
+        Field("name", "VARCHAR", "Name of the limit."),
+        Field("description", "VARCHAR", "The limit in words."),
+        Field("part", "VARCHAR", "The part of the scenario it comes from: directed or bycatch."),
+        Field("tonnes", "DOUBLE", "The limit in tonnes."),
+        Field("reason", "VARCHAR", "Who chose the scenario and why.", nullable=True),
+    ),
+)
+
+TABLES = (
+    PROJECTION,
+    NOTE,
+    CASE,
+    SCENARIO,
+    PROFILE,
+    START,
+    DRAW,
+    PATH,
+    TRADEOFF,
+    SPLIT,
+    SOLUTION,
+    LIMIT,
+)
