@@ -20,6 +20,10 @@ TAKEN, SELECTIVITY_CHANGED, FELL_SHORT = 0, 1, 2
 DIRECTED, BYCATCH = 0, 1
 BYCATCH_AGES = 2
 
+# Counting references to the many small views took most of the time. Without it a kernel cannot
+# allocate, so it is handed its working arrays.
+_kernel = jit(_nrt=False)
+
 
 class Stock(NamedTuple):
     """Everything that is common to the scenarios. The first axis is always the simulation."""
@@ -48,6 +52,15 @@ class Projection(NamedTuple):
     outcome: np.ndarray  # [year, component], TAKEN, SELECTIVITY_CHANGED or FELL_SHORT
 
 
+class _Work(NamedTuple):
+    """One thread's working arrays, for the simulation in hand."""
+
+    numbers: np.ndarray  # [component, age]
+    weight: np.ndarray  # [November, component, age]
+    catch_weight: np.ndarray  # [year, component, age]
+    survival: np.ndarray  # [age], over half a year
+
+
 def project(stock: Stock, catches: np.ndarray, threads: int | None = None) -> Projection:
     """Project under constant catches[scenario, component, DIRECTED or BYCATCH].
 
@@ -63,13 +76,18 @@ def project(stock: Stock, catches: np.ndarray, threads: int | None = None) -> Pr
     )
     asked = np.ascontiguousarray(catches, dtype=float)
     threads = threads or os.cpu_count() or 1
-    spans = pairwise(np.linspace(0, simulations, threads + 1).astype(int))
+    ages = stock.numbers.shape[2]
+
+    def fill(span: tuple[int, int]) -> None:
+        shapes = (components, ages), (years + 1, components, ages), (years, components, ages), ages
+        _project_span(stock, asked, result, _Work(*map(np.empty, shapes)), *span)
+
     with ThreadPoolExecutor(threads) as pool:
-        list(pool.map(lambda span: _project_span(stock, asked, result, *span), spans))
+        list(pool.map(fill, pairwise(np.linspace(0, simulations, threads + 1).astype(int))))
     return result
 
 
-@jit
+@_kernel
 def take_bycatch(
     numbers: np.ndarray, weight: np.ndarray, asked: float, maximum_share: float
 ) -> tuple[float, int]:
@@ -86,7 +104,7 @@ def take_bycatch(
     return share * available, FELL_SHORT if short else TAKEN
 
 
-@jit
+@_kernel
 def _fished_share(
     numbers: np.ndarray, weight: np.ndarray, selectivity: np.ndarray, asked: float, cap: float
 ) -> float:
@@ -111,7 +129,7 @@ def _fished_share(
     return fished
 
 
-@jit
+@_kernel
 def take_directed(
     numbers: np.ndarray, weight: np.ndarray, selectivity: np.ndarray, asked: float, cap: float
 ) -> tuple[float, int]:
@@ -130,7 +148,7 @@ def take_directed(
     return taken, FELL_SHORT if math.isinf(fished) else outcome
 
 
-@jit
+@_kernel
 def _age_and_move(numbers: np.ndarray, movement: np.ndarray) -> None:
     """C1 to C3, leaving age 0 for the recruits."""
     components, ages = numbers.shape
@@ -145,7 +163,7 @@ def _age_and_move(numbers: np.ndarray, movement: np.ndarray) -> None:
             numbers[1, age] += moving
 
 
-@jit
+@_kernel
 def _recruit(
     numbers: np.ndarray, spawning: np.ndarray, recruits: np.ndarray, hinge: np.ndarray, share: float
 ) -> None:
@@ -159,53 +177,58 @@ def _recruit(
             numbers[component, 0] *= spawning[component] / hinge[component]
 
 
-@jit
+@_kernel
 def _project_span(
-    stock: Stock, catches: np.ndarray, result: Projection, first: int, stop: int
+    stock: Stock, catches: np.ndarray, result: Projection, work: _Work, first: int, stop: int
 ) -> None:
     """Fill in the result for the simulations from first up to stop."""
-    _, components, ages = stock.numbers.shape
-    years = stock.weight_coefficient.shape[1]
-    numbers, weight = np.empty((components, ages)), np.empty((years + 1, components, ages))
-    catch_weight, survival = np.empty((years, components, ages)), np.empty(ages)
-    cap = stock.maximum_share
     for draw in range(first, stop):
-        _fill_weights(stock, draw, weight, catch_weight)
+        _fill_weights(stock, draw, work.weight, work.catch_weight)
+        for age in range(len(work.survival)):
+            work.survival[age] = math.exp(-stock.mortality[draw, age] / 2)
+        for scenario in range(len(catches)):
+            one = Projection(
+                result.effective_spawning[scenario, draw],
+                result.biomass[scenario, draw],
+                result.catch[scenario, draw],
+                result.outcome[scenario, draw],
+            )
+            _simulate(stock, draw, catches[scenario], work, one)
+
+
+@_kernel
+def _simulate(stock: Stock, draw: int, asked: np.ndarray, work: _Work, result: Projection) -> None:
+    """One simulation of one scenario."""
+    years, components, ages = work.catch_weight.shape
+    numbers, spawning = work.numbers, result.effective_spawning
+    for component in range(components):
+        spawning[0, component] = stock.start_spawning[draw, component]
         for age in range(ages):
-            survival[age] = math.exp(-stock.mortality[draw, age] / 2)
-        for case in range(len(catches)):
-            spawning, biomass = result.effective_spawning[case, draw], result.biomass[case, draw]
-            for component in range(components):
-                spawning[0, component] = stock.start_spawning[draw, component]
-                for age in range(ages):
-                    numbers[component, age] = stock.numbers[draw, component, age]
-            for year in range(years + 1):
-                recruits = stock.recruits[draw, year]
-                _recruit(numbers, spawning[year], recruits, stock.hinge[draw], stock.spawning_share)
-                for component in range(components):
-                    biomass[year, component] = _dot(numbers[component], weight[year, component])
-                if year == years:
-                    break
-                for component in range(components):
-                    result.outcome[case, draw, year, component] = _live_one_year(
-                        numbers[component],
-                        survival,
-                        catch_weight[year, component],
-                        stock.selectivity[draw, component],
-                        catches[case, component],
-                        cap,
-                        result.catch[case, draw, year, component],
-                    )
-                _age_and_move(numbers, stock.movement[draw])
-                for component in range(components):
-                    mature = stock.unit_spawning_weight[draw, component]
-                    coefficient = stock.weight_coefficient[draw, year, component]
-                    spawning[year + 1, component] = coefficient * _dot(
-                        numbers[component, 1:], mature[1:]
-                    )
+            numbers[component, age] = stock.numbers[draw, component, age]
+    for year in range(years + 1):
+        recruits, hinge = stock.recruits[draw, year], stock.hinge[draw]
+        _recruit(numbers, spawning[year], recruits, hinge, stock.spawning_share)
+        for component in range(components):
+            result.biomass[year, component] = _dot(numbers[component], work.weight[year, component])
+        if year == years:
+            return
+        for component in range(components):
+            result.outcome[year, component] = _live_one_year(
+                numbers[component],
+                work.survival,
+                work.catch_weight[year, component],
+                stock.selectivity[draw, component],
+                asked[component],
+                stock.maximum_share,
+                result.catch[year, component],
+            )
+        _age_and_move(numbers, stock.movement[draw])
+        for component in range(components):
+            mature = _dot(numbers[component, 1:], stock.unit_spawning_weight[draw, component, 1:])
+            spawning[year + 1, component] = stock.weight_coefficient[draw, year, component] * mature
 
 
-@jit
+@_kernel
 def _live_one_year(
     numbers: np.ndarray,
     survival: np.ndarray,
@@ -225,7 +248,7 @@ def _live_one_year(
     return max(outcome, bycatch_outcome)
 
 
-@jit
+@_kernel
 def _fill_weights(stock: Stock, draw: int, weight: np.ndarray, catch_weight: np.ndarray) -> None:
     """November weights at age (C5, C7), and a cohort's mean of those around each catch (C6)."""
     years, components, ages = catch_weight.shape
@@ -243,7 +266,7 @@ def _fill_weights(stock: Stock, draw: int, weight: np.ndarray, catch_weight: np.
                 catch_weight[year, component, age] = (weight[year, component, age] + after) / 2
 
 
-@jit
+@_kernel
 def _dot(left: np.ndarray, right: np.ndarray) -> float:
     # np.dot would call BLAS, which costs more than these few products.
     total = 0.0

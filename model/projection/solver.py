@@ -58,7 +58,9 @@ class Diagnostic:
     def standard_error(self, catches: np.ndarray) -> float:
         """The Monte Carlo error, from the spread of the batches."""
         fished, batch = self._values(catches), batch_of(len(self._unfished))
-        parts = [self._ratio(fished[batch == b], self._unfished[batch == b]) for b in range(BATCHES)]
+        parts = [
+            self._ratio(fished[batch == b], self._unfished[batch == b]) for b in range(BATCHES)
+        ]
         spread = np.array(parts) - self._ratio(fished, self._unfished)
         return float(np.sqrt(np.mean(spread**2) / (BATCHES - 1)))
 
