@@ -28,3 +28,14 @@ def jacobian(
         change = np.subtract(function(above), function(below))
         columns.append(np.atleast_1d(change) / (above[index] - below[index]))
     return np.column_stack(columns) if columns else np.empty((np.size(function(values)), 0))
+
+
+def hessian(
+    objective: Callable[[Vector], tuple[float, Vector]],
+    parameters: Parameters,
+    values: Vector,
+    indices: NDArray[np.intp],
+) -> np.ndarray:
+    """The second derivatives in `values[indices]`, from the objective's exact gradient."""
+    columns = jacobian(lambda point: objective(point)[1][indices], parameters, values, indices)
+    return (columns + columns.T) / 2

@@ -86,6 +86,8 @@ class Parameters:
         self.initial = self._spread("initial", float)
         self.lower = self._spread("lower", float)
         self.upper = self._spread("upper", float)
+        # The scale on which nearness to a bound is judged.
+        self.width = np.nan_to_num(self.upper - self.lower, posinf=1.0)
         self.fixed_reasons: list[str | None] = self._spread("fixed", object).tolist()
         self.free = np.flatnonzero([reason is None for reason in self.fixed_reasons])
         self._check()

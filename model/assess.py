@@ -1,0 +1,166 @@
+"""The `fit` stage: fits each named run that has data, and hands stored fits to later stages."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from importlib import import_module
+
+from duckdb import DuckDBPyConnection as Connection
+
+from ..store.errors import ModelError, UsageError, suggest
+from ..store.progress import notice, track, warn
+from ..store.results import result_tables
+from ..store.results.posterior import TABLES as POSTERIOR_TABLES
+from ..store.settings import Settings
+from ..store.tables import delete_rows, fetch_rows, fetch_value
+from ..store.trace import Trace, forget, require_current
+from .fitting.mode import Mode, find_mode
+from .fitting.problem import NoData, Problem
+from .fitting.storage import load_mode, store_fit
+
+# Beyond this, the stored mode is not a mode of the objective that today's code computes.
+SAME_OBJECTIVE = 1e-5
+
+
+@dataclass(frozen=True, eq=False)
+class StoredFit:
+    """A fit as later stages need it. It holds arrays only, so it can be sent to a worker."""
+
+    species: str
+    run: str
+    problem: Problem
+    mode: Mode
+
+    @property
+    def name(self) -> str:
+        """Its name in `meta.result`."""
+        return f"{self.species}/{self.run}"
+
+    @property
+    def key(self) -> dict[str, str]:
+        """Its key in the result tables."""
+        return {"run": self.run, "species": self.species}
+
+
+def fit_runs(
+    con: Connection, settings: Settings, species: str | None = None, run: str | None = None
+) -> None:
+    """Fit the chosen runs (all by default), leaving alone those that are already current."""
+    chosen = choose_runs(settings, species, run)
+    stored = con.execute("SELECT species, run FROM assessment.run").fetchall()
+    for removed in sorted(set(stored) - set(choose_runs(settings))):
+        _drop(con, *removed)
+        notice(f"Removed the fit {'/'.join(removed)}, which is no longer in the settings.")
+    for each_species, each_run in track(chosen, "Fitting"):
+        name = f"{each_species}/{each_run}"
+        try:
+            _fit(con, settings, each_species, each_run)
+        except NoData as lack:
+            if species or run and len(chosen) == 1:
+                raise ModelError(f"{name} cannot be fitted: {lack}") from lack
+            _drop(con, each_species, each_run)
+            notice(f"{name} was not fitted: {lack}")
+        except ModelError as error:
+            raise ModelError(f"{name}: {error}") from error
+
+
+def choose_runs(
+    settings: Settings, species: str | None = None, run: str | None = None
+) -> list[tuple[str, str]]:
+    """The (species, run) pairs in the settings that match; a name that matches none is refused."""
+    models = settings.assessment.models()
+    if species is not None and species not in models:
+        raise UsageError(f"There is no model of {species!r}; choose {' or '.join(models)}.")
+    pairs = [(s, name) for s, runs in models.items() for name in runs if species in (None, s)]
+    names = list(dict.fromkeys(name for _, name in pairs))
+    if run is not None and run not in names:
+        hint = suggest(run, names) or f" The settings have: {', '.join(names)}."
+        raise UsageError(f"There is no {species or 'assessment'} run {run!r}.{hint}")
+    return [pair for pair in pairs if run in (None, pair[1])]
+
+
+def fitted_runs(
+    con: Connection, settings: Settings, species: str | None, run: str
+) -> Iterator[tuple[str, str]]:
+    """The chosen (species, run) pairs that have a stored fit; there must be at least one."""
+    chosen = choose_runs(settings, species, run)
+    stored = con.execute("SELECT species, run FROM assessment.run").fetchall()
+    if not set(chosen) & set(stored):
+        names = " or ".join("/".join(pair) for pair in chosen)
+        raise ModelError(f"There is no fit {names}. Run `agulhas fit` first.")
+    return (pair for pair in chosen if pair in stored)
+
+
+def load_fit(
+    con: Connection, settings: Settings, species: str, run: str, force: bool = False
+) -> StoredFit:
+    """A current fit with its problem. One that did not converge is refused unless forced."""
+    name = f"{species}/{run}"
+    choose_runs(settings, species, run)
+    require_current(con, "fit", name)
+    problem = _read_problem(Trace(con, "fit", name), settings, species, run)
+    mode = load_mode(con, {"run": run, "species": species}, problem.parameters)
+    if not abs(problem.objective(mode.values)[0] - mode.objective) < SAME_OBJECTIVE:
+        raise ModelError(f"The model has changed since the fit {name}. Run `agulhas fit` first.")
+    if not (mode.converged or force):
+        raise ModelError(
+            f"The fit {name} did not converge. {mode.verdict} Pass --force to use it anyway."
+        )
+    return StoredFit(species, run, problem, mode)
+
+
+def _read_problem(trace: Trace, settings: Settings, species: str, run: str) -> Problem:
+    trace.settings(f"assessment.{species}.runs.{run}")
+    reader = import_module(f".{species}.tables", __package__)
+    return reader.read_problem(trace, settings.assessment.models()[species][run], settings)
+
+
+def _fit(con: Connection, settings: Settings, species: str, run: str) -> None:
+    name, key = f"{species}/{run}", {"run": run, "species": species}
+    trace = Trace(con, "fit", name)
+    trace.settings("assessment.gradient_tolerance")
+    problem = _read_problem(trace, settings, species, run)
+    if not trace.is_stored():
+        for note in problem.notes:
+            notice(f"{name}: {note}")
+        mode = find_mode(problem, gradient_tolerance=settings.assessment.gradient_tolerance)
+        if not _repeats_stored(con, trace, key, mode):
+            _drop_posterior(con, species, run)
+        store_fit(trace, key, problem, mode)
+        trace.record()
+    (stored,) = fetch_rows(con, "FROM assessment.run WHERE run = $run AND species = $species", key)
+    if stored["converged"]:
+        notice(f"{name}: {stored['verdict']}")
+    else:
+        warn(f"The fit {name} did not converge, and is stored as such. {stored['verdict']}")
+
+
+def _repeats_stored(con: Connection, trace: Trace, key: dict[str, str], mode: Mode) -> bool:
+    """Whether new code found the old mode from the same data, so that its posterior holds."""
+    objective = fetch_value(
+        con,
+        """SELECT objective FROM assessment.run, meta.result
+        WHERE run = $run AND species = $species AND kind = 'fit'
+            AND name = species || '/' || run AND fingerprint = $fingerprint""",
+        {**key, "fingerprint": trace.fingerprint},
+    )
+    return objective is not None and abs(objective - mode.objective) < SAME_OBJECTIVE
+
+
+def _drop_posterior(con: Connection, species: str, run: str) -> None:
+    name = f"{species}/{run}"
+    if fetch_rows(con, "FROM meta.result WHERE kind = 'posterior' AND name = ?", [name]):
+        notice(f"{name} has changed, so its posterior was removed; `agulhas sample` redraws it.")
+    for table in POSTERIOR_TABLES:
+        delete_rows(con, table.name, {"run": run, "species": species})
+    forget(con, "posterior", name)
+
+
+def _drop(con: Connection, species: str, run: str) -> None:
+    """Delete a fit with its posterior and diagnostics. Advice built on it goes stale."""
+    key, name = {"run": run, "species": species}, f"{species}/{run}"
+    for table in result_tables().values():
+        keyed_by_fit = set(key) <= {field.name for field in table.columns}
+        if keyed_by_fit and not table.name.startswith("advice."):
+            delete_rows(con, table.name, key)
+    for (kind,) in con.execute("SELECT kind FROM meta.result WHERE name = ?", [name]).fetchall():
+        forget(con, kind, name)
