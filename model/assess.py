@@ -55,7 +55,7 @@ def fit_runs(
         try:
             _fit(con, settings, each_species, each_run)
         except NoData as lack:
-            if species or run and len(chosen) == 1:
+            if species or (run and len(chosen) == 1):
                 raise ModelError(f"{name} cannot be fitted: {lack}") from lack
             _drop(con, each_species, each_run)
             notice(f"{name} was not fitted: {lack}")
