@@ -1,0 +1,53 @@
+"""What a document is: a title, and sections that each pair a query module with a template."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from importlib import import_module
+from typing import Any
+
+from .source import Source
+
+SIMULATED_BANNER = "SIMULATED DATA: not a real fishery"
+
+
+@dataclass(frozen=True)
+class Section:
+    """A template and the values that it shows."""
+
+    template: str
+    values: Mapping[str, Any]
+
+
+@dataclass(frozen=True)
+class Document:
+    """One PDF."""
+
+    stem: str
+    """File name without its ending; its first word or words say the kind."""
+    kind: str
+    """data-record, assessment, advice or inseason."""
+    title: str
+    sections: Sequence[str | Section]
+    """Modules under `reports`, such as `record.findings`, or sections that are ready."""
+    scope: Mapping[str, Any] = field(default_factory=dict)
+    """Keyword arguments for each module's `context(db, ...)`, such as the species."""
+    subtitle: str = ""
+    banners: Sequence[str] = ()
+    """Warnings printed on every page. The one for simulated data is added without asking."""
+    contents_after: int | None = 1
+    """How many sections come before the table of contents; None for no table."""
+
+
+def gather(
+    db: Source, sections: Sequence[str | Section], scope: Mapping[str, Any]
+) -> Iterator[Section]:
+    """Query each section. A package stands for its own `SECTIONS`; no context means no section."""
+    for name in sections:
+        if isinstance(name, Section):
+            yield name
+            continue
+        module = import_module(f".{name}", __package__)
+        if hasattr(module, "SECTIONS"):
+            yield from gather(db, [f"{name}.{inner}" for inner in module.SECTIONS], scope)
+        elif (values := module.context(db, **scope)) is not None:
+            yield Section(f"{name.replace('.', '/')}.html", values)

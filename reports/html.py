@@ -1,0 +1,115 @@
+"""A document as one self-contained HTML page."""
+
+import datetime
+from base64 import b64encode
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path, PurePosixPath
+
+import jinja2
+from markdown_it import MarkdownIt
+from markupsafe import Markup
+
+from ..store.errors import ReportError
+from ..store.settings.documents import DocumentSettings
+from ..store.version import PACKAGE_ROOT
+from .blocks import Figure, Table
+from .document import SIMULATED_BANNER, Document, Section
+from .equations import latex_number, typeset
+from .numbering import Numbering
+from .text import FILTERS
+
+TEMPLATES_FOLDER = "templates"
+PROSE_FOLDER = "prose"
+
+
+@dataclass(frozen=True)
+class Imprint:
+    """What the title block and margins say besides the document's own title."""
+
+    fishery: str
+    date: datetime.date
+    simulated: bool = False
+    settings: DocumentSettings = DocumentSettings()  # noqa: RUF009  (it is frozen)
+    project_folder: Path | None = None
+    """Where authors' own templates and prose are."""
+
+
+def to_html(document: Document, sections: Sequence[Section], imprint: Imprint) -> str:
+    """Fill the templates, number everything and add the authors' prose."""
+    numbering = Numbering()
+    try:
+        environment = _environment(imprint.project_folder, numbering)
+        parts = [
+            environment.get_template(section.template).render(section.values)
+            + _prose(document, PurePosixPath(section.template).stem, imprint)
+            for section in sections
+        ]
+        split = document.contents_after or 0
+        parts.insert(max(split, 1), _prose(document, "introduction", imprint))
+        parts.append(_prose(document, "closing", imprint))
+        front, body = (
+            Markup(numbering.resolve(numbered))
+            for numbered in [
+                numbering.number_headings("".join(p)) for p in (parts[:split], parts[split:])
+            ]
+        )
+        numbers = imprint.settings.numbers
+        return environment.get_template("page.html").render(
+            document=document,
+            imprint=imprint,
+            number=numbers.get(document.stem, numbers.get(document.kind)),
+            banners=[*[SIMULATED_BANNER] * imprint.simulated, *document.banners],
+            front=front,
+            headings=numbering.headings if document.contents_after is not None else [],
+            body=body,
+        )
+    except jinja2.TemplateSyntaxError as error:
+        raise ReportError(f"{error.filename}, line {error.lineno}: {error.message}") from error
+    except jinja2.TemplateError as error:
+        raise ReportError(f"A template of {document.stem} cannot be filled: {error}") from error
+
+
+def _environment(project_folder: Path | None, numbering: Numbering) -> jinja2.Environment:
+    built_in = jinja2.FileSystemLoader(PACKAGE_ROOT / TEMPLATES_FOLDER)
+    own = jinja2.FileSystemLoader([project_folder / TEMPLATES_FOLDER] if project_folder else [])
+    environment = jinja2.Environment(
+        # `agulhas/NAME` always means ours, so that an override can extend or include it.
+        loader=jinja2.ChoiceLoader([own, built_in, jinja2.PrefixLoader({"agulhas": built_in})]),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+
+    def place(kind: str, id: str, **values: object) -> Markup:
+        template = environment.get_template(f"blocks/{kind.lower()}.html")
+        return Markup(template.render(id=id, number=numbering.next(kind, id), **values))
+
+    def show(block: Table | Figure | None) -> Markup:
+        return place(type(block).__name__, block.id, block=block) if block else Markup()
+
+    def equation(id: str, latex: str, alt: str = "") -> Markup:
+        return place("Equation", id, svg=typeset(latex), alt=alt or latex)
+
+    environment.globals |= {"show": show, "equation": equation, "ref": numbering.reference}
+    environment.filters |= FILTERS | {"latex": latex_number, "svg_url": _svg_url}
+    return environment
+
+
+def _svg_url(svg: str) -> str:
+    return "data:image/svg+xml;base64," + b64encode(svg.encode()).decode()
+
+
+def _prose(document: Document, place: str, imprint: Imprint) -> str:
+    """The authors' Markdown for one place in this document, or else in any of its kind."""
+    for folder in (document.stem, document.kind) if imprint.project_folder else ():
+        path = Path(imprint.project_folder or "") / PROSE_FOLDER / folder / f"{place}.md"
+        if path.is_file():
+            try:
+                text = path.read_text(encoding="utf-8-sig")
+            except UnicodeDecodeError as error:
+                raise ReportError(f"{path}: save the file as UTF-8.") from error
+            markdown = MarkdownIt("commonmark", {"html": False}).enable("table").disable("image")
+            return f'<div class="prose">{markdown.render(text)}</div>'
+    return ""

@@ -1,0 +1,84 @@
+"""HTML to a tagged PDF that repeats byte for byte, with no network and no system fonts."""
+
+import contextlib
+import io
+import os
+import sys
+from collections.abc import Iterator
+from functools import cache
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+import matplotlib
+
+from ..store.errors import ReportError
+
+_FONT_FOLDER = Path(matplotlib.get_data_path()) / "fonts" / "ttf"
+_FONTS = (
+    ("STIXGeneral", "STIXGeneral.ttf", "normal", "normal"),
+    ("STIXGeneral", "STIXGeneralBol.ttf", "bold", "normal"),
+    ("STIXGeneral", "STIXGeneralItalic.ttf", "normal", "italic"),
+    ("STIXGeneral", "STIXGeneralBolIta.ttf", "bold", "italic"),
+    ("Agulhas Fallback", "DejaVuSerif.ttf", "normal", "normal"),
+    ("Agulhas Mono", "DejaVuSansMono.ttf", "normal", "normal"),
+)
+_PANGO_REMEDIES = {
+    "darwin": "brew install pango",
+    "win32": "install MSYS2, then run in its shell: pacman -S mingw-w64-x86_64-pango",
+    "linux": "sudo apt-get install libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0 "
+    "(on Fedora: sudo dnf install pango)",
+}
+
+
+def load_weasyprint() -> ModuleType:
+    """Import WeasyPrint, or say how to install the system library that it needs."""
+    try:
+        # When it fails it also prints advice of its own, on standard output.
+        with contextlib.redirect_stdout(io.StringIO()):
+            import weasyprint
+    except OSError as error:
+        remedy = _PANGO_REMEDIES.get(sys.platform, _PANGO_REMEDIES["linux"])
+        raise ReportError(
+            f"PDFs need the Pango library, which is missing. To fix it: {remedy}"
+        ) from error
+    return weasyprint  # type: ignore[no-any-return, unused-ignore]
+
+
+@cache
+def _fonts() -> tuple[Any, Any]:
+    weasyprint = load_weasyprint()
+    configuration = weasyprint.text.fonts.FontConfiguration()
+    faces = "".join(
+        f'@font-face {{ font-family: "{family}"; src: url("{(_FONT_FOLDER / file).as_uri()}");'
+        f" font-weight: {weight}; font-style: {style} }}"
+        for family, file, weight, style in _FONTS
+    )
+    fetcher = weasyprint.URLFetcher(allowed_protocols={"file"})
+    return configuration, weasyprint.CSS(
+        string=faces, font_config=configuration, url_fetcher=fetcher
+    )
+
+
+@contextlib.contextmanager
+def _fixed_font_dates() -> Iterator[None]:
+    """Embedded fonts are stamped with the time unless this variable is set."""
+    given = "SOURCE_DATE_EPOCH" in os.environ
+    os.environ.setdefault("SOURCE_DATE_EPOCH", "0")
+    try:
+        yield
+    finally:
+        if not given:
+            del os.environ["SOURCE_DATE_EPOCH"]
+
+
+def to_pdf(html: str) -> bytes:
+    """Lay out a page of HTML. Only what it embeds is loaded: no URL, and no file."""
+    weasyprint = load_weasyprint()
+    configuration, faces = _fonts()
+    fetcher = weasyprint.URLFetcher(allowed_protocols={"data"})
+    with _fixed_font_dates():
+        pdf: bytes = weasyprint.HTML(string=html, url_fetcher=fetcher).write_pdf(
+            stylesheets=[faces], font_config=configuration, pdf_variant="pdf/ua-1"
+        )
+    return pdf

@@ -1,0 +1,71 @@
+"""Writing documents to files."""
+
+import re
+from collections.abc import Sequence
+from importlib import import_module
+from pathlib import Path
+
+from ..store.errors import UsageError, suggest
+from ..store.settings.documents import DocumentSettings
+from .document import Document, Section, gather
+from .figures import house_style
+from .html import Imprint, to_html
+from .pdf import to_pdf
+from .source import Source
+
+# Each kind of document, and the package whose `documents(db)` lists those that can be made.
+KINDS = {"data-record": "record", "assessment": "assessment", "advice": "advice"}
+
+
+def list_documents(db: Source, kinds: Sequence[str] = ()) -> list[Document]:
+    """The documents that the stored results allow, of these kinds or of all."""
+    for kind in kinds:
+        if kind not in KINDS:
+            raise UsageError(f"There is no document {kind!r}.{suggest(kind, KINDS)}")
+    return [
+        document
+        for kind, package in KINDS.items()
+        if kind in kinds or not kinds
+        for document in import_module(f".{package}", __package__).documents(db)
+    ]
+
+
+def imprint_of(db: Source, settings: DocumentSettings, project_folder: Path) -> Imprint:
+    """The title block of a project's documents."""
+    (stamp,) = db.rows("SELECT built_at::DATE AS built_on, simulated FROM meta.database")
+    date = settings.date or stamp["built_on"]
+    return Imprint(db.setting("project.name"), date, stamp["simulated"], settings, project_folder)
+
+
+def publish(
+    db: Source, document: Document, imprint: Imprint, folder: Path, html: bool
+) -> list[Path]:
+    """Query, draw and write one document, and its HTML copy if asked."""
+    with house_style():
+        sections = list(gather(db, document.sections, document.scope))
+    # A species' name is users' text, and may hold what a file's name cannot.
+    stem = re.sub(r"[^\w-]", "_", document.stem)
+    return write_document(document, sections, imprint, folder / f"{stem}.pdf", html)
+
+
+def write_document(
+    document: Document,
+    sections: Sequence[Section],
+    imprint: Imprint,
+    path: Path,
+    html: bool = False,
+) -> list[Path]:
+    """Write sections that are ready, which needs no database."""
+    page = to_html(document, sections, imprint)
+    files = {path: to_pdf(page)}
+    if html:
+        files[path.with_suffix(".html")] = page.encode()
+    path.parent.mkdir(parents=True, exist_ok=True)
+    for target, content in files.items():
+        draft = target.with_name(f".{target.name}.part")
+        try:
+            draft.write_bytes(content)
+            draft.replace(target)
+        finally:
+            draft.unlink(missing_ok=True)
+    return list(files)

@@ -1,0 +1,14 @@
+"""The data record: how each series that the assessments use was made, and the series itself."""
+
+from importlib.util import find_spec
+
+from ..document import Document
+from ..source import Source
+
+SECTIONS = ("summary", "catch", "survey", "corrections", "findings", "changes", "provenance")
+
+
+def documents(db: Source) -> list[Document]:
+    """The one data record."""
+    ready = [f"record.{name}" for name in SECTIONS if find_spec(f"{__name__}.{name}")]
+    return [Document("data-record", "data-record", "Record of the data for the assessments", ready)]
