@@ -1,0 +1,133 @@
+"""Survey series that are supplied ready-made."""
+
+from dataclasses import replace
+
+import polars as pl
+
+from ..schema import Column, Input, Rule
+from .common import AREA, SPECIES, YEAR
+
+
+def optional(column: Column) -> Column:
+    """The same column, allowed to be blank or left out."""
+    return replace(column, required=False, optional_in_file=True)
+
+
+AGE = Column("age", "integer", "Age.", unit="years", minimum=0, maximum=200)
+LENGTH = Column("length_cm", "number", "Lower edge of the length class.", unit="cm", minimum=0)
+QUARTER = Column("quarter", "integer", "Quarter of the fishing year.", minimum=1, maximum=4)
+
+_SURVEY = Column("survey", "text", "Name of the series, such as november, recruit or depm.")
+_CV = optional(Column("cv", "number", "Coefficient of variation, as a fraction.", minimum=0))
+_PROPORTION = Column("proportion", "number", "Share of the fish, by number.", minimum=0, maximum=1)
+_MEAN_WEIGHT = optional(Column("mean_weight_g", "number", "Mean weight.", unit="g", above=0))
+_FISH_AGED = optional(Column("fish_aged", "integer", "Otoliths behind the key.", minimum=0))
+
+
+def _recruit_biomass(method: int) -> Column:
+    description = f"Recruit biomass by Method {method}."
+    return optional(Column(f"biomass_method{method}_t", "number", description, unit="t", minimum=0))
+
+
+INPUTS = (
+    Input(
+        "survey_biomass",
+        "Biomass estimates. Where only coasts are given, `all` is their sum.",
+        (
+            SPECIES,
+            AREA,
+            _SURVEY,
+            YEAR,
+            Column("biomass_t", "number", "Estimated biomass.", unit="t", minimum=0),
+            _CV,
+            optional(
+                replace(
+                    YEAR,
+                    name="vintage",
+                    description="Year in which this figure was issued. The latest is current; "
+                    "a blank counts as the earliest.",
+                )
+            ),
+        ),
+        key=("species", "area", "survey", "year", "vintage"),
+        rules=(
+            Rule(
+                "vintage",
+                "a year no earlier than the survey's",
+                lambda *_: pl.col("vintage") < pl.col("year"),
+            ),
+        ),
+    ),
+    Input(
+        "recruit_survey",
+        "Recruit estimates of the May or June survey.",
+        (
+            SPECIES,
+            AREA,
+            YEAR,
+            _recruit_biomass(1),
+            _recruit_biomass(2),
+            _CV,
+            _MEAN_WEIGHT,
+            Column("numbers_billion", "number", "Recruits.", unit="billions", minimum=0),
+        ),
+        key=("species", "area", "year"),
+    ),
+    Input(
+        "recruit_survey_dates",
+        "The day on which each recruit survey began.",
+        (YEAR, Column("start_date", "date", "First day of the survey.")),
+        key=("year",),
+        rules=(
+            Rule(
+                "start_date",
+                "a date in the row's year",
+                lambda *_: pl.col("start_date").dt.year() != pl.col("year"),
+            ),
+        ),
+    ),
+    Input(
+        "survey_length",
+        "Numbers at length in a survey. Where only coasts are given, `all` is their sum.",
+        (
+            _SURVEY,
+            YEAR,
+            SPECIES,
+            AREA,
+            LENGTH,
+            Column("numbers", "number", "Fish in the sea.", unit="fish", minimum=0),
+            optional(
+                Column(
+                    "fish_measured",
+                    "number",
+                    "Fish of this class really measured; standard errors at age need it.",
+                    minimum=0,
+                )
+            ),
+        ),
+        key=("survey", "year", "species", "area", "length_cm"),
+    ),
+    Input(
+        "survey_at_age",
+        "Proportions and mean weights at age in the November survey.",
+        (SPECIES, AREA, YEAR, AGE, optional(_PROPORTION), _MEAN_WEIGHT, _FISH_AGED),
+        key=("species", "area", "year", "age"),
+    ),
+    Input(
+        "survey_age1_by_cutoff",
+        "Share of November fish at age 1, taken as those below a fixed length.",
+        (
+            SPECIES,
+            YEAR,
+            Column("cutoff_cm", "number", "Fish below this length count.", unit="cm", above=0),
+            _PROPORTION,
+        ),
+        key=("species", "year", "cutoff_cm"),
+    ),
+    Input(
+        "catch_age_proportions",
+        "Proportions at age in the commercial catch, by quarter of the fishing year.",
+        (SPECIES, AREA, YEAR, QUARTER, AGE, _PROPORTION, _FISH_AGED),
+        key=("species", "area", "year", "quarter", "age"),
+    ),
+)
