@@ -26,7 +26,6 @@ CONVERGENCE = Table(
         Field("max_rhat", "DOUBLE", "Largest rank-normalised split R-hat.", nullable=True),
         Field("min_ess", "DOUBLE", "Smallest bulk effective sample size.", nullable=True),
         Field("divergences", "INTEGER", "Transitions after warm-up that diverged."),
-        Field("transitions", "INTEGER", "Transitions after warm-up, in all finished chains."),
         Field("draws", "INTEGER", "Draws stored, in all finished chains."),
         Field("chains", "INTEGER", "Chains that finished."),
         Field("failed_chains", "INTEGER", "Chains that failed."),

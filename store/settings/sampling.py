@@ -1,7 +1,28 @@
 """Settings under `[sampling]`."""
 
+from pydantic import Field
+
 from .base import Section
 
 
 class SamplingSettings(Section):
-    """Sampling the posterior."""
+    """How `agulhas sample` draws a posterior, and when it counts as converged."""
+
+    chains: int = Field(4, ge=2, le=256)
+    """Number of Markov chains. They share all the cores, or a cluster."""
+    draws: int = Field(1500, ge=10)
+    """Draws that each chain keeps."""
+    warmup: int = Field(300, ge=20)
+    """Transitions that each chain spends on tuning first."""
+    target_acceptance: float = Field(0.85, gt=0, lt=1)
+    """Higher values take smaller steps: slower, with fewer divergences."""
+    max_tree_depth: int = Field(8, ge=1, le=15)
+    """A transition takes at most 2 to this power steps."""
+    seed: int = Field(1, ge=0, lt=2**63)
+    """Seed of the random numbers."""
+    max_rhat: float = Field(1.01, gt=1)
+    """The largest R-hat that a converged posterior may have."""
+    min_ess: float = Field(400, gt=0)
+    """The smallest bulk effective sample size that it may have."""
+    max_divergent_share: float = Field(0.01, gt=0, le=1)
+    """The share of its transitions that diverge must be below this."""

@@ -1,0 +1,81 @@
+"""Summaries of draws, and the verdict on whether the chains converged."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ...store.errors import count_of
+from ...store.settings.sampling import SamplingSettings
+from ..fitting.mode import list_names
+from ..fitting.parameters import Vector
+from .chain import Chain, import_extra
+
+
+def summarise(draws: np.ndarray) -> dict[str, Vector]:
+    """Columns of the summary tables from draws [chain, draw, quantity].
+
+    A quantity that no parameter moves, such as a recorded catch, has NaN for R-hat and ESS.
+    """
+    arviz, pooled = import_extra("arviz"), draws.reshape(-1, draws.shape[2])
+    rhat, ess = np.full((2, draws.shape[2]), np.nan)
+    for index in np.flatnonzero(np.ptp(pooled, axis=0) > 1e-9 * np.abs(pooled).max(axis=0)):
+        with np.errstate(all="ignore"):
+            ess[index] = arviz.ess(draws[:, :, index], method="bulk")
+            if len(draws) > 1:
+                rhat[index] = arviz.rhat(draws[:, :, index])
+    lower, median, upper = np.quantile(pooled, [0.025, 0.5, 0.975], axis=0)
+    return {
+        "median": median,
+        "mean": pooled.mean(axis=0),
+        "sd": pooled.std(axis=0, ddof=1),
+        "lower": lower,
+        "upper": upper,
+        # Chains that never move have no finite R-hat; their ESS gives them away.
+        "rhat": np.where(np.isfinite(rhat), rhat, np.nan),
+        "ess": ess,
+    }
+
+
+def judge(
+    names: Sequence[str],
+    rhat: Vector,
+    ess: Vector,
+    chains: Sequence[Chain],
+    sampling: SamplingSettings,
+) -> dict[str, Any]:
+    """The row of `assessment.convergence`, from the chains that finished."""
+    draws = sum(len(chain.values) for chain in chains)
+    divergences = sum(chain.divergences for chain in chains)
+    failed = sampling.chains - len(chains)
+    max_rhat, min_ess = float(np.fmax.reduce(rhat)), float(np.fmin.reduce(ess))
+    faults = []
+    if failed:
+        # The chains that fail may be just those that reach an awkward part of the posterior.
+        faults.append(f"{failed} of {count_of(sampling.chains, 'chain')} failed.")
+    if high := [i for i in np.argsort(-rhat) if rhat[i] > sampling.max_rhat]:
+        listed = list_names(f"{names[i]} ({rhat[i]:.3f})" for i in high)
+        faults.append(f"R-hat is above {sampling.max_rhat:g} for {listed}.")
+    if low := [i for i in np.argsort(ess) if ess[i] < sampling.min_ess]:
+        listed = list_names(f"{names[i]} ({ess[i]:.0f})" for i in low)
+        faults.append(f"Bulk ESS is below {sampling.min_ess:g} for {listed}.")
+    if high or low:
+        faults.append("Raise sampling.draws.")
+    if divergences >= sampling.max_divergent_share * draws:
+        faults.append(
+            f"{divergences:,} of {draws:,} transitions diverged; raise sampling.target_acceptance."
+        )
+    sound = (
+        f"Converged: R-hat at most {max_rhat:.3f}, bulk ESS at least {min_ess:,.0f} and "
+        f"{count_of(divergences, 'divergence')} in {draws:,} draws."
+    )
+    return {
+        "converged": not faults,
+        "max_rhat": max_rhat,
+        "min_ess": min_ess,
+        "divergences": divergences,
+        "draws": draws,
+        "chains": len(chains),
+        "failed_chains": failed,
+        "verdict": " ".join(faults) or sound,
+    }

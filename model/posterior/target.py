@@ -1,0 +1,81 @@
+"""The posterior as the sampler sees it: unbounded, and close to a standard normal."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from ..fitting.derivatives import hessian
+from ..fitting.optimiser import minimise, within_bounds
+from ..fitting.parameters import Block, Label, Parameters, Vector
+from ..fitting.problem import Problem
+from .bounds import to_bounded, to_unbounded
+
+# How far inside its bounds a parameter starts, as a share of their width.
+START_MARGIN = 1e-3
+# No direction is taken to be wider than 1 / √this in the unbounded coordinates.
+LEAST_CURVATURE = 0.1
+
+
+class Unbounded:
+    """A problem's posterior over unbounded coordinates, one for each free parameter."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem, self.free = problem, problem.parameters.free
+        self.lower = problem.parameters.lower[self.free]
+        self.upper = problem.parameters.upper[self.free]
+
+    def point(self, values: Vector) -> Vector:
+        """The coordinates of a whole parameter vector."""
+        return to_unbounded(values[self.free], self.lower, self.upper)
+
+    def values(self, point: Vector) -> Vector:
+        """The whole parameter vector at a point."""
+        values = self.problem.parameters.initial.copy()
+        values[self.free] = to_bounded(point, self.lower, self.upper)[0]
+        return values
+
+    def objective(self, point: Vector) -> tuple[float, Vector]:
+        """The negative log density of the coordinates, and its gradient."""
+        values = self.problem.parameters.initial.copy()
+        values[self.free], slopes, jacobian, d_jacobian = to_bounded(point, self.lower, self.upper)
+        level, gradient = self.problem.objective(values)
+        return level - jacobian, gradient[self.free] * slopes - d_jacobian
+
+
+@dataclass(frozen=True, eq=False)
+class Target:
+    """The posterior over positions, where the unbounded point is `centre + root @ position`."""
+
+    unbounded: Unbounded
+    centre: Vector
+    root: np.ndarray
+
+    @classmethod
+    def at_mode(cls, problem: Problem, values: Vector) -> Self:
+        """Whiten by the Hessian at the mode of the unbounded density, found from `values`.
+
+        The fit's own mode will not do: its parameters on bounds are infinitely far away.
+        """
+        unbounded = Unbounded(problem)
+        inside = within_bounds(problem.parameters, values, unbounded.free, START_MARGIN)
+        start = unbounded.point(inside)
+        labels = [Label(detail=str(index)) for index in unbounded.free]
+        space = Parameters([Block("point", "Unbounded coordinates.", start, labels=labels)])
+        with np.errstate(all="ignore"):
+            centre = minimise(unbounded.objective, space, start, space.free)
+        curvature = hessian(unbounded.objective, space, centre, space.free)
+        eigenvalues, vectors = np.linalg.eigh(np.nan_to_num(curvature))
+        # The symmetric root keeps each position close to one parameter, so that the sampler's
+        # own diagonal tuning can still widen a parameter that is far from normal.
+        root = vectors / np.sqrt(np.maximum(np.abs(eigenvalues), LEAST_CURVATURE)) @ vectors.T
+        return cls(unbounded, centre, root)
+
+    def point(self, position: Vector) -> Vector:
+        """The unbounded coordinates of a position."""
+        return self.centre + self.root @ position
+
+    def log_density(self, position: Vector) -> tuple[float, Vector]:
+        """The log density, less a constant, and its gradient."""
+        level, gradient = self.unbounded.objective(self.point(position))
+        return -level, -(gradient @ self.root)
