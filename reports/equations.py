@@ -1,5 +1,6 @@
 """Equations as SVG, since WeasyPrint cannot lay out MathML."""
 
+from decimal import Decimal
 from functools import cache
 
 import ziamath
@@ -20,5 +21,5 @@ def typeset(latex: str) -> str:
 
 def latex_number(value: float, decimals: int | None = None) -> str:
     """A number inside an equation; with no `decimals`, as many as it was given with."""
-    text = f"{value:,.10g}" if decimals is None else number(value, decimals)
+    text = f"{Decimal(f'{value:.10g}'):,f}" if decimals is None else number(value, decimals)
     return text.replace(",", r"\,").replace("−", "-")

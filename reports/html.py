@@ -40,6 +40,7 @@ def to_html(document: Document, sections: Sequence[Section], imprint: Imprint) -
     numbering = Numbering()
     try:
         environment = _environment(imprint.project_folder, numbering)
+        environment.globals["imprint"] = imprint
         parts = [
             environment.get_template(section.template).render(section.values)
             + _prose(document, PurePosixPath(section.template).stem, imprint)
@@ -48,16 +49,13 @@ def to_html(document: Document, sections: Sequence[Section], imprint: Imprint) -
         split = document.contents_after or 0
         parts.insert(max(split, 1), _prose(document, "introduction", imprint))
         parts.append(_prose(document, "closing", imprint))
-        front, body = (
-            Markup(numbering.resolve(numbered))
-            for numbered in [
-                numbering.number_headings("".join(p)) for p in (parts[:split], parts[split:])
-            ]
-        )
+        halves = [
+            numbering.number_headings("".join(half)) for half in (parts[:split], parts[split:])
+        ]
+        front, body = (Markup(numbering.resolve(half)) for half in halves)
         numbers = imprint.settings.numbers
         return environment.get_template("page.html").render(
             document=document,
-            imprint=imprint,
             number=numbers.get(document.stem, numbers.get(document.kind)),
             banners=[*[SIMULATED_BANNER] * imprint.simulated, *document.banners],
             front=front,

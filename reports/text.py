@@ -41,6 +41,11 @@ def tonnes(value: float | None, decimals: int = 0) -> str:
     return MISSING if value is None else f"{number(value, decimals)}\N{NO-BREAK SPACE}t"
 
 
+def limit_tonnes(value: float, kind: str) -> str:
+    """A limit as the working group states it: a TAC in whole tonnes, a TAB to a tenth if it has one."""
+    return tonnes(value, int(kind == "tab" and round(value, 1) % 1 != 0))
+
+
 def percent(share: float | None, decimals: int = 0) -> str:
     """A share of one as a percentage."""
     return MISSING if share is None else f"{number(100 * share, decimals)}%"
@@ -82,6 +87,7 @@ FILTERS = {
         number,
         significant,
         tonnes,
+        limit_tonnes,
         percent,
         long_date,
         month_name,

@@ -6,6 +6,7 @@ from pydantic import Field, model_validator
 
 from .base import Section
 
+BUILT_IN_RULE = "OMP-08"
 Tonnes = Annotated[float, Field(ge=0)]
 Share = Annotated[float, Field(ge=0, le=1)]
 
@@ -74,7 +75,7 @@ class RuleSet(Section):
 class Circumstances(Section):
     """Grounds for Exceptional Circumstances in one species, besides the rule's threshold."""
 
-    declared: str | None = None
+    declared: str | None = Field(None, min_length=1)
     """Declares Exceptional Circumstances, for the reason given."""
     simulated_range_t: tuple[Tonnes, Tonnes] | None = None
     """Survey biomasses over which the rule was tested; an estimate outside them is exceptional."""
@@ -95,7 +96,7 @@ class AdviceSettings(Section):
     """Use survey estimates as they stood in this year; by default the latest."""
     rule: str | None = None
     """Name of the rule set; by default the latest whose `first_year` has come."""
-    rules: dict[str, RuleSet] = {"OMP-08": RuleSet()}
+    rules: dict[str, RuleSet] = {BUILT_IN_RULE: RuleSet()}
     """Rule sets by name. Each needs only the constants that differ from OMP-08's."""
     survey: str = "november"
     """The biomass survey that the rule reads."""
@@ -111,8 +112,14 @@ class AdviceSettings(Section):
     @model_validator(mode="after")
     def _rule_is_known(self) -> Self:
         # Adding a later rule set must not remove the built-in one, which earlier years use.
-        for name, rule_set in type(self).model_fields["rules"].default.items():
-            self.rules.setdefault(name, rule_set)
+        self.rules.setdefault(BUILT_IN_RULE, RuleSet())
         if self.rule is not None and self.rule not in self.rules:
             raise ValueError(f"rule {self.rule!r} is not one of: {', '.join(self.rules)}")
         return self
+
+    def rule_in_force(self, year: int) -> str | None:
+        """The name of the latest rule set that had begun by a year. Ours loses a tie."""
+        begun = [name for name, rule in self.rules.items() if rule.first_year <= year]
+        return max(
+            begun, key=lambda n: (self.rules[n].first_year, n != BUILT_IN_RULE), default=None
+        )

@@ -1,0 +1,1 @@
+"""The management procedure: catch limits by rule from the November survey."""

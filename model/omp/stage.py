@@ -1,0 +1,145 @@
+"""Applies the rule to the survey estimates in the database, and stores its working."""
+
+from dataclasses import asdict, dataclass
+
+from duckdb import DuckDBPyConnection as Connection
+
+from ...store.errors import ModelError
+from ...store.progress import notice, warn
+from ...store.results import advice as tables
+from ...store.settings import Settings
+from ...store.settings.advice import AdviceSettings, RuleSet
+from ...store.tables import Row, delete_rows
+from ...store.trace import Trace, forget
+from . import rule as omp
+from .rule import NO_LIMIT, Limit
+
+_TAC = {"sardine": omp.sardine_tac, "anchovy": omp.anchovy_tac}
+_UNCONSTRAINED = {"sardine": omp.unconstrained_sardine_t, "anchovy": omp.unconstrained_anchovy_t}
+_NAMES = {
+    ("sardine", "tac"): ("directed", "Directed sardine TAC"),
+    ("anchovy", "tac"): ("initial", "Initial normal-season anchovy TAC"),
+    ("sardine", "tab"): ("initial", "Initial normal-season sardine TAB"),
+}
+_CURVE_POINTS = 240
+
+# An estimate without a vintage counts as known at any time, and as older than any dated one.
+_ESTIMATES = """
+    SELECT species, year, biomass_t, vintage FROM survey.estimate_vintage
+    WHERE survey = $survey AND area = 'all' AND species IN ('sardine', 'anchovy')
+        AND coalesce(vintage <= $vintage::INTEGER, true) AND coalesce(year < $year::INTEGER, true)
+    QUALIFY row_number() OVER (PARTITION BY species ORDER BY year DESC, vintage DESC NULLS LAST) = 1
+"""
+
+
+@dataclass(frozen=True)
+class _Advice:
+    """One year's application of one rule set."""
+
+    trace: Trace
+    settings: AdviceSettings
+    year: int
+    rule_name: str
+
+    @property
+    def rule(self) -> RuleSet:
+        return self.settings.rules[self.rule_name]
+
+
+def apply_rule(con: Connection, settings: Settings) -> None:
+    """Replace the stored advice with this year's, as far as the data allow."""
+    for table in tables.TABLES:
+        delete_rows(con, table.name, {})
+    forget(con, "advice", "rule")
+    asked = settings.advice
+    trace = Trace(con, "advice", "rule")
+    trace.settings("advice")
+    known = {"survey": asked.survey, "vintage": asked.vintage, "year": asked.year}
+    latest = {row["species"]: row for row in trace.rows(_ESTIMATES, known)}
+    if not latest:
+        _lacking(asked, f"no {asked.survey} survey estimate of sardine or anchovy")
+        return
+    year = asked.year or max(row["year"] for row in latest.values()) + 1
+    rule_name = asked.rule or asked.rule_in_force(year)
+    if rule_name is None:
+        _lacking(asked, f"no rule set whose first_year is {year} or earlier")
+        return
+    advice = _Advice(trace, asked, year, rule_name)
+    sardine, anchovy = (_advise_on(advice, species, latest.get(species)) for species in _TAC)
+    if "sardine" in latest:
+        tab = omp.sardine_tab(latest["sardine"]["biomass_t"], sardine, anchovy, advice.rule)
+        _store_limit(advice, "sardine", "tab", tab)
+    trace.record()
+
+
+def _lacking(settings: AdviceSettings, what: str) -> None:
+    """Advice that was asked for by year must be given or refused; otherwise a warning will do."""
+    pinned = f" (estimates are pinned to vintage {settings.vintage})" if settings.vintage else ""
+    if settings.year is not None:
+        raise ModelError(f"There can be no advice for {settings.year}: there is {what}{pinned}.")
+    warn(f"Advice is lacking, as there is {what}{pinned}.")
+
+
+def _advise_on(advice: _Advice, species: str, estimate: Row | None) -> Limit:
+    settings, last_year = advice.settings, advice.year - 1
+    if estimate is None:
+        notice(f"No advice on {species}: it has no {settings.survey} survey estimate.")
+        return NO_LIMIT
+    if estimate["year"] != last_year:
+        _lacking(settings, f"no {settings.survey} survey estimate of {species} for {last_year}")
+        return NO_LIMIT
+    biomass_t, season = estimate["biomass_t"], getattr(settings, f"{species}_season")
+    reasons = omp.exceptional_reasons(species, biomass_t, advice.rule, getattr(settings, species))
+    history = advice.trace.rows(
+        "SELECT tonnes FROM input.tac_history WHERE species = ? AND year = ? AND season = ?",
+        [species, last_year, season],
+    )
+    if not (history or reasons):
+        _lacking(settings, f"no row in tac_history for {species}, {last_year}, season {season}")
+        return NO_LIMIT
+    last_tac_t = history[0]["tonnes"] if history else None
+    limit = NO_LIMIT if reasons else _TAC[species](biomass_t, history[0]["tonnes"], advice.rule)
+    key = {"year": advice.year, "species": species}
+    used = {"survey_year": last_year, "biomass_t": biomass_t, "vintage": estimate["vintage"]}
+    used |= {"rule": advice.rule_name, "last_tac_t": last_tac_t, "last_tac_season": season}
+    outcome = {"branch": limit.branch, "bound_by": limit.bound_by, "tac_t": limit.tonnes}
+    advice.trace.write(tables.RULE_INPUT, key, used)
+    advice.trace.write(tables.RULE_OUTCOME, key, outcome)
+    advice.trace.write(tables.EXCEPTIONAL, key, {"reason": reasons})
+    if reasons:
+        warn(f"Exceptional Circumstances: the rule gives no {species} TAC. {' '.join(reasons)}")
+    if last_tac_t is not None:
+        advice.trace.write_rows(
+            tables.RULE_CURVE, key, _curve(species, biomass_t, last_tac_t, advice.rule)
+        )
+    _store_limit(advice, species, "tac", limit)
+    return limit
+
+
+def _store_limit(advice: _Advice, species: str, kind: str, limit: Limit) -> None:
+    if limit.tonnes is None:
+        return
+    key = {"year": advice.year, "species": species, "kind": kind}
+    name, description = _NAMES[species, kind]
+    row = {"name": name, "description": description, "tonnes": limit.tonnes}
+    advice.trace.write(tables.CATCH_LIMIT, key, row | {"basis": advice.rule_name})
+    steps = ({"position": n, **asdict(step)} for n, step in enumerate(limit.steps, start=1))
+    advice.trace.write_rows(tables.RULE_STEP, key, steps)
+
+
+def _curve(species: str, biomass_t: float, last_tac_t: float, rule: RuleSet) -> list[Row]:
+    """The rule over a range that holds this year's estimate, with its corners exact."""
+    if species == "sardine":
+        corners_t = [rule.sardine_exceptional_t, rule.sardine_buffer_t]
+    else:
+        corners_t = [rule.anchovy_exceptional_t or 0, rule.anchovy_mean_biomass_t]
+    top_t = max(2.5 * corners_t[1], 1.5 * biomass_t)
+    grid_t = {top_t * n / _CURVE_POINTS for n in range(_CURVE_POINTS + 1)}
+    return [
+        {
+            "biomass_t": float(point_t),
+            "unconstrained_t": _UNCONSTRAINED[species](point_t, rule),
+            "tac_t": _TAC[species](point_t, last_tac_t, rule).tonnes,
+        }
+        for point_t in sorted({*grid_t, *corners_t, biomass_t})
+    ]

@@ -1,0 +1,38 @@
+"""Page one: the limits, why they are what they are, and what qualifies them."""
+
+from typing import Any
+
+from ..source import Source
+from ..text import limit_tonnes
+from .working import read_working
+
+
+def context(db: Source) -> dict[str, Any]:
+    """Everything that someone who reads no further needs."""
+    working = read_working(db)
+    limits = db.rows(
+        """SELECT description, kind, tonnes, basis FROM advice.catch_limit
+        ORDER BY kind DESC, species DESC, tonnes DESC, name"""
+    )
+    limited = db.values("SELECT DISTINCT species FROM advice.catch_limit WHERE kind = 'tac'")
+    exceptional = db.values("SELECT DISTINCT species FROM advice.exceptional ORDER BY 1 DESC")
+    return {
+        "working": working,
+        "limits": [row | {"shown": limit_tonnes(row["tonnes"], row["kind"])} for row in limits],
+        "exceptional": exceptional,
+        "reasons": db.values("SELECT reason FROM advice.exceptional ORDER BY species DESC, reason"),
+        "undecided": [species for species in exceptional if species not in limited],
+        "lacking": [
+            species for species in ("sardine", "anchovy") if species not in working.species
+        ],
+        "projected_basis": next(
+            (r["basis"] for r in limits if r["basis"] != working.rule_name), None
+        ),
+        "revisions": db.rows(
+            """SELECT species, used.biomass_t AS used_t, latest.biomass_t AS latest_t
+            FROM advice.rule_input AS used JOIN survey.estimate AS latest USING (species)
+            WHERE latest.year = survey_year AND area = 'all' AND latest.biomass_t <> used.biomass_t
+                AND survey = (SELECT survey FROM setting.advice)
+            ORDER BY species DESC"""
+        ),
+    }

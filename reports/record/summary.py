@@ -1,0 +1,38 @@
+"""The opening of the record: which series it holds, and for which years."""
+
+from typing import Any
+
+from ..blocks import Column, Table
+from ..source import Source
+from ..text import year_ranges
+
+_SERIES = """
+    SELECT series, replace(species, '_', ' ') AS species, list(DISTINCT year) AS years,
+        string_agg(DISTINCT source, ' and ' ORDER BY source) AS source
+    FROM (
+        SELECT 1 AS place, 'Catch, monthly tonnes' AS series, species, year, source FROM catch.tonnes
+        UNION ALL SELECT 2, 'Catch at age', species, year, source FROM catch.at_age
+        UNION ALL SELECT 3, 'Catch at length', species, year, source FROM catch.quarterly_length
+        UNION ALL SELECT 4, 'Survey biomass (' || survey || ')', species, year, source FROM survey.estimate
+        UNION ALL SELECT 5, 'Recruit numbers', species, year, source FROM survey.recruits
+        UNION ALL SELECT 6, 'Survey lengths', species, year, source FROM survey.length
+        UNION ALL SELECT 7, 'Survey ages', species, year, source FROM survey.at_age
+    )
+    GROUP BY place, series, species ORDER BY place, series, species
+"""
+
+
+def context(db: Source) -> dict[str, Any]:
+    """The series on record, and the number of findings that a reader should look at."""
+    series = [row | {"years": year_ranges(row["years"])} for row in db.rows(_SERIES)]
+    columns = [
+        Column("series", "Series"),
+        Column("species", "Species"),
+        Column("source", "Source"),
+        Column("years", "Years"),
+    ]
+    caption = "The series on record: supplied ready-made, or derived here from raw records."
+    return {
+        "table": Table("series", caption, columns, series) if series else None,
+        "warnings": db.value("SELECT count(*) FROM audit.finding WHERE severity = 'warning'"),
+    }
