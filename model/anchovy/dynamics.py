@@ -11,56 +11,47 @@ from ..jit import jit
 
 
 @jit
-def project(log_survivors: np.ndarray, catch: np.ndarray, half_survival: np.ndarray) -> np.ndarray:
-    """Numbers [November, age] from each cohort's survivors of both its catches.
+def project(log_cohorts: np.ndarray, catch: np.ndarray, half_survival: np.ndarray) -> np.ndarray:
+    """Numbers [November, age] from the logs of the first age 1 and then each year's recruits.
 
-    Cohort c is aged 1 in row c. Building it backwards from its survivors keeps numbers positive
-    however large the catch. The last November's recruits are left at zero.
+    Older fish start in unfished equilibrium. The last November's recruits are left at zero.
     """
     years, oldest = len(catch), len(half_survival) - 1
-    juvenile, adult = half_survival[0], half_survival[1]
     numbers = np.zeros((years + 1, oldest + 1))
-    for cohort in range(years + 1):
-        survivors = np.exp(log_survivors[cohort])
-        numbers[cohort, 1] = (survivors + (catch[cohort, 1] if cohort < years else 0.0)) / adult
-        if cohort > 0:
-            before_catch = numbers[cohort, 1] / juvenile + catch[cohort - 1, 0]
-            numbers[cohort - 1, 0] = before_catch / juvenile
-        if cohort < years:
-            numbers[cohort + 1, 2] = survivors * adult
+    numbers[0, 1] = np.exp(log_cohorts[0])
     for age in range(2, oldest + 1):
         numbers[0, age] = numbers[0, age - 1] * half_survival[age - 1] ** 2
     numbers[0, oldest] /= 1 - half_survival[oldest] ** 2
     for year in range(years):
-        for age in range(2, oldest + 1):
-            numbers[year + 1, min(age + 1, oldest)] += numbers[year, age] * half_survival[age] ** 2
+        numbers[year, 0] = np.exp(log_cohorts[year + 1])
+        for age in range(oldest + 1):
+            left = numbers[year, age] * half_survival[age] - (catch[year, age] if age < 2 else 0.0)
+            numbers[year + 1, min(age + 1, oldest)] += left * half_survival[age]
     return numbers
 
 
 @jit
 def project_reverse(
-    log_survivors: np.ndarray, half_survival: np.ndarray, d_numbers: np.ndarray
-) -> np.ndarray:
-    """The gradient in `log_survivors`, given that in the numbers (which is overwritten)."""
-    years, oldest = len(d_numbers) - 1, len(half_survival) - 1
-    juvenile, adult = half_survival[0], half_survival[1]
+    numbers: np.ndarray, half_survival: np.ndarray, d_numbers: np.ndarray, gradient: np.ndarray
+) -> None:
+    """Sets the gradient in `log_cohorts`, given that in the numbers (which is overwritten)."""
+    years, oldest = len(numbers) - 1, len(half_survival) - 1
     for year in range(years - 1, -1, -1):
-        for age in range(2, oldest + 1):
+        for age in range(oldest + 1):
             d_next = d_numbers[year + 1, min(age + 1, oldest)]
             d_numbers[year, age] += d_next * half_survival[age] ** 2
+        gradient[year + 1] = d_numbers[year, 0] * numbers[year, 0]
     d_numbers[0, oldest] /= 1 - half_survival[oldest] ** 2
     for age in range(oldest, 1, -1):
         d_numbers[0, age - 1] += d_numbers[0, age] * half_survival[age - 1] ** 2
-    gradient = np.empty(years + 1)
-    for cohort in range(years + 1):
-        d_age1 = d_numbers[cohort, 1]
-        if cohort > 0:
-            d_age1 += d_numbers[cohort - 1, 0] / juvenile**2
-        d_survivors = d_age1 / adult
-        if cohort < years:
-            d_survivors += d_numbers[cohort + 1, 2] * adult
-        gradient[cohort] = d_survivors * np.exp(log_survivors[cohort])
-    return gradient
+    gradient[0] = d_numbers[0, 1] * numbers[0, 1]
+
+
+def fewest_for_catch(catch: np.ndarray, half_survival: np.ndarray) -> np.ndarray:
+    """The size of each cohort, as `project` orders them, that its catches would just empty."""
+    juvenile, adult = half_survival[:2]
+    at_age1 = np.append(catch[:, 1], 0) / adult
+    return np.append(at_age1[0], (at_age1[1:] / juvenile + catch[:, 0]) / juvenile)
 
 
 @jit

@@ -10,8 +10,8 @@ from .dynamics import project, project_reverse
 
 # Rows of `observed`.
 BIOMASS, ABSOLUTE, RECRUIT, AGE1_SHARE = range(4)
-# The parameter vector: these, then the log survivors of each cohort.
-LOG_K_BIOMASS, LOG_K_RECRUIT, RECRUIT_VARIANCE, SHARE_BIAS, SHARE_SD, SURVIVORS = range(6)
+# The parameter vector: these, then the log size of each cohort.
+LOG_K_BIOMASS, LOG_K_RECRUIT, RECRUIT_VARIANCE, SHARE_BIAS, SHARE_SD, COHORTS = range(6)
 
 
 class Data(NamedTuple):
@@ -63,9 +63,7 @@ def _predict_reverse(
         survival = data.survey_half_survival[year]
         after_catch = numbers[year, 0] * survival - data.catch_before_survey[year]
         d_numbers[year, 0] = d_mean[RECRUIT, year] * survival / after_catch
-    d_survivors = project_reverse(values[SURVIVORS:], data.half_survival, d_numbers)
-    for cohort in range(len(d_survivors)):
-        gradient[SURVIVORS + cohort] = d_survivors[cohort]
+    project_reverse(numbers, data.half_survival, d_numbers, gradient[COHORTS:])
     return gradient
 
 
@@ -82,7 +80,7 @@ def _biomass_and_older(numbers: np.ndarray, weight: np.ndarray) -> tuple[float, 
 @jit
 def negative_log_likelihood(values: np.ndarray, data: Data) -> tuple[np.ndarray, np.ndarray]:
     """The normal negative log-likelihood of each index, and the gradient of their sum."""
-    numbers = project(values[SURVIVORS:], data.catch, data.half_survival)
+    numbers = project(values[COHORTS:], data.catch, data.half_survival)
     mean, variance = predict(values, numbers, data)
     terms, d_mean, d_variance = np.zeros(len(mean)), np.zeros(mean.shape), np.zeros(mean.shape)
     for index in range(mean.shape[0]):

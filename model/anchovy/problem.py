@@ -8,15 +8,15 @@ import numpy as np
 from ...store.errors import ModelError
 from ...store.settings.anchovy import AnchovyModel
 from ..fitting.parameters import Block, Label, Parameters, Vector
-from ..fitting.problem import NumbersAtAge, Observations, Problem, Scale, Series, Term
+from ..fitting.problem import NumbersAtAge, Observations, Problem, Scale, Series, Term, Years
 from ..fitting.uncertainty import from_scale
-from .dynamics import loss_to_predation, project
+from .dynamics import fewest_for_catch, loss_to_predation, project
 from .likelihood import (
     ABSOLUTE,
     AGE1_SHARE,
     BIOMASS,
+    COHORTS,
     RECRUIT,
-    SURVIVORS,
     Data,
     negative_log_likelihood,
     predict,
@@ -32,8 +32,8 @@ UNITS: tuple[tuple[str, float, Scale], ...] = (
 )
 # A mean and a spread cannot both be estimated from fewer observations.
 FEWEST_FOR_SPREAD = 3
-# Log survivors stay within this of their starting value, which makes their flat prior proper.
-SURVIVOR_RANGE = 10.0
+# A cohort stays within this factor of the typical one, which makes its flat prior proper.
+COHORT_RANGE = 1e4
 
 
 class AnchovyProblem(Problem):
@@ -46,7 +46,9 @@ class AnchovyProblem(Problem):
         self.years = first_year + np.arange(len(data.catch))
         self.first_year, self.last_year = first_year, int(self.years[-1])
         self.indices = (model.biomass_survey, model.absolute_survey, "recruit", "age1_share")
-        self.parameters = Parameters([*_survey_blocks(model, data), _survivors(data, first_year)])
+        self.parameters = Parameters(
+            [*_survey_blocks(model, data), *_cohort_blocks(data, self.years)]
+        )
 
     def evaluate(self, values: Vector) -> tuple[float, Vector]:
         terms, gradient = negative_log_likelihood(values, self.data)
@@ -115,16 +117,15 @@ class AnchovyProblem(Problem):
         return self._observing(np.where(np.isnan(self.data.observed), np.nan, drawn))
 
     def faults(self, values: Vector) -> list[str]:
-        cohorts = self.parameters.slices["log_survivors"]
-        emptied = values[cohorts] - self.parameters.lower[cohorts] < 1
+        emptied = values[COHORTS:] - self.parameters.lower[COHORTS:] < 1e-4
         return [
-            f"The catch takes the whole cohort that entered in November {self.first_year - 2 + c}:"
-            " the surveys see too few fish for it. Check the catch and its units."
-            for c in np.flatnonzero(emptied)
+            f"The catch leaves nothing of the cohort that entered in November {year}: the surveys "
+            "see too few fish. Check its catches and their units."
+            for year in self.first_year - 2 + np.flatnonzero(emptied)
         ]
 
     def _numbers(self, values: Vector) -> np.ndarray:
-        return project(values[SURVIVORS:], self.data.catch, self.data.half_survival)
+        return project(values[COHORTS:], self.data.catch, self.data.half_survival)
 
     def _observed_rows(self) -> list[int]:
         return np.flatnonzero(~np.isnan(self.data.observed).all(axis=1)).tolist()
@@ -182,23 +183,27 @@ def _survey_blocks(model: AnchovyModel, data: Data) -> list[Block]:
     ]
 
 
-def _survivors(data: Data, first_year: int) -> Block:
-    """Cohorts start at the size that gives the mean survey biomass in equilibrium."""
-    cohorts = len(data.catch) + 1
-    unit_stock = project(np.zeros(cohorts), 0 * data.catch, data.half_survival)
-    per_survivor = (unit_stock * data.weight).sum(axis=1).mean()
+def _cohort_blocks(data: Data, years: Years) -> list[Block]:
+    """Each cohort is bounded below by its own catches, which keeps all numbers positive."""
     surveys = data.observed[[BIOMASS, ABSOLUTE]]
     if np.isnan(surveys).all():
-        raise ModelError(f"No biomass survey falls in {first_year}-{first_year + cohorts - 2}.")
-    typical = np.nanmean(surveys) - np.log(per_survivor)
-    # Every cohort must outnumber its catch before the recruit survey.
-    needed = np.append(0, data.catch_before_survey / data.survey_half_survival)
-    start = np.log(np.maximum(np.exp(typical), needed))
-    return Block(
-        "log_survivors",
-        "Log of a cohort's billions after its catches at ages 0 and 1, by November of entry.",
-        start,
-        typical - SURVIVOR_RANGE,
-        start + SURVIVOR_RANGE,
-        labels=[Label(year=first_year - 2 + cohort) for cohort in range(cohorts)],
-    )
+        raise ModelError(f"No usable biomass survey falls in {years[0]}-{years[-1]}.")
+    unit_stock = project(np.zeros(len(years) + 1), 0 * data.catch, data.half_survival)
+    typical = np.exp(np.nanmean(surveys)) / (unit_stock * data.weight).sum(axis=1).mean()
+    before_survey = np.append(0, data.catch_before_survey / data.survey_half_survival)
+    fewest = np.maximum(fewest_for_catch(data.catch, data.half_survival), before_survey)
+    start = np.log(typical + 1.1 * fewest)
+    lower, upper = np.log(np.maximum(fewest, typical / COHORT_RANGE)), start + np.log(COHORT_RANGE)
+    return [
+        Block(
+            "log_initial_age1",
+            "Log of the billions aged 1 in the November before the first year.",
+            *(start[:1], lower[:1], upper[:1]),
+        ),
+        Block(
+            "log_recruits",
+            "Log of the billions of recruits, by the November they enter.",
+            *(start[1:], lower[1:], upper[1:]),
+            labels=[Label(year=int(year) - 1) for year in years],
+        ),
+    ]
