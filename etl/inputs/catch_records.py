@@ -1,0 +1,154 @@
+"""Raw catch records: landing sheets, trip sheets, samples and pool areas."""
+
+from dataclasses import replace
+
+import polars as pl
+
+from ..schema import Column, Input, Rule
+from . import catch_rules as rules
+from .common import SPECIES
+from .survey_series import optional
+
+# Landings hold whatever was in the net, so an unlisted species is an audit's warning.
+_SPECIES = replace(SPECIES, references=None)
+_LANDING = Column("landing_id", "text", "The landing.")
+_VESSEL = optional(Column("vessel", "text", "The vessel."))
+_DATE = Column("landing_date", "date", "Date of landing.")
+_SAMPLE = Column("sample_id", "text", "The sample.")
+_POOL_AREA = optional(Column("pool_area", "text", "Pool area.", references="pool_areas.pool_area"))
+
+_LANDING_COLUMNS = (
+    _LANDING,
+    _VESSEL,
+    _DATE,
+    _SPECIES,
+    Column("tonnes", "number", "Mass landed.", unit="t", minimum=0),
+)
+_SAMPLE_COLUMNS = (
+    _SAMPLE,
+    _VESSEL,
+    optional(_DATE),
+    _SPECIES,
+    optional(
+        Column(
+            "sample_mass_g",
+            "number",
+            "Mass of this species' measured fish, repeated on each row; blank for the expected mass.",
+            unit="g",
+            minimum=0,
+        )
+    ),
+    Column("length_cm", "number", "Lower edge of the length class.", unit="cm", minimum=0),
+    Column("count", "integer", "Fish measured in the class.", minimum=0),
+    optional(replace(_LANDING, description="The landing sampled, in place of vessel and date.")),
+    replace(_POOL_AREA, description="The sample's own pool area, in place of a landing."),
+    optional(Column("target", "text", "With its own pool area: the target, if not its species.")),
+)
+_SAMPLE_RULES = (
+    rules.plausible_date("landing_date"),
+    rules.ON_GRID,
+    rules.SAMPLED_IN_CENTIMETRES,
+    Rule(
+        "landing_date",
+        "a date, since the sample names no landing_id",
+        lambda *_: (
+            pl.all_horizontal(pl.col("landing_date", "landing_id").is_null())
+            .all()
+            .over(rules.SAMPLE)
+        ),
+    ),
+    *(
+        rules.same_throughout(column, rules.SAMPLE, "sample and species")
+        for column in (
+            "vessel",
+            "landing_date",
+            "sample_mass_g",
+            "landing_id",
+            "pool_area",
+            "target",
+        )
+    ),
+)
+
+
+def _lists_unknown_neighbour(*_: object) -> pl.Expr:
+    neighbours = pl.col("neighbours").str.extract_all(r"\S+")
+    return neighbours.list.set_difference(pl.col("pool_area").implode()).list.len() > 0
+
+
+INPUTS = (
+    Input(
+        "catch",
+        "The scale monitors' landing sheets: one row for each landing and species.",
+        (
+            *_LANDING_COLUMNS,
+            replace(_POOL_AREA, description="Pool area, for a landing that has no throws."),
+        ),
+        key=("landing_id", "species"),
+        rules=(
+            rules.IN_TONNES,
+            rules.plausible_date("landing_date"),
+            *(
+                rules.same_throughout(column, ("landing_id",), "landing")
+                for column in ("vessel", "landing_date", "pool_area")
+            ),
+        ),
+    ),
+    Input(
+        "catch_duplicate",
+        "A second, independent entry of the landing sheets, used only to check the first.",
+        _LANDING_COLUMNS,
+        key=("landing_id", "species"),
+    ),
+    Input(
+        "throw",
+        "The skippers' trip sheets: one row for each throw of the net.",
+        (
+            _LANDING,
+            Column("throw_no", "integer", "Number of the throw on its trip.", minimum=0),
+            optional(Column("throw_date", "date", "Date of the throw.")),
+            _POOL_AREA,
+            optional(Column("longitude", "number", "Degrees east.", minimum=-180, maximum=180)),
+            optional(Column("latitude", "number", "Degrees north.", minimum=-90, maximum=90)),
+            optional(
+                Column("estimated_t", "number", "The skipper's estimate.", unit="t", minimum=0)
+            ),
+        ),
+        key=("landing_id", "throw_no"),
+        rules=(rules.plausible_date("throw_date"),),
+    ),
+    *(
+        Input(
+            name,
+            f"{samplers} length frequencies: one row for each sample, species and length class.",
+            _SAMPLE_COLUMNS,
+            key=(*rules.SAMPLE, "length_cm"),
+            rules=_SAMPLE_RULES,
+        )
+        for name, samplers in (("lfreq", "Field stations'"), ("observer_lfreq", "Observers'"))
+    ),
+    Input(
+        "spcomp",
+        "Species composition of the field stations' samples, used only to check the targets.",
+        (_SAMPLE, _SPECIES, Column("mass_g", "number", "Mass sampled.", unit="g", minimum=0)),
+        key=rules.SAMPLE,
+    ),
+    Input(
+        "pool_areas",
+        "The areas within which samples are pooled, and which of them border one another.",
+        (
+            Column("pool_area", "text", "Pool area."),
+            Column("coast", "text", "Its coast.", choices=("west", "south", "east")),
+            optional(Column("neighbours", "text", "Bordering pool areas, separated by spaces.")),
+            optional(Column("region", "text", "The reporting region that it belongs to.")),
+        ),
+        key=("pool_area",),
+        rules=(
+            Rule(
+                "neighbours",
+                "pool areas of this file, separated by spaces",
+                _lists_unknown_neighbour,
+            ),
+        ),
+    ),
+)

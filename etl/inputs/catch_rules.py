@@ -1,0 +1,86 @@
+"""Row checks that several of the catch inputs share."""
+
+from collections.abc import Mapping
+
+import polars as pl
+
+from ...store.settings import Settings
+from ..schema import Rule
+
+Frames = Mapping[str, pl.DataFrame]
+SAMPLE = ("sample_id", "species")
+_LENGTH = pl.col("length_cm")
+_GRID_TOLERANCE = 1e-6
+# A herring has about 0.008 g per cubic cm of length and an eel 0.0015; lengths in mm give 0.00001.
+_THINNEST_G_PER_CM3 = 0.0005
+_LONGEST_OVER_MEDIAN = 5
+
+
+def plausible_date(column: str) -> Rule:
+    """Refuses a date whose year cannot be meant."""
+    year = pl.col(column).dt.year()
+    return Rule(
+        column,
+        "a date in the years from catch.earliest_year to catch.latest_year",
+        lambda _, settings: (
+            ~year.is_between(settings.catch.earliest_year, settings.catch.latest_year)
+        ),
+    )
+
+
+def same_throughout(column: str, group: tuple[str, ...], whole: str) -> Rule:
+    """Refuses a row that contradicts the first value given for its landing or sample."""
+    value = pl.col(column)
+    return Rule(
+        column,
+        f"the same {column} as on the first row of this {whole}",
+        lambda *_: value != value.first(ignore_nulls=True).over(group),
+    )
+
+
+def _is_in_kilograms(_: Frames, settings: Settings) -> pl.Expr:
+    return pl.col("tonnes") > settings.catch.max_landing_t
+
+
+def _is_off_grid(frames: Frames, _: Settings) -> pl.Expr:
+    if "species" not in frames or frames["species"].is_empty():
+        return pl.lit(False)
+    steps = frames["species"].drop_nulls("species").unique("species", keep="first")
+    step_cm = pl.col("species").replace_strict(
+        steps["species"], steps["length_step_cm"], default=None, return_dtype=pl.Float64
+    )
+    classes = _LENGTH / step_cm
+    return (step_cm > 0) & ((classes - classes.round()).abs() > _GRID_TOLERANCE)
+
+
+def _stands_out() -> pl.Expr:
+    return _LONGEST_OVER_MEDIAN * _LENGTH.median().over("species") < _LENGTH
+
+
+def _is_sampled_in_millimetres(_: Frames, settings: Settings) -> pl.Expr:
+    """A long fish is believed when it is like the others and its sample weighs enough."""
+    volume_cm3 = (pl.col("count") * _LENGTH**3).sum().over(SAMPLE)
+    condition = pl.col("sample_mass_g").max().over(SAMPLE) / volume_cm3
+    borne_out = condition.fill_null(condition.median().over("species")) >= _THINNEST_G_PER_CM3
+    return (settings.catch.max_length_cm < _LENGTH) & (_stands_out() | ~borne_out.fill_null(False))
+
+
+IN_TONNES = Rule(
+    "tonnes",
+    "tonnes, but this is over catch.max_landing_t and looks like kilograms",
+    _is_in_kilograms,
+)
+ON_GRID = Rule(
+    "length_cm",
+    "the lower edge of a length class, a multiple of the species' length_step_cm",
+    _is_off_grid,
+)
+_NOT_MILLIMETRES = "centimetres, but this is over catch.max_length_cm and looks like millimetres"
+SAMPLED_IN_CENTIMETRES = Rule("length_cm", _NOT_MILLIMETRES, _is_sampled_in_millimetres)
+
+
+def in_centimetres(column: str) -> Rule:
+    """Refuses a length in millimetres, where there is no mass to judge it by."""
+    return Rule(
+        column, _NOT_MILLIMETRES, lambda _, settings: pl.col(column) > settings.catch.max_length_cm
+    )

@@ -1,0 +1,12 @@
+-- Juveniles (age 0) and adults (age 1) landed in each fishing year, by area and for all areas.
+-- grain: species, area, year, age
+SELECT
+    species,
+    area,
+    year,
+    age,
+    numbers_billion,
+    mean_weight_g,
+    source
+FROM catch.candidate_at_age
+WHERE chosen

@@ -1,0 +1,11 @@
+-- Juveniles landed up to the day before each recruit survey: anchovy from 1 November, sardine from 1 May.
+-- grain: species, area, year
+SELECT
+    species,
+    area,
+    year,
+    numbers_billion,
+    mean_weight_g,
+    source
+FROM catch.candidate_before_survey
+WHERE chosen

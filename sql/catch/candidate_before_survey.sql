@@ -1,0 +1,56 @@
+-- Juvenile catch before the recruit survey as supplied and as split from lengths. One source is
+-- chosen for a species' year.
+-- grain: source, species, area, year
+WITH periods AS (
+    SELECT period.species, period.year, period.first_day, period.survey_month, period.by_area
+    FROM catch.survey_window AS period
+    ANTI JOIN catch.incomplete_month AS incomplete
+        ON period.species = incomplete.species
+        AND make_date(incomplete.year, incomplete.month, 1) >= period.first_day
+        AND make_date(incomplete.year, incomplete.month, 1) < period.start_date
+),
+
+parts AS (
+    -- Every area fished in the year gets a row, so that none landed reads as zero.
+    SELECT
+        periods.species, monthly.area, periods.year, monthly.mean_weight_g,
+        CASE
+            WHEN monthly.age = 0 AND make_date(monthly.year, monthly.month, 1) >= periods.first_day
+                AND make_date(monthly.year, monthly.month, 1) < periods.survey_month THEN monthly.numbers
+            ELSE 0
+        END AS numbers
+    FROM periods
+    JOIN catch.monthly_at_age AS monthly
+        ON periods.species = monthly.species AND periods.year = monthly.fishing_year
+    UNION ALL
+    SELECT species, area, year, mean_weight_g, numbers
+    FROM catch.part_month_juveniles
+),
+
+candidates AS (
+    SELECT
+        'derived' AS source, parts.species,
+        CASE WHEN periods.by_area THEN parts.area ELSE 'all' END AS area, parts.year,
+        exact_sum(parts.numbers) / 1e9 AS numbers_billion,
+        exact_sum(parts.numbers * parts.mean_weight_g) / nullif(exact_sum(parts.numbers), 0)
+            AS mean_weight_g
+    FROM parts
+    JOIN periods ON parts.species = periods.species AND parts.year = periods.year
+    GROUP BY parts.species, CASE WHEN periods.by_area THEN parts.area ELSE 'all' END, parts.year
+    UNION ALL
+    SELECT 'supplied', species, area, year, numbers_billion, mean_weight_g
+    FROM input.catch_before_survey
+    QUALIFY area <> 'all' OR bool_and(area = 'all') OVER (PARTITION BY species, year)
+)
+
+SELECT
+    source,
+    species,
+    area,
+    year, -- Year of the survey.
+    numbers_billion,
+    mean_weight_g,
+    source = rules.prefer
+        OR NOT bool_or(source = rules.prefer) OVER (PARTITION BY species, year) AS chosen -- Whether this is the source in use.
+FROM candidates
+CROSS JOIN setting.catch AS rules

@@ -1,0 +1,24 @@
+-- Landings summed into strata. All the landings of a stratum find the same samples.
+-- grain: stratum_id
+WITH strata AS (
+    SELECT
+        species, kind, target, coast, month_start, pool_area, week_start,
+        CAST(sum(CAST(tonnes AS DECIMAL(18, 9))) AS DOUBLE) AS tonnes
+    FROM catch.landed_species
+    GROUP BY species, kind, target, coast, month_start, pool_area, week_start
+)
+
+SELECT
+    CAST(row_number() OVER (
+        ORDER BY month_start, species, kind, target, coast, pool_area, week_start
+    ) AS INTEGER) AS stratum_id, -- The stratum: landings of one species, kind, target, place, week and month.
+    CAST(rank() OVER (ORDER BY month_start, species, kind, target, coast) AS INTEGER) AS month_stratum_id, -- The first stratum of the same species, kind, target, coast and month.
+    species,
+    kind,
+    target,
+    coast,
+    pool_area,
+    week_start,
+    month_start,
+    tonnes
+FROM strata

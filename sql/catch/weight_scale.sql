@@ -1,0 +1,59 @@
+-- What the weight curve is multiplied by, in each month and area, to sum to the landed tonnage.
+-- grain: species, area, year, month
+WITH expected AS (
+    SELECT
+        fish.species, fish.area, fish.year, fish.month, min(fish.source) AS source,
+        exact_sum(
+            fish.numbers * curve.catch_weight_a
+            * pow(fish.length_cm + curve.length_step_cm / 2, curve.catch_weight_b) / 1e6
+        ) AS expected_t
+    FROM catch.monthly_length AS fish
+    JOIN input.species AS curve ON fish.species = curve.species
+    WHERE curve.catch_weight_a IS NOT NULL AND curve.catch_weight_b IS NOT NULL
+    GROUP BY fish.species, fish.area, fish.year, fish.month
+),
+
+both_sides AS (
+    SELECT species, area, year, month, source, expected_t, NULL AS tonnes
+    FROM expected
+    UNION ALL
+    -- A raised frequency stands for the tonnes allocated, a supplied one for the tonnes in use.
+    SELECT species, area, year, month, 'derived', NULL, exact_sum(tonnes)
+    FROM catch.pool_tonnes
+    WHERE step IS NOT NULL
+    GROUP BY species, area, year, month
+    UNION ALL
+    SELECT species, area, year, month, 'supplied', NULL, tonnes
+    FROM catch.candidate_tonnes
+    WHERE chosen
+),
+
+paired AS (
+    -- Where either side does not tell the areas apart, the month is scaled as a whole.
+    SELECT
+        species, area, year, month, source, expected_t, tonnes,
+        CASE
+            WHEN bool_or(area = 'all') OVER (PARTITION BY species, year, month, source) THEN 'all'
+            ELSE area
+        END AS scaled_area
+    FROM both_sides
+),
+
+scales AS (
+    SELECT
+        species, scaled_area, year, month, source,
+        exact_sum(tonnes) / exact_sum(expected_t) AS scale
+    FROM paired
+    GROUP BY species, scaled_area, year, month, source
+)
+
+SELECT
+    paired.species,
+    paired.area,
+    paired.year,
+    paired.month,
+    paired.source,
+    coalesce(nullif(scales.scale, 0), 1) AS scale -- Landed over expected tonnes; 1 where no tonnage is given.
+FROM paired
+JOIN scales USING (species, scaled_area, year, month, source)
+WHERE paired.expected_t IS NOT NULL
