@@ -1,0 +1,10 @@
+-- Trawl samples far lighter or heavier than their lengths imply; numbers scale with this mass.
+-- severity: warning
+SELECT
+    concat_ws(' ', t.species, t.survey, t.year, t.trawl) AS subject,
+    format('{}, row {}: the {} of trawl {} weigh {:,.0f} g, where the survey weight curve gives '
+        || '{:,.0f} g. Check the unit, and that the mass is of the measured fish alone.',
+        t.source_file, t.source_row, t.species, t.trawl, t.sample_mass_g, t.curve_mass_g) AS message
+FROM survey.trawl AS t
+CROSS JOIN setting.survey AS o
+WHERE abs(t.sample_mass_g / t.curve_mass_g - 1) > o.sample_mass_tolerance

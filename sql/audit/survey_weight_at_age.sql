@@ -1,0 +1,27 @@
+-- Mean weights that fall with age, and those that were raised so as not to.
+-- severity: warning
+WITH weights AS (
+    SELECT
+        species, area, year, age, mean_weight_g,
+        lag(age) OVER ages AS younger_age,
+        lag(mean_weight_g) OVER ages AS younger_g
+    FROM survey.at_age
+    WHERE weight_basis IN ('key', 'raised')
+    WINDOW ages AS (PARTITION BY species, area, year ORDER BY age)
+)
+SELECT
+    concat_ws(' ', species, area, year) AS subject,
+    format('The November weight of {} ({}) in {} falls from {:.3f} g at age {} to {:.3f} g at age {}.',
+        species, area, year, younger_g, younger_age, mean_weight_g, age) AS message,
+    'warning' AS severity
+FROM weights
+WHERE mean_weight_g < younger_g * (1 - 1e-9)
+UNION ALL
+SELECT
+    concat_ws(' ', species, area),
+    format('November weights of {} ({}) were raised to that of a younger age in {}.', species, area,
+        string_agg(format('{} (age {})', year, age), ', ' ORDER BY year, age)),
+    'notice'
+FROM survey.at_age
+WHERE weight_basis = 'raised'
+GROUP BY species, area
