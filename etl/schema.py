@@ -43,6 +43,18 @@ class Column:
     choices: tuple[str, ...] = ()
     references: str | None = None
     """`input.column` that must hold the value, if that input is present."""
+    list_of: str | None = None
+    """The column whose values this one lists, separated by spaces."""
+
+    @property
+    def domain(self) -> str:
+        """What its values name. Columns of one domain share codes and spellings."""
+        return self.list_of or (self.references or self.name).rpartition(".")[2]
+
+    @property
+    def needs_value(self) -> bool:
+        """Whether a blank is a fault."""
+        return self.required and not self.optional_in_file
 
 
 @dataclass(frozen=True)
@@ -67,6 +79,11 @@ class Input:
     rules: tuple[Rule, ...] = ()
 
     @property
+    def by_name(self) -> dict[str, Column]:
+        """Its columns, by name."""
+        return {column.name: column for column in self.columns}
+
+    @property
     def table(self) -> Table:
         """The table that it fills."""
         fields = tuple(
@@ -74,7 +91,7 @@ class Input:
                 column.name,
                 SQL_TYPES[column.type],
                 column.description + (f" [{column.unit}]" if column.unit else ""),
-                nullable=column.optional_in_file or not column.required,
+                nullable=not column.needs_value,
             )
             for column in self.columns
         )

@@ -26,6 +26,32 @@ INPUT_FILE = Table(
     ),
 )
 
+INPUT_NOTE = Table(
+    "meta.input_note",
+    "What was skipped, converted or assumed in reading the input files.",
+    (
+        Field("file", "VARCHAR", "The file, within the inputs folder."),
+        Field("severity", "VARCHAR", "warning or notice."),
+        Field("message", "VARCHAR", "What was done."),
+    ),
+)
+
+CORRECTED_VALUE = Table(
+    "meta.corrected_value",
+    "Each value that a correction changed, and every value of each row that one excluded.",
+    (
+        Field("correction_file", "VARCHAR", "The file of corrections."),
+        Field("correction_row", "INTEGER", "The correction's row in that file."),
+        Field("action", "VARCHAR", "set, multiply or exclude."),
+        Field("input", "VARCHAR", "The input that was corrected."),
+        Field("source_file", "VARCHAR", "The file that holds the original."),
+        Field("source_row", "INTEGER", "The original's row in that file."),
+        Field("column_name", "VARCHAR", "The column."),
+        Field("original", "VARCHAR", "The value before the correction.", nullable=True),
+        Field("corrected", "VARCHAR", "The value after it; null if excluded.", nullable=True),
+    ),
+)
+
 SETTING = Table(
     "meta.setting",
     "Every setting in force, defaults included.",
@@ -89,4 +115,14 @@ FINDING = Table(
     ),
 )
 
-TABLES = (DATABASE, INPUT_FILE, SETTING, MODEL, RESULT, RESULT_QUERY, FINDING)
+TABLES = (
+    DATABASE,
+    INPUT_FILE,
+    INPUT_NOTE,
+    CORRECTED_VALUE,
+    SETTING,
+    MODEL,
+    RESULT,
+    RESULT_QUERY,
+    FINDING,
+)

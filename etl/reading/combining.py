@@ -1,0 +1,54 @@
+"""Gathers the batches of an input into one table, adding up rows where the settings ask for it."""
+
+from collections.abc import Sequence
+
+import polars as pl
+
+from ..schema import Input
+from .batch import Batch
+from .checks import BATCH, SOUND
+from .grid import ROW
+from .values import POLARS_TYPES
+
+_AMOUNTS = ("tonnes", "count", "numbers")
+_WITHIN_A_SAMPLE = ("length_cm", "count", "sample_mass_g")
+
+
+def combine(declared: Input, batches: Sequence[Batch]) -> pl.DataFrame:
+    """Every row of an input, with its file and batch."""
+    if not batches:
+        schema = {column.name: POLARS_TYPES[column.type] for column in declared.columns}
+        return pl.DataFrame(
+            schema=schema | {"source_file": pl.String(), ROW: pl.Int32(), SOUND: pl.Boolean()}
+        )
+    parts = [
+        _added_up(batch).with_columns(
+            pl.lit(batch.file).alias("source_file"), pl.lit(at).alias(BATCH)
+        )
+        for at, batch in enumerate(batches)
+    ]
+    return pl.concat(parts, how="diagonal")
+
+
+def _added_up(batch: Batch) -> pl.DataFrame:
+    mapping, names = batch.source.mapping, list(batch.source.declared.by_name)
+    rows = batch.rows.drop(batch.fault_columns)
+    if mapping.fish_mass_column:
+        # One fish unweighed leaves the sample's mass unknown, not too small.
+        mass, sample = pl.col("sample_mass_g"), [n for n in names if n not in _WITHIN_A_SAMPLE]
+        total = pl.when(~mass.has_nulls()).then(_exact_sum(mass))
+        rows = rows.with_columns(total.over(sample))
+    if mapping.repeated_rows == "refuse" and not mapping.one_row_per_fish:
+        return rows
+    is_summed = mapping.one_row_per_fish or mapping.repeated_rows == "sum"
+    amounts = [name for name in names if name in _AMOUNTS and is_summed]
+    groups = [*(name for name in names if name not in amounts), SOUND]
+    return rows.group_by(groups, maintain_order=True).agg(
+        *(_exact_sum(pl.col(name)).cast(rows.schema[name]) for name in amounts),
+        pl.exclude(*groups, *amounts).first(),
+    )
+
+
+def _exact_sum(values: pl.Expr) -> pl.Expr:
+    """A sum that does not depend on the order of the rows."""
+    return values.cast(pl.Decimal(38, 12), strict=False).sum().cast(pl.String).cast(pl.Float64)

@@ -1,0 +1,197 @@
+"""Which file fills which input. Light on imports, because every command asks what has changed."""
+
+import difflib
+from collections.abc import Iterator
+from dataclasses import dataclass
+from fnmatch import fnmatchcase
+from pathlib import Path
+
+from ...store.errors import Problem, suggest
+from ...store.settings import SETTINGS_NAME, Settings
+from ...store.settings.inputs import FileMapping
+from ..inputs import declared_inputs
+from ..schema import Input
+from .log import Log
+from .spelling import squash
+
+WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls")
+_SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".parquet", *WORKBOOK_SUFFIXES)
+# Notes, and what editors and file managers leave behind.
+_NEVER_INPUTS = (".*", "~$*", "*~", "*.md", "readme*", "licen[cs]e*", "thumbs.db", "desktop.ini")
+_OR_IGNORE = "or list it under `ignore` in [inputs]"
+
+
+@dataclass(frozen=True)
+class Source:
+    """A file, the input that it fills, and how."""
+
+    folder: Path
+    file: str
+    declared: Input
+    mapping: FileMapping
+
+
+def matches(name: str, pattern: str) -> bool:
+    """Whether a name fits a pattern in which only `*` is special, in any letter case."""
+    pattern = pattern.replace("\\", "/").lower().replace("[", "[[]").replace("?", "[?]")
+    return fnmatchcase(name.lower(), pattern)
+
+
+def input_files(folder: Path, settings: Settings) -> list[Path]:
+    """Every file on which a build depends, including those that it would only warn about."""
+
+    def is_wanted(path: Path) -> bool:
+        parts = path.relative_to(folder).parts
+        if any(fnmatchcase(part.lower(), never) for part in parts for never in _NEVER_INPUTS):
+            return False
+        within = ["/".join(parts[:depth]) for depth in range(1, len(parts) + 1)]
+        ignored = settings.inputs.ignore
+        return not any(matches(name, pattern.rstrip("/")) for name in within for pattern in ignored)
+
+    return sorted(path for path in _files_under(folder) if is_wanted(path))
+
+
+def _files_under(folder: Path) -> Iterator[Path]:
+    # A broken link is kept, so that it is refused and not taken for an absent input.
+    for path in folder.iterdir() if folder.is_dir() else ():
+        if not path.is_dir():
+            yield path
+        elif not folder.resolve().is_relative_to(path.resolve()):
+            yield from _files_under(path)
+
+
+def find_sources(folder: Path, settings: Settings, log: Log) -> list[Source]:
+    """Pair files with inputs, by the settings and then by name. No file passes unremarked."""
+    files = [path.relative_to(folder).as_posix() for path in input_files(folder, settings)]
+    mappings = [each for each in settings.inputs.files if _is_sound(each, log)]
+    _check_code_columns(settings, log)
+    sources = [source for each in mappings for source in _mapped(folder, files, each, log)]
+    claimed = {source.file for source in sources}
+    lookups = [each.lookup.file for each in settings.inputs.files if each.lookup]
+    claimed |= {file for file in files if any(matches(file, name) for name in lookups)}
+    unsound = [each.file for each in settings.inputs.files if each.file and each not in mappings]
+    claimed |= {file for file in files if any(matches(file, name) for name in unsound)}
+    unknown = []
+    for file in files:
+        if file not in claimed:
+            found = _named(folder, file, mappings)
+            sources += [source for source in found if _is_first(source, sources, log)]
+            unknown += [] if found else [file]
+    absent = set(declared_inputs()) - {source.declared.name for source in sources}
+    for file in unknown:
+        _remark_on(file, absent, log)
+    for file in sorted(claimed):
+        if (name := _input_named(file)) in absent:
+            log.warn(file, f"the settings give it another use, so it is not read as `{name}`.")
+    return sources
+
+
+def _stem(file: str) -> str:
+    """The name without its endings, of which Windows often hides a second."""
+    path = Path(file)
+    while path.suffix.lower() in _SUFFIXES:
+        path = path.with_suffix("")
+    return path.as_posix()
+
+
+def _input_called(name: str) -> str | None:
+    return next((each for each in declared_inputs() if squash(each) == squash(name)), None)
+
+
+def _input_named(file: str) -> str | None:
+    is_candidate = "/" not in file and file.lower().endswith(_SUFFIXES)
+    return _input_called(_stem(file)) if is_candidate else None
+
+
+def _mapped(folder: Path, files: list[str], mapping: FileMapping, log: Log) -> list[Source]:
+    if mapping.file is None:
+        return []
+    found = [file for file in files if matches(file, mapping.file)]
+    if not found:
+        expected = f"a file in the inputs folder.{suggest(mapping.file, files)}"
+        log.problems.append(Problem(SETTINGS_NAME, None, None, mapping.file, expected))
+    return [Source(folder, file, declared_inputs()[mapping.input], mapping) for file in found]
+
+
+def _named(folder: Path, file: str, mappings: list[FileMapping]) -> list[Source]:
+    """The input after which a file is named, or those after which its sheets are."""
+    found: list[tuple[str | None, str | None]] = [(_input_named(file), None)]
+    if not found[0][0] and "/" not in file and file.lower().endswith(WORKBOOK_SUFFIXES):
+        from .workbook import sheet_names
+
+        found = [(_input_called(sheet), sheet) for sheet in sheet_names(folder / file)]
+    sources = []
+    for name, sheet in found:
+        if name is not None:
+            own = [each for each in mappings if each.input == name and each.file is None]
+            for mapping in own or [FileMapping(input=name)]:
+                chosen = mapping.model_copy(update={"sheet": mapping.sheet or sheet})
+                sources.append(Source(folder, file, declared_inputs()[name], chosen))
+    return sources
+
+
+def _is_first(source: Source, sources: list[Source], log: Log) -> bool:
+    name = source.declared.name
+    rival = next((s for s in sources if s.declared.name == name and s.file != source.file), None)
+    if rival:
+        expected = (
+            f"one file for `{name}`, but {rival.file} is one too. To read both, give each an "
+            f"[[inputs.files]] entry; otherwise remove one, {_OR_IGNORE}"
+        )
+        log.problems.append(Problem(source.file, None, None, None, expected))
+    return rival is None
+
+
+def _remark_on(file: str, absent: set[str], log: Log) -> None:
+    """A file that is probably meant as a missing input is an error; any other is a warning."""
+    first_word = file.partition(".")[0]
+    readable = file.lower().endswith(_SUFFIXES)
+    near = difflib.get_close_matches(first_word.lower(), sorted(declared_inputs()), 1, 0.8)
+    if "/" in file or not near or near[0] not in absent:
+        log.warn(
+            file,
+            "no input has this name, so it was not read. Rename it, map it with an "
+            f"[[inputs.files]] entry, {_OR_IGNORE}.",
+        )
+    elif readable:
+        expected = f"the name of an input. Did you mean {near[0]}? Rename it, {_OR_IGNORE}"
+        log.problems.append(Problem(file, None, None, None, expected))
+    else:
+        expected = f"a file ending in one of {', '.join(_SUFFIXES)}. Save it so, {_OR_IGNORE}"
+        log.problems.append(Problem(file, None, None, None, expected))
+
+
+def _is_sound(mapping: FileMapping, log: Log) -> bool:
+    faults = [Problem(SETTINGS_NAME, None, None, *fault) for fault in _mapping_faults(mapping)]
+    log.problems += faults
+    return not faults
+
+
+def _mapping_faults(mapping: FileMapping) -> Iterator[tuple[str, str]]:
+    declared = declared_inputs().get(mapping.input)
+    if declared is None:
+        hint = suggest(mapping.input, declared_inputs())
+        yield mapping.input, f"the name of an input in [[inputs.files]].{hint}"
+        return
+    ours = declared.by_name
+    looked_up = mapping.lookup.columns if mapping.lookup else {}
+    given = [*mapping.columns, *mapping.constants, *looked_up]
+    for name in (*given, *mapping.units, *mapping.codes):
+        if name not in ours:
+            yield name, f"a column of `{declared.name}` to the left of `=`: {', '.join(ours)}"
+    for name in dict.fromkeys(name for name in given if given.count(name) > 1):
+        yield (
+            name,
+            f"only one of `columns`, `constants` and `lookup` to give it for {declared.name}",
+        )
+    if mapping.one_row_per_fish and "count" not in ours:
+        yield declared.name, "`one_row_per_fish` only for an input that has a `count`"
+    if mapping.fish_mass_column and not (mapping.one_row_per_fish and "sample_mass_g" in ours):
+        yield declared.name, "`fish_mass_column` only with `one_row_per_fish` and a sample mass"
+
+
+def _check_code_columns(settings: Settings, log: Log) -> None:
+    known = {column.name for each in declared_inputs().values() for column in each.columns}
+    for name in sorted(set(settings.inputs.codes) - known):
+        expected = f"a column of some input in [inputs.codes].{suggest(name, known)}"
+        log.problems.append(Problem(SETTINGS_NAME, None, None, name, expected))

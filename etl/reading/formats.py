@@ -1,0 +1,77 @@
+"""Opening a file as what its bytes say it is, whatever its name ends in."""
+
+import hashlib
+from pathlib import Path
+
+import polars as pl
+
+from ...store.settings.inputs import InputSettings
+from .delimited import read_delimited
+from .discovery import Source
+from .grid import ROW, Grid, Scorer, check_width
+from .log import Log, refusal
+from .spelling import tidy
+
+MAX_PARQUET_ROWS = 100_000_000
+_WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+
+
+def read_grids(
+    source: Source, sheet: str | None, score: Scorer, settings: InputSettings, log: Log
+) -> tuple[list[Grid], str]:
+    """The tables in a file, and the hash of the very bytes that they were read from."""
+    file, max_bytes = source.file, settings.max_file_mb * 1e6
+    data = _read_bytes(source.folder / file, file, max_bytes)
+    if data.startswith(_WORKBOOK_MARKS):
+        from .workbook import read_workbook
+
+        grids = read_workbook(file, data, sheet, source.declared.name, max_bytes / 4, score, log)
+    elif data.startswith(b"PAR1") or file.lower().endswith(".parquet"):
+        grids = [_read_parquet(file, data)]
+    else:
+        encoding = source.mapping.encoding or settings.encoding
+        grids = [read_delimited(file, data, encoding, score, log)]
+    return grids, hashlib.sha256(data).hexdigest()
+
+
+def _read_bytes(path: Path, file: str, max_bytes: float) -> bytes:
+    try:
+        size = path.stat().st_size
+        if size > max_bytes:
+            expected = (
+                f"at most {max_bytes / 1e6:,g} MB. Split it, or raise `max_file_mb` in [inputs]"
+            )
+            raise refusal(file, expected, f"{size / 1e6:,.1f} MB")
+        return path.read_bytes()
+    except OSError as error:
+        raise refusal(file, f"a file that can be read ({error.strerror})") from error
+
+
+def _read_parquet(file: str, data: bytes) -> Grid:
+    """Values become text, exactly, so that they meet the same checks as any other file's."""
+    try:
+        scan = pl.scan_parquet(data)
+        schema, height = scan.collect_schema(), scan.select(pl.len()).collect().item()
+        check_width(file, len(schema))
+        if height > MAX_PARQUET_ROWS:
+            raise refusal(file, f"at most {MAX_PARQUET_ROWS:,} rows", f"{height:,} rows")
+        columns = [
+            _as_text(pl.nth(at), kind).alias(str(at)) for at, kind in enumerate(schema.dtypes())
+        ]
+        cells = scan.select(columns).collect()
+    except (pl.exceptions.PolarsError, OSError) as error:
+        raise refusal(file, "a whole Parquet file. Export it again") from error
+    cells = cells.with_columns(pl.int_range(1, pl.len() + 1, dtype=pl.Int32).alias(ROW))
+    return Grid(file, [tidy(name) for name in schema], cells)
+
+
+def _as_text(column: pl.Expr, kind: pl.DataType) -> pl.Expr:
+    if kind.is_float():
+        return column.fill_nan(None).cast(pl.String).str.strip_suffix(".0")
+    if kind == pl.Datetime:
+        return column.dt.date().cast(pl.String)
+    if kind == pl.List:
+        return column.cast(pl.List(pl.String)).list.join(" ")
+    if kind.is_nested() or kind == pl.Duration:
+        return pl.when(column.is_not_null()).then(pl.lit(f"<{kind.base_type()}>"))
+    return column.cast(pl.String)

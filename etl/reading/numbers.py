@@ -1,0 +1,188 @@
+"""Numbers written with a decimal point or a decimal comma, grouped in thousands or not."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import polars as pl
+
+from ..schema import Column
+from .spelling import BLANKS, MONTH_NUMBERS
+from .units import unit_of_column
+
+Parsed = tuple[pl.Series, pl.Series | None]
+"""The values and, if any text could not be read, what was expected in place of each such text."""
+
+_LARGEST_INTEGER = 2**31 - 1
+_POINT_OR_THOUSANDS = r"^[+-]?[1-9]\d{0,2}\.\d{3}$"
+_AMBIGUOUS = (
+    "a number that can be read only one way, but this mark could be a decimal or a thousands "
+    'separator. Set `decimal_mark` in [inputs] to "," or "."'
+)
+
+
+@dataclass(frozen=True)
+class NumberStyle:
+    """What is known about a file's numbers before looking at them."""
+
+    separator: str | None = None
+    own_mark: str | None = None
+    """The decimal mark set for this file, which outranks what its numbers suggest."""
+    usual_mark: str | None = None
+    """The decimal mark set for the project, which does not."""
+
+
+def parse_numbers(texts: Mapping[Column, pl.Series], style: NumberStyle) -> dict[Column, Parsed]:
+    """Read a file's numeric columns together, since one may show how another is written."""
+    quick = {column: text.cast(pl.Float64, strict=False) for column, text in texts.items()}
+    doubtful = {
+        column
+        for column, values in quick.items()
+        if values.null_count() > texts[column].null_count() or not values.is_finite().all()
+    }
+    if doubtful or style.own_mark == ",":
+        readings = {
+            column: _readings(text, quick[column], column) for column, text in texts.items()
+        }
+        everything = pl.concat(readings.values())
+        repairs = {
+            column: _choose(own, everything, column, style) for column, own in readings.items()
+        }
+        parsed = {
+            column: _repair(texts[column], quick[column], repairs[column]) for column in texts
+        }
+    else:
+        parsed = {column: (values, None) for column, values in quick.items()}
+    return parsed
+
+
+def as_integers(values: pl.Series, expected: pl.Series | None) -> Parsed:
+    """Whole numbers as such; any other is a fault."""
+    is_whole = ((values == values.floor()) & (values.abs() <= _LARGEST_INTEGER)).fill_null(True)
+    if is_whole.all():
+        return values.cast(pl.Int32), expected
+    faults = pl.when(is_whole).then(expected).otherwise(pl.lit("a whole number"))
+    return values.set(~is_whole, None).cast(pl.Int32), pl.select(faults).to_series()
+
+
+def _read_as(text: pl.Expr, decimal: str, thousands: str) -> pl.Expr:
+    whole = rf"(?:\d*|[1-9]\d{{0,2}}(?:[{thousands} '’]\d{{3}})+)"
+    fits = text.str.contains(rf"^[+-]?{whole}(?:[{decimal}]\d*)?(?:e[+-]?\d+)?$")
+    plain = text.str.replace_all(f"[{thousands} '’]", "").str.replace(",", ".", literal=True)
+    value = plain.cast(pl.Float64, strict=False)
+    return pl.when(fits & value.is_finite()).then(value)
+
+
+def _bare_number(text: pl.Expr, column: Column) -> pl.Expr:
+    """Without the words that may go with this column's numbers."""
+    if column.name == "month":
+        return text.str.strip_suffix(".").replace({k: str(v) for k, v in MONTH_NUMBERS.items()})
+    if column.name == "quarter":
+        return text.str.strip_prefix("q")
+    if column.name == "age":
+        return text.str.strip_suffix("+")
+    return text
+
+
+def _readings(text: pl.Series, quick: pl.Series, column: Column) -> pl.DataFrame:
+    """Each distinct text that is not plainly an integer, as read with each decimal mark."""
+    is_plain = quick.is_finite().fill_null(False) & ~text.str.contains(".", literal=True)
+    is_settled = quick.is_finite().fill_null(False) & ~text.str.contains(_POINT_OR_THOUSANDS)
+    # One plain decimal is enough to show that the column has them.
+    distinct = pl.concat(
+        [text.filter(~is_settled).unique(), text.filter(is_settled & ~is_plain)[:1]]
+    )
+    tidy = (
+        pl.col("text")
+        .str.normalize("NFKC")
+        .str.replace_all("[−–]", "-")
+        .str.strip_chars(" \t\n\"'\x00\u200b\ufeff")
+        .str.to_lowercase()
+    )
+    unit = unit_of_column(column)
+    is_share = unit is not None and unit.dimension == "share"
+    is_percent = pl.col("tidy").str.ends_with("%") & is_share
+    bare = pl.when(is_percent).then(pl.col("tidy").str.strip_chars_end("% "))
+    bare = bare.otherwise(_bare_number(pl.col("tidy"), column))
+    divisor = pl.when(is_percent).then(100.0).otherwise(1.0)
+    return (
+        distinct.to_frame("text")
+        .with_columns(tidy=tidy)
+        .with_columns(
+            point=_read_as(bare, ".", ",") / divisor, comma=_read_as(bare, ",", ".") / divisor
+        )
+    )
+
+
+def _choose(
+    own: pl.DataFrame, everything: pl.DataFrame, column: Column, style: NumberStyle
+) -> pl.DataFrame:
+    """The value of each text, or what was expected in its place."""
+    point, comma, tidy = pl.col("point"), pl.col("comma"), pl.col("tidy")
+    with_mark = {".": point, ",": comma, None: pl.lit(None, pl.Float64)}
+    is_ambiguous = (point != comma).fill_null(False)
+    value = (
+        pl.when(~is_ambiguous)
+        .then(pl.coalesce(point, comma))
+        .when(tidy.str.contains(",", literal=True))
+        .then(with_mark[_mark_for_commas(everything, column, style)])
+        .otherwise(with_mark[_mark_for_points(own, everything, style)])
+    )
+    expected = (
+        pl.when(value.is_not_null() | tidy.is_in(list(BLANKS)))
+        .then(None)
+        .when(is_ambiguous)
+        .then(pl.lit(_AMBIGUOUS))
+        .otherwise(pl.lit("a whole number" if column.type == "integer" else "a number"))
+    )
+    return own.select("text", value=value, expected=expected)
+
+
+def _shows(readings: pl.DataFrame, mark: str, containing: str = "") -> bool:
+    """Whether some number, holding the given character, can be read only with this decimal mark."""
+    fits, fails = ("point", "comma") if mark == "." else ("comma", "point")
+    proof = pl.col(fits).is_not_null() & pl.col(fails).is_null()
+    return readings.select(
+        (proof & pl.col("tidy").str.contains(containing, literal=True)).any()
+    ).item()
+
+
+def _mark_for_commas(everything: pl.DataFrame, column: Column, style: NumberStyle) -> str | None:
+    """The decimal mark with which to read 1,234; None if nothing settles it."""
+    decimal, grouping = _shows(everything, ","), _shows(everything, ".", containing=",")
+    if style.own_mark:
+        return style.own_mark
+    if decimal != grouping:
+        return "," if decimal else "."
+    if style.usual_mark or decimal:
+        return style.usual_mark
+    if style.separator == ";" and not _shows(everything, "."):
+        return ","
+    return "." if column.type == "integer" else None
+
+
+def _mark_for_points(own: pl.DataFrame, everything: pl.DataFrame, style: NumberStyle) -> str | None:
+    """The decimal mark with which to read 1.234: a point, unless the file has decimal commas."""
+    grouping = _shows(everything, ",", containing=".")
+    if style.separator is None:
+        return None if grouping and "." not in (style.own_mark, style.usual_mark) else "."
+    if style.own_mark:
+        return style.own_mark
+    has_commas = everything.select(
+        (pl.col("comma").is_not_null() & pl.col("tidy").str.contains(",", literal=True)).any()
+    ).item()
+    if _shows(own, ".") or _shows(everything, ".", containing=","):
+        return style.usual_mark if grouping else "."
+    if grouping:
+        return ","
+    return style.usual_mark if has_commas else "."
+
+
+def _repair(text: pl.Series, quick: pl.Series, repairs: pl.DataFrame) -> Parsed:
+    if repairs.is_empty():
+        return quick, None
+    rows = pl.DataFrame({"text": text, "quick": quick}).join(
+        repairs.with_columns(repaired=True), on="text", how="left", maintain_order="left"
+    )
+    values = rows.select(pl.when("repaired").then("value").otherwise("quick")).to_series()
+    has_faults = repairs.get_column("expected").is_not_null().any()
+    return values, rows.get_column("expected") if has_faults else None

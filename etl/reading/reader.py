@@ -1,0 +1,238 @@
+"""Reads one source: finds its table, matches its headings, and types its values."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+
+import polars as pl
+
+from ...store.errors import Problem
+from ...store.settings import SETTINGS_NAME, Settings
+from ..schema import Column
+from .batch import Batch, Origin
+from .discovery import Source, input_files, matches
+from .formats import read_grids
+from .grid import ROW, ROW_FAULT, Grid, fault, keep_data_rows
+from .headings import check_headings, heading_scorer, match_headings, unit_factor
+from .log import Log, name_rows, refusal
+from .spelling import fold, squash, tidy
+from .values import POLARS_TYPES, Parser
+from .wide import HEADING, check_wide, find_wide, lengthen, months_of_year_before
+from .words import folded
+
+_KEY, _LOOKUP_ROW = "lookup_key", "lookup_row"
+
+
+@dataclass
+class SourceReader:
+    """Turns a source into batches, one for each sheet."""
+
+    source: Source
+    settings: Settings
+    synonyms: Mapping[str, str]
+    log: Log
+    hashes: dict[str, str] = field(default_factory=dict)
+    """The hash of each file that was read."""
+
+    def __post_init__(self) -> None:
+        self.mapping, self.declared = self.source.mapping, self.source.declared
+        self.parser = Parser(self.settings.inputs, self.mapping, self.synonyms)
+        self.named = dict(self.mapping.columns)
+        self.constants = dict(self.mapping.constants)
+        if self.mapping.one_row_per_fish:
+            self.constants["count"] = "1"
+        if self.mapping.fish_mass_column:
+            self.named["sample_mass_g"] = self.mapping.fish_mass_column
+
+    def read(self) -> list[Batch]:
+        """Every batch that has rows."""
+        keys = self.mapping.lookup.key if self.mapping.lookup else ()
+        own = [*self.named.values(), *self.mapping.only_rows, *keys]
+        batches = []
+        for grid in self._grids(self.source, self.mapping.sheet, own):
+            with self.log.collecting():
+                batches.append(self._batch(grid))
+        return [batch for batch in batches if batch]
+
+    def _grids(self, source: Source, sheet: str | None, own: Iterable[str]) -> list[Grid]:
+        score = heading_scorer(self.declared, own)
+        grids, digest = read_grids(source, sheet, score, self.settings.inputs, self.log)
+        self.hashes[source.file] = digest
+        for grid in grids:
+            if grid.title:
+                self.log.notice(grid.file, f"took row {grid.heading_row} as the headings.")
+            years = [at for at, heading in enumerate(grid.headings) if squash(heading) == "year"]
+            is_small = grid.cells.height <= 10_000
+            keep_data_rows(grid, self.log, years if is_small else ())
+        return grids
+
+    def _batch(self, grid: Grid) -> Batch | None:
+        ignored = self._ignored(grid)
+        if grid.cells.is_empty() and heading_scorer(self.declared, self.named.values())(
+            grid.headings
+        ):
+            return None
+        lookup = self.mapping.lookup
+        elsewhere = {*self.constants, *(lookup.columns if lookup else ())}
+        wanted = [column for column in self.declared.columns if column.name not in elsewhere]
+        positions = match_headings(grid, wanted, self.named, ignored)
+        self._refuse_overruled(grid, {*ignored, *positions.values()})
+        keys = [grid.position_of(heading) for heading in lookup.key] if lookup else []
+        used = {*ignored, *positions.values(), *keys, *self._select_rows(grid)}
+        unused = [position for position in range(len(grid.headings)) if position not in used]
+        batch = Batch(self.source, grid.file, pl.DataFrame())
+        looked_up = self._looked_up(batch, self._absent(positions)) if lookup else None
+        early_months = self._arrange(grid, positions, unused, keys, batch)
+        batch.rows = self._typed(grid, positions, batch)
+        if early_months:
+            batch.rows = batch.rows.with_columns(
+                pl.col("year") - pl.col("month").is_in(early_months).cast(pl.Int32)
+            )
+        if looked_up is not None:
+            self._join(batch, _key_of(grid, keys), looked_up)
+        self._fill_absent(batch)
+        return batch
+
+    def _absent(self, *given: Iterable[str]) -> list[Column]:
+        names = {*self.constants}.union(*given)
+        return [column for column in self.declared.columns if column.name not in names]
+
+    def _ignored(self, grid: Grid) -> set[int]:
+        ignored = {squash(heading) for heading in self.mapping.ignore_columns}
+        return {at for at, heading in enumerate(grid.headings) if squash(heading) in ignored}
+
+    def _refuse_overruled(self, grid: Grid, used: set[int]) -> None:
+        constants = [self.declared.by_name[name] for name in self.constants]
+        for name, position in match_headings(grid, constants, {}, used).items():
+            heading = grid.headings[position]
+            expected = (
+                f"no such column, since the settings give {name} one value on every row. "
+                "Drop that setting, or list the heading under `ignore_columns`"
+            )
+            raise refusal(grid.file, expected, heading, grid.heading_row)
+
+    def _select_rows(self, grid: Grid) -> list[int]:
+        positions, before = [], grid.cells.height
+        for heading, values in self.mapping.only_rows.items():
+            positions.append(grid.position_of(heading))
+            wanted = {fold(value) for value in values}
+            cells = grid.column(positions[-1]).fill_null("")
+            kept = [cell for cell in cells.unique() if fold(tidy(cell)) in wanted]
+            if not kept:
+                raise refusal(
+                    grid.file, f"some row whose {heading} is one of {values}, as `only_rows` says"
+                )
+            grid.cells = grid.cells.filter(cells.is_in(kept))
+        if positions:
+            self.log.notice(
+                grid.file,
+                f"`only_rows` kept {grid.cells.height:,} of {before:,} rows for `{self.declared.name}`.",
+            )
+        return positions
+
+    def _arrange(
+        self,
+        grid: Grid,
+        positions: dict[str, int],
+        unused: list[int],
+        keys: list[int],
+        batch: Batch,
+    ) -> list[int]:
+        """Check the headings and lengthen a wide table. Returns months of the year before."""
+        absent = self._absent(positions, batch.origins)
+        wide = find_wide(grid, unused, absent)
+        if wide is None:
+            check_headings(grid, unused, absent, self.log)
+            return []
+        absent = [column for column in absent if column not in (wide.across, wide.amount)]
+        check_headings(grid, check_wide(grid, wide, unused), absent, self.log)
+        first_month = self.settings.project.first_month
+        early_months = months_of_year_before(grid, wide, self.mapping.wide_year, first_month)
+        lengthen(grid, wide, [*positions.values(), *keys])
+        for column, position in ((wide.across, -2), (wide.amount, -1)):
+            positions[column.name] = len(grid.headings) + position
+            batch.origins[column.name] = Origin(grid.file, None)
+        return early_months
+
+    def _typed(
+        self, grid: Grid, positions: dict[str, int], batch: Batch, row_column: str = ROW
+    ) -> pl.DataFrame:
+        columns = {self.declared.by_name[name]: position for name, position in positions.items()}
+        factors = {
+            column.name: factor
+            for column, position in columns.items()
+            if (factor := unit_factor(grid, column, position, self.mapping, self.log)) != 1
+        }
+        for name, position in positions.items():
+            batch.origins.setdefault(name, Origin(grid.file, grid.headings[position], row_column))
+        texts = {column: grid.column(position) for column, position in columns.items()}
+        typed = self.parser.parse(texts, grid.separator, factors)
+        extras = grid.cells.select(
+            pl.col(ROW).alias(row_column), pl.col(f"^({ROW_FAULT}|{HEADING})$")
+        )
+        return extras.hstack(typed.get_columns())
+
+    def _looked_up(self, batch: Batch, absent: list[Column]) -> pl.DataFrame:
+        """The second file's typed columns, with their key."""
+        lookup = self.mapping.lookup
+        assert lookup is not None
+        folder = self.source.folder
+        files = [path.relative_to(folder).as_posix() for path in input_files(folder, self.settings)]
+        found = [file for file in files if matches(file, lookup.file)]
+        if len(found) != 1:
+            raise refusal(SETTINGS_NAME, "one file in the inputs folder as `lookup`", lookup.file)
+        own = [*lookup.columns.values(), *lookup.key.values()]
+        grid, *others = self._grids(replace(self.source, file=found[0]), lookup.sheet, own)
+        if others:
+            raise refusal(SETTINGS_NAME, "one sheet as `lookup`", lookup.sheet)
+        positions = match_headings(grid, absent, lookup.columns, self._ignored(grid))
+        key = _key_of(grid, [grid.position_of(heading) for heading in lookup.key.values()])
+        rows = self._typed(grid, positions, batch, _LOOKUP_ROW).with_columns(key.alias(_KEY))
+        once = pl.lit(
+            f"each {', '.join(lookup.key.values())} on one row, since it is the lookup's key"
+        )
+        faults = pl.when(~pl.col(_KEY).is_first_distinct()).then(fault(pl.col(_KEY), once))
+        if ROW_FAULT in rows.columns:
+            faults = faults.otherwise(ROW_FAULT)
+        bad = rows.select(_LOOKUP_ROW, faults.alias(ROW_FAULT)).drop_nulls().unnest(ROW_FAULT)
+        self.log.problems += [
+            Problem(grid.file, row, None, *why) for row, *why in bad.head(1000).rows()
+        ]
+        return rows.drop(ROW_FAULT, strict=False).unique(_KEY, keep="first", maintain_order=True)
+
+    def _join(self, batch: Batch, key: pl.Series, looked_up: pl.DataFrame) -> None:
+        lookup = self.mapping.lookup
+        assert lookup is not None
+        rows = batch.rows.with_columns(key.alias(_KEY))
+        # Match loosely only where that cannot confuse two keys, such as 07 and 7.
+        loose = looked_up.with_columns(folded(pl.col(_KEY)))
+        if loose.get_column(_KEY).is_unique().all():
+            rows, looked_up = rows.with_columns(folded(pl.col(_KEY))), loose
+        if unused := looked_up.join(rows, on=_KEY, how="anti").get_column(_LOOKUP_ROW).to_list():
+            self.log.warn(
+                lookup.file, f"no row of {batch.file} belongs to {name_rows(sorted(unused))}."
+            )
+        rows = rows.join(looked_up, on=_KEY, how="left", maintain_order="left")
+        expected = pl.lit(f"a {', '.join(lookup.key)} that {lookup.file} has")
+        faults = pl.when(pl.col(_LOOKUP_ROW).is_null()).then(fault(pl.col(_KEY), expected))
+        earlier = pl.col(ROW_FAULT) if ROW_FAULT in rows.columns else None
+        batch.rows = rows.with_columns(faults.otherwise(earlier).alias(ROW_FAULT)).drop(_KEY)
+
+    def _fill_absent(self, batch: Batch) -> None:
+        """Add the constants, and a blank column for each optional one that the file lacks."""
+        filled = []
+        for column in self.declared.columns:
+            if column.name in batch.rows.columns:
+                continue
+            value = None
+            if (text := self.constants.get(column.name)) is not None:
+                value, expected = self.parser.parse_one(column, text)
+                batch.origins[column.name] = Origin(SETTINGS_NAME, column.name, None)
+                if expected:
+                    raise refusal(SETTINGS_NAME, f"as the constant {column.name} {expected}", text)
+            filled.append(pl.lit(value, POLARS_TYPES[column.type]).alias(column.name))
+        batch.rows = batch.rows.with_columns(filled)
+
+
+def _key_of(grid: Grid, positions: list[int]) -> pl.Series:
+    parts = [pl.col(str(position)).str.strip_chars() for position in positions]
+    return grid.cells.select(pl.concat_str(parts, separator=", ")).to_series()
