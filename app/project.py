@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 
     from ..etl.runner import SqlRunner
     from ..store.settings import Settings
+    from .releases.changes import Change
 
 
 class Project:
@@ -75,23 +76,23 @@ class Project:
             yield con
 
     @contextmanager
-    def _updating(self) -> Iterator[tuple[Connection, "SqlRunner"]]:
-        from .build import bring_up_to_date, settle, sql_runner
+    def _updating(self, rebuild: bool = False) -> Iterator[tuple[Connection, "SqlRunner"]]:
+        from .build import bring_up_to_date, build, settle, sql_runner
+        from .releases.changes import store_changes
 
         settings = self.settings
         with database.writing(self.database_path) as con:
             runner = sql_runner(con, self.folder)
-            bring_up_to_date(runner, con, self.folder, settings)
+            (build if rebuild else bring_up_to_date)(runner, con, self.folder, settings)
             yield con, runner
-            settle(runner, con)
+            if not rebuild:
+                settle(runner, con)
+            store_changes(con, self.folder)
 
     def build(self) -> None:
         """Load the inputs, and run the SQL models and audits."""
-        from .build import build, sql_runner
-
-        settings = self.settings
-        with database.writing(self.database_path) as con:
-            build(sql_runner(con, self.folder), con, self.folder, settings)
+        with self._updating(rebuild=True):
+            pass
 
     def fit(self, species: str | None = None, run: str | None = None) -> None:
         """Fit each assessment run that is not already current, or only those named."""
@@ -127,3 +128,33 @@ class Project:
         self.fit()
         self.advise(force)
         return self.report(html=html)
+
+    def release(self, name: str) -> Path:
+        """Freeze the inputs, settings, database and documents as `releases/NAME`."""
+        from .releases.freeze import freeze
+
+        return freeze(self, name)
+
+    def verify(self, name: str) -> list[str]:
+        """Recompute a release. Returns the ways in which it differs: none if it verifies."""
+        from .releases.manifest import find_release
+        from .releases.verify import verify
+
+        return verify(Project(find_release(self.folder, name)))
+
+    def diff(self, before: str, after: str | None = None) -> list["Change"]:
+        """What changed from one release to another, or to the project as it is now."""
+        from .releases.changes import compare
+
+        return compare(self.folder, before, after)
+
+    def export(
+        self, tables: Sequence[str] = (), file_format: str = "xlsx", folder: Path | None = None
+    ) -> list[Path]:
+        """Write tables (by default the main results) as xlsx, csv or parquet."""
+        from .export import export_tables
+
+        if folder is None:
+            database.refuse_release(self.folder)
+        with self.reading() as con:
+            return export_tables(con, tables, file_format, folder or self.folder / "exports")

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from ..reports.pdf import load_weasyprint
 from ..reports.publish import imprint_of, list_documents, publish
 from ..reports.source import Source
+from ..store.database import refuse_release
 from ..store.progress import track, warn
 from .build import Sources
 
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
 
 def write_reports(project: "Project", kinds: Sequence[str], html: bool) -> list[Path]:
     """Render documents from the database as it stands."""
+    refuse_release(project.folder)
     settings = project.settings
     with project.reading() as con:
         db = Source(con)

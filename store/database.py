@@ -14,6 +14,7 @@ from .tables import quote_text
 
 DATABASE_NAME = "agulhas.duckdb"
 WORK_FOLDER_NAME = ".agulhas"
+RELEASE_MANIFEST_NAME = "release.json"
 WRITER_WAIT_SECONDS = 5
 
 _CONFIG: dict[str, str | bool | int | float | list[str]] = {
@@ -94,6 +95,7 @@ def sole_writer(project_folder: Path) -> Iterator[Path]:
     """Hold the project's lock, which the system releases even if the process is killed."""
     from filelock import FileLock, Timeout
 
+    refuse_release(project_folder)
     work_folder = project_folder / WORK_FOLDER_NAME
     work_folder.mkdir(exist_ok=True)
     try:
@@ -104,6 +106,15 @@ def sole_writer(project_folder: Path) -> Iterator[Path]:
         ) from error
     with lock:
         yield work_folder
+
+
+def refuse_release(project_folder: Path) -> None:
+    """A release can be read as a project, and never written to."""
+    if (project_folder / RELEASE_MANIFEST_NAME).exists():
+        raise DatabaseError(
+            f"{project_folder} is a release, which stays as it is. To work on from it, copy the "
+            f"folder and delete {RELEASE_MANIFEST_NAME} from the copy."
+        )
 
 
 def _log_of(path: Path) -> Path:

@@ -1,0 +1,34 @@
+"""Exporting a project's tables."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from duckdb import DuckDBPyConnection as Connection
+
+from ..reports.export import default_tables, write_files
+from ..reports.source import Source
+from ..reports.workbook import write_raised_lengths, write_tables
+from ..store.catalogue import find_table
+from ..store.errors import UsageError
+from ..store.progress import warn
+
+FORMATS = ("xlsx", "csv", "parquet")
+
+
+def export_tables(
+    con: Connection, names: Sequence[str], file_format: str, folder: Path
+) -> list[Path]:
+    """Write the named tables; with none named, the results and the raised length frequencies."""
+    if file_format not in FORMATS:
+        raise UsageError(f"Found format {file_format!r}, expected one of {', '.join(FORMATS)}.")
+    db = Source(con)
+    tables = [find_table(con, name) for name in names] or default_tables(con)
+    simulated = db.value("SELECT simulated FROM meta.database")
+    for result in db.rows("SELECT kind, name FROM meta.result WHERE stale ORDER BY ALL"):
+        warn(f"The {result['kind']} {result['name']} is stale, and is exported as it is.")
+    folder.mkdir(parents=True, exist_ok=True)
+    if file_format != "xlsx":
+        return write_files(con, tables, file_format, folder, simulated)
+    lengths = None if names else write_raised_lengths(db, folder / "raised-length.xlsx", simulated)
+    paths = [write_tables(db, tables, folder / "tables.xlsx", simulated)]
+    return [lengths, *paths] if lengths else paths

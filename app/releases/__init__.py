@@ -1,0 +1,1 @@
+"""Freezing a project, recomputing a frozen one, and comparing any two."""
