@@ -127,9 +127,9 @@ def insert_columns(con: Connection, table: Table, columns: Mapping[str, Any]) ->
         infinite = values.dtype.is_float() and values.is_infinite().any()
         if infinite or (values.has_nulls() and not field.nullable):
             raise ModelError(f"{table.name}.{field.name} would hold a value that is not a number.")
-    con.from_arrow(ArrowStream(frame)).create_view("incoming_rows")
+    con.register("incoming_rows", ArrowStream(frame))
     con.execute(f"INSERT INTO {quote_table(table.name)} BY NAME FROM incoming_rows")
-    con.execute("DROP VIEW incoming_rows")
+    con.unregister("incoming_rows")
 
 
 class ArrowStream:
