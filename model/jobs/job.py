@@ -1,0 +1,58 @@
+"""A job, and how one is carried out. Every kind of worker calls `execute`, so all agree."""
+
+import pickle
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from ...store.errors import AgulhasError
+from ...store.version import code_version
+
+# Several threads of linear algebra would fight over the cores, and add in another order.
+ONE_THREAD = dict.fromkeys(
+    ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
+)
+
+
+class Job(NamedTuple):
+    """A call of a module-level function, whose value depends only on its arguments and seed."""
+
+    function: Callable[..., Any]
+    arguments: tuple[Any, ...]
+
+
+class Outcome(NamedTuple):
+    """What a job returned, or a sentence on why it failed."""
+
+    value: Any = None
+    failure: str | None = None
+
+
+class WorkerError(AgulhasError):
+    """The workers cannot go on, through no fault of any one job."""
+
+
+def execute(version: str, pickled_job: bytes) -> bytes:
+    """The pickled outcome of a job, or a pickled `WorkerError` if this is not the caller's code."""
+    if version != code_version():
+        message = (
+            f"A worker has agulhas {code_version()}, but this command has {version}: install the "
+            "same version everywhere, then restart the workers and any notebook."
+        )
+        return pickle.dumps(WorkerError(message))
+    try:
+        job = pickle.loads(pickled_job)
+        return pickle.dumps(Outcome(job.function(*job.arguments)))
+    except AgulhasError as error:
+        return failed(str(error))
+    except Exception as error:
+        return failed(f"{type(error).__name__}: {error}")
+
+
+def failed(reason: str) -> bytes:
+    """The pickled outcome of a job that failed."""
+    return pickle.dumps(Outcome(failure=reason))
+
+
+def worker_died() -> bytes:
+    """The pickled outcome of a job that took its workers down with it."""
+    return failed("Each worker that tried it died, perhaps for lack of memory.")

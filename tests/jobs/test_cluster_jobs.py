@@ -1,0 +1,80 @@
+"""A real scheduler and two worker processes, all on loopback."""
+
+import os
+import random
+import socket
+from contextlib import contextmanager
+
+import pytest
+from jobs_for_tests import die_once, draw, refuse
+
+from agulhas.model.jobs import cluster
+from agulhas.model.jobs.job import Job, WorkerError
+from agulhas.model.jobs.pool import open_pool
+from agulhas.store.errors import UsageError
+
+distributed = pytest.importorskip("distributed")
+
+
+@contextmanager
+def loopback_cluster(workers):
+    with distributed.LocalCluster(
+        n_workers=workers,
+        threads_per_worker=1,
+        host="127.0.0.1",
+        scheduler_port=0,
+        dashboard_address=None,
+        scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+        silence_logs=50,
+    ) as started:
+        yield started
+
+
+@pytest.fixture(scope="module")
+def address():
+    with loopback_cluster(2) as started:
+        yield started.scheduler_address
+
+
+def test_a_worker_that_dies_loses_no_job(address, tmp_path):
+    jobs = [Job(die_once, (tmp_path / "mark",)), Job(refuse, ()), Job(os.getpid, ())]
+    jobs += [Job(draw, (seed,)) for seed in range(6)]
+    with open_pool(tmp_path, address) as pool:
+        retried, refused, process, *drawn = pool.run(jobs, "Drawing")
+    assert retried == ("survived", None)
+    assert refused.failure == "No survey is left."
+    assert process.value not in (None, os.getpid())
+    assert drawn == [(random.Random(seed).random(), None) for seed in range(6)]
+
+
+def test_a_scheduler_without_workers_or_that_goes_away_gets_a_remedy(tmp_path, monkeypatch):
+    monkeypatch.setattr(cluster, "WAIT_FOR_WORKERS_SECONDS", 0)
+    monkeypatch.setattr(cluster, "POLL_SECONDS", 0.05)
+    monkeypatch.setattr(cluster, "CONNECT_SECONDS", 2)
+    with loopback_cluster(0) as started, open_pool(tmp_path, started.scheduler_address) as pool:
+        with pytest.raises(WorkerError, match=r"dask worker tcp://127\.0\.0\.1"):
+            pool.run([Job(draw, (1,))], "Drawing")
+        started.close()
+        with pytest.raises(WorkerError, match="Lost the scheduler"):
+            pool.run([Job(draw, (1,))], "Drawing")
+
+
+def test_an_unreachable_scheduler_gets_a_one_line_remedy(tmp_path, monkeypatch):
+    monkeypatch.setattr(cluster, "CONNECT_SECONDS", 0.2)
+    with socket.socket() as reserved:
+        reserved.bind(("127.0.0.1", 0))
+        silent = f"tcp://127.0.0.1:{reserved.getsockname()[1]}"
+        with pytest.raises(WorkerError, match=r"^No Dask.*machine\.$"), open_pool(tmp_path, silent):
+            pass
+
+
+@pytest.mark.parametrize("text", ["", "tcp://127.0.0.1", "ftp://127.0.0.1:1", "127.0.0.1:99999"])
+def test_a_malformed_address_is_refused_before_any_connection(text):
+    with pytest.raises(UsageError, match="HOST:PORT"):
+        cluster._check_address(text)
+
+
+def test_a_missing_extra_gets_a_one_line_remedy(address, tmp_path, monkeypatch):
+    monkeypatch.setattr(cluster, "find_spec", lambda name: None)
+    with pytest.raises(WorkerError, match=r"agulhas\[cluster\]"), open_pool(tmp_path, address):
+        pass
