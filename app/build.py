@@ -21,7 +21,7 @@ from ..store.version import code_version
 
 INPUTS_FOLDER = "inputs"
 SQL_FOLDER = "sql"
-_FINDINGS_SHOWN = 3
+_FINDINGS_SHOWN = 4
 
 
 @dataclass(frozen=True)

@@ -47,7 +47,8 @@ def reading(path: Path) -> Iterator[Connection]:
 
 
 def _attach(con: Connection, path: Path, read_only: bool, shown_as: Path | None = None) -> None:
-    options = "TYPE duckdb, READ_ONLY" if read_only else "TYPE duckdb"
+    # Only drafts are written, and a draft that fails is thrown away: a log would only be slow.
+    options = "TYPE duckdb, " + ("READ_ONLY" if read_only else "RECOVERY_MODE no_wal_writes")
     try:
         con.execute(f"ATTACH {quote_text(str(path))} AS agulhas ({options}); USE agulhas")
     except duckdb.Error as error:

@@ -118,10 +118,12 @@ def insert_columns(con: Connection, table: Table, columns: Mapping[str, Any]) ->
     scalars = {name: value for name, value in columns.items() if value is None or is_scalar(value)}
     arrays = {name: value for name, value in columns.items() if name not in scalars}
     literals = [pl.lit(np.asarray(value).item()).alias(name) for name, value in scalars.items()]
-    frame = pl.DataFrame(arrays, strict=False)
-    if arrays and frame.is_empty():
+    frame = (
+        pl.DataFrame(arrays, strict=False).with_columns(literals) if arrays else pl.select(literals)
+    )
+    if frame.is_empty():
         return
-    frame = frame.with_columns(literals).with_columns(pl.selectors.float().fill_nan(None))
+    frame = frame.with_columns(pl.selectors.float().fill_nan(None))
     for field in table.columns:
         values = frame.get_column(field.name, default=pl.Series([None]))
         infinite = values.dtype.is_float() and values.is_infinite().any()
