@@ -129,7 +129,8 @@ def insert_columns(con: Connection, table: Table, columns: Mapping[str, Any]) ->
         infinite = values.dtype.is_float() and values.is_infinite().any()
         if infinite or (values.has_nulls() and not field.nullable):
             raise ModelError(f"{table.name}.{field.name} would hold a value that is not a number.")
-    con.register("incoming_rows", ArrowStream(frame))
+    # DuckDB cannot read Arrow's untyped nulls, and fills an absent column with NULL anyway.
+    con.register("incoming_rows", ArrowStream(frame.drop(pl.selectors.by_dtype(pl.Null))))
     con.execute(f"INSERT INTO {quote_table(table.name)} BY NAME FROM incoming_rows")
     con.unregister("incoming_rows")
 
