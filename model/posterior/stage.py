@@ -10,7 +10,7 @@ from ...store.trace import Trace
 from ..assess import StoredFit, fitted_runs, load_fit
 from ..jobs.job import Job
 from ..jobs.pool import Pool
-from .chain import Chain, require_extra, run_chain
+from .chain import Chain, run_chain
 from .storage import store_posterior
 from .target import Target
 
@@ -24,7 +24,6 @@ def sample_runs(
     force: bool = False,
 ) -> None:
     """Sample a run of each species that has it. `force` accepts a fit that did not converge."""
-    require_extra()
     chosen = fitted_runs(con, settings, species, run)
     for fit in [load_fit(con, settings, *pair, force=force) for pair in chosen]:
         trace = Trace(con, "posterior", fit.name)
