@@ -8,11 +8,12 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from importlib.util import find_spec
 from typing import TYPE_CHECKING
+from uuid import uuid4
 
 from ...store.errors import UsageError
 from ...store.progress import warn
 from ...store.version import code_version
-from .job import Job, WorkerError, execute, worker_died
+from .job import Job, Listener, WorkerError, execute, worker_died
 
 if TYPE_CHECKING:
     from distributed import Future
@@ -44,19 +45,22 @@ class ClusterWorkers:
                 "`dask scheduler`, or leave out --scheduler to use this machine."
             ) from error
 
-    def run(self, jobs: Sequence[Job]) -> Iterator[tuple[int, bytes]]:
+    def run(self, jobs: Sequence[Job], listener: Listener) -> Iterator[tuple[int, bytes]]:
         """Each job's position and pickled outcome, as it finishes."""
         from distributed import wait
 
         queue = deque(enumerate(jobs))
         running: dict[Future, int] = {}
+        topic = f"agulhas-{uuid4()}"
+        self._threads()  # Subscribing to a scheduler that has gone would not say why it failed.
+        self._client.subscribe_topic(topic, lambda event: listener(*event[1]))
         while queue or running:
             # Dask blames every job queued on a worker for its death, so none is left to queue.
             threads = self._threads()
             while queue and len(running) < max(threads, 1):
                 position, job = queue.popleft()
-                request = (code_version(), pickle.dumps(job))
-                running[self._client.submit(execute, *request, pure=False)] = position
+                request = (code_version(), pickle.dumps(job), topic, position)
+                running[self._client.submit(_execute, *request, pure=False)] = position
             # A job that was cancelled raises here, and is explained when its outcome is read.
             with suppress(Exception):
                 wait(list(running), POLL_SECONDS, "FIRST_COMPLETED")
@@ -95,13 +99,21 @@ class ClusterWorkers:
         except Exception as error:
             if future.status != "error":
                 raise self._lost() from error
+            reason = str(error).partition("\n")[0]
             raise WorkerError(
-                f"The cluster cannot run agulhas ({str(error).partition(chr(10))[0]}): install the "
+                f"The cluster cannot run agulhas ({reason}): install the "
                 f"same version on the scheduler and every worker, {_RESUME}"
             ) from error
 
     def _lost(self) -> WorkerError:
         return WorkerError(f"Lost the scheduler at {self._address}: restart it, {_RESUME}")
+
+
+def _execute(version: str, pickled_job: bytes, topic: str, position: int) -> bytes:
+    from distributed import get_worker
+
+    worker = get_worker()
+    return execute(version, pickled_job, lambda share: worker.log_event(topic, (position, share)))
 
 
 def _check_address(address: str) -> None:

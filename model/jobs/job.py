@@ -1,7 +1,9 @@
 """A job, and how one is carried out. Every kind of worker calls `execute`, so all agree."""
 
 import pickle
+import time
 from collections.abc import Callable
+from contextvars import ContextVar
 from typing import Any, NamedTuple
 
 from ...store.errors import AgulhasError
@@ -11,6 +13,12 @@ from ...store.version import code_version
 ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
 )
+REPORT_SECONDS = 0.5
+
+Reporter = Callable[[float], None]
+# Told a job's position in its batch and the share of it that is done, from any thread.
+Listener = Callable[[int, float], None]
+_reporter: ContextVar[Reporter] = ContextVar("reporter")
 
 
 class Job(NamedTuple):
@@ -31,7 +39,20 @@ class WorkerError(AgulhasError):
     """The workers cannot go on, through no fault of any one job."""
 
 
-def execute(version: str, pickled_job: bytes) -> bytes:
+def progress_reporter() -> Reporter:
+    """A function that a long job may call, often and from any thread, with the share it has done."""
+    send, last = _reporter.get(lambda share: None), 0.0
+
+    def report(share: float) -> None:
+        nonlocal last
+        if time.monotonic() - last > REPORT_SECONDS:
+            last = time.monotonic()
+            send(float(share))
+
+    return report
+
+
+def execute(version: str, pickled_job: bytes, reporter: Reporter) -> bytes:
     """The pickled outcome of a job, or a pickled `WorkerError` if this is not the caller's code."""
     if version != code_version():
         message = (
@@ -39,6 +60,7 @@ def execute(version: str, pickled_job: bytes) -> bytes:
             "same version everywhere, then restart the workers and any notebook."
         )
         return pickle.dumps(WorkerError(message))
+    token = _reporter.set(reporter)
     try:
         job = pickle.loads(pickled_job)
         return pickle.dumps(Outcome(job.function(*job.arguments)))
@@ -46,6 +68,8 @@ def execute(version: str, pickled_job: bytes) -> bytes:
         return failed(str(error))
     except Exception as error:
         return failed(f"{type(error).__name__}: {error}")
+    finally:
+        _reporter.reset(token)
 
 
 def failed(reason: str) -> bytes:

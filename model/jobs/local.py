@@ -11,11 +11,12 @@ import sys
 from collections.abc import Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
 from contextlib import suppress
+from functools import partial
 from queue import LifoQueue
 from threading import Lock
 
 from ...store.version import code_version
-from .job import ONE_THREAD, Job, execute, worker_died
+from .job import ONE_THREAD, Job, Listener, Reporter, execute, worker_died
 
 ATTEMPTS = 2
 # Windows delivers Ctrl-C only between waits.
@@ -32,10 +33,10 @@ def usable_cores() -> int:
 class ThisProcess:
     """Runs jobs one after another, with no worker to start."""
 
-    def run(self, jobs: Sequence[Job]) -> Iterator[tuple[int, bytes]]:
+    def run(self, jobs: Sequence[Job], listener: Listener) -> Iterator[tuple[int, bytes]]:
         """Each job's position and pickled outcome."""
         for position, job in enumerate(jobs):
-            yield position, execute(code_version(), pickle.dumps(job))
+            yield position, execute(code_version(), pickle.dumps(job), partial(listener, position))
 
     def close(self) -> None:
         """There is nothing to stop."""
@@ -51,9 +52,12 @@ class LocalWorkers:
             self._idle.put(worker)
         self._threads = ThreadPoolExecutor(count)
 
-    def run(self, jobs: Sequence[Job]) -> Iterator[tuple[int, bytes]]:
+    def run(self, jobs: Sequence[Job], listener: Listener) -> Iterator[tuple[int, bytes]]:
         """Each job's position and pickled outcome, as it finishes."""
-        waiting = {self._threads.submit(self._delegate, job): n for n, job in enumerate(jobs)}
+        waiting = {
+            self._threads.submit(self._delegate, job, partial(listener, position)): position
+            for position, job in enumerate(jobs)
+        }
         while waiting:
             for future in wait(waiting, POLL_SECONDS, FIRST_COMPLETED).done:
                 yield waiting.pop(future), future.result()
@@ -67,10 +71,10 @@ class LocalWorkers:
         for worker in self._workers:
             worker.reap()
 
-    def _delegate(self, job: Job) -> bytes:
+    def _delegate(self, job: Job, reporter: Reporter) -> bytes:
         worker = self._idle.get()
         try:
-            return worker.execute(pickle.dumps(job))
+            return worker.execute(pickle.dumps(job), reporter)
         finally:
             self._idle.put(worker)
 
@@ -83,7 +87,7 @@ class _Worker:
         self._dismissed = False
         self._lock = Lock()
 
-    def execute(self, pickled_job: bytes) -> bytes:
+    def execute(self, pickled_job: bytes, reporter: Reporter) -> bytes:
         for _ in range(ATTEMPTS):
             with self._lock:
                 if self._dismissed:
@@ -93,7 +97,9 @@ class _Worker:
             try:
                 pickle.dump((code_version(), pickled_job), process.stdin)
                 process.stdin.flush()
-                return pickle.load(process.stdout)
+                while isinstance(reply := pickle.load(process.stdout), float):
+                    reporter(reply)
+                return reply
             except (OSError, EOFError, pickle.UnpicklingError):
                 self.reap()
         return worker_died()

@@ -6,13 +6,14 @@ import time
 from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
 from pathlib import Path
+from threading import Lock
 from typing import Protocol
 
 from ...store.errors import UsageError
 from ...store.progress import notice, progress_bar
 from .checkpoints import Checkpoints, fingerprints
 from .cluster import ClusterWorkers
-from .job import Job, Outcome, WorkerError
+from .job import Job, Listener, Outcome, WorkerError
 from .local import LocalWorkers, ThisProcess, usable_cores
 
 # A log file cannot show a bar, so it gets a line this often at most.
@@ -22,7 +23,7 @@ LOG_SECONDS = 20
 class Workers(Protocol):
     """Somewhere to run jobs."""
 
-    def run(self, jobs: Sequence[Job]) -> Iterator[tuple[int, bytes]]:
+    def run(self, jobs: Sequence[Job], listener: Listener) -> Iterator[tuple[int, bytes]]:
         """Each job's position and pickled outcome, in any order."""
 
     def close(self) -> None:
@@ -44,15 +45,11 @@ class Pool:
         if outcomes:
             notice(f"{description}: resuming, with {len(outcomes)} of {len(saved)} already done.")
         to_do = {key: job for key, job in zip(keys, jobs, strict=True) if key not in outcomes}
-        order, logged = list(to_do), time.monotonic()
-        with progress_bar(description, len(saved)) as advance:
-            advance(len(outcomes))
-            for position, reply in self._workers.run(list(to_do.values())):
+        order = list(to_do)
+        with _progress(description, len(saved), len(outcomes)) as listener:
+            for position, reply in self._workers.run(list(to_do.values()), listener):
                 outcomes[order[position]] = self._accept(order[position], reply)
-                advance()
-                if time.monotonic() - logged > LOG_SECONDS and not sys.stderr.isatty():
-                    notice(f"{description}: {len(outcomes)} of {len(saved)} done.")
-                    logged = time.monotonic()
+                listener(position, 1.0)
         return [outcomes[key] for key in keys]
 
     def _accept(self, fingerprint: str, reply: bytes) -> Outcome:
@@ -64,6 +61,32 @@ class Pool:
         else:
             self.any_failed = True
         return outcome
+
+
+@contextmanager
+def _progress(description: str, total: int, already_done: int) -> Iterator[Listener]:
+    shares: dict[int, float] = {}
+    lock, logged = Lock(), time.monotonic()
+
+    def listen(position: int, share: float) -> None:
+        nonlocal logged
+        with lock:
+            gain = min(share, 1) - shares.get(position, 0)
+            if gain > 0 and is_open:
+                shares[position] = min(share, 1)
+                advance(gain)
+            if time.monotonic() - logged > LOG_SECONDS and not sys.stderr.isatty():
+                notice(f"{description}: {(already_done + sum(shares.values())) / total:.0%} done.")
+                logged = time.monotonic()
+
+    with progress_bar(description, total) as advance:
+        advance(already_done)
+        is_open = True
+        try:
+            yield listen
+        finally:
+            with lock:
+                is_open = False  # An interrupted job may yet report.
 
 
 @contextmanager

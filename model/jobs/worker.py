@@ -4,7 +4,7 @@ import os
 import pickle
 import signal
 from queue import SimpleQueue
-from threading import Thread
+from threading import Lock, Thread
 from typing import BinaryIO
 
 from .job import execute
@@ -28,9 +28,15 @@ def serve() -> None:
     os.dup2(2, 1)
     inbox: SimpleQueue[tuple[str, bytes]] = SimpleQueue()
     Thread(target=_listen, args=(requests, inbox), daemon=True).start()
+    writing = Lock()
+
+    def reply(share_or_outcome: float | bytes) -> None:
+        with writing:
+            pickle.dump(share_or_outcome, replies)
+            replies.flush()
+
     while True:
-        pickle.dump(execute(*inbox.get()), replies)
-        replies.flush()
+        reply(execute(*inbox.get(), reply))
 
 
 if __name__ == "__main__":

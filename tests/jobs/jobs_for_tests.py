@@ -3,7 +3,9 @@
 import os
 import random
 import time
+from contextlib import closing
 
+from agulhas.model.jobs.job import Job, progress_reporter
 from agulhas.store.errors import ModelError
 
 
@@ -37,6 +39,23 @@ def hang_once(mark):
         draft.rename(mark)
         time.sleep(600)
     return "released"
+
+
+def stop_halfway(heard):
+    progress_reporter()(0.5)
+    wait_until(heard.exists)
+
+
+def shares_heard_from(workers, folder):
+    shares = []
+
+    def listener(position, share):
+        shares.append((position, share))
+        (folder / "heard").touch()
+
+    with closing(workers):
+        list(workers.run([Job(draw, (1,)), Job(stop_halfway, (folder / "heard",))], listener))
+    return shares
 
 
 def wait_until(condition, seconds=60):

@@ -6,7 +6,7 @@ import socket
 from contextlib import contextmanager
 
 import pytest
-from jobs_for_tests import die_once, draw, refuse
+from jobs_for_tests import die_once, draw, refuse, shares_heard_from
 
 from agulhas.model.jobs import cluster
 from agulhas.model.jobs.job import Job, WorkerError
@@ -45,6 +45,10 @@ def test_a_worker_that_dies_loses_no_job(address, tmp_path):
     assert refused.failure == "No survey is left."
     assert process.value not in (None, os.getpid())
     assert drawn == [(random.Random(seed).random(), None) for seed in range(6)]
+
+
+def test_a_job_on_the_cluster_reports_its_progress(address, tmp_path):
+    assert shares_heard_from(cluster.ClusterWorkers(address), tmp_path) == [(1, 0.5)]
 
 
 def test_a_scheduler_without_workers_or_that_goes_away_gets_a_remedy(tmp_path, monkeypatch):

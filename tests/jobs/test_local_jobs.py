@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import psutil
 import pytest
-from jobs_for_tests import die, die_once, draw, refuse, wait_until
+from jobs_for_tests import die, die_once, draw, refuse, shares_heard_from, wait_until
 
 from agulhas.model.jobs import local
 from agulhas.model.jobs.checkpoints import fingerprints
@@ -90,6 +90,10 @@ def test_a_repeat_runs_only_failures_and_damaged_checkpoints(tmp_path):
     with open_pool(tmp_path, workers=1) as pool:
         assert pool.run(jobs, "Drawing") == first
     assert marks.read_text().split() == ["1", "2", "2"]
+
+
+def test_a_running_job_reports_its_progress(tmp_path):
+    assert shares_heard_from(local.LocalWorkers(1), tmp_path) == [(1, 0.5)]
 
 
 def test_a_fingerprint_follows_the_content_of_a_job():
