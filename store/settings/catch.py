@@ -112,9 +112,9 @@ class CatchSettings(Section):
     """A trip with more throws is flagged."""
     max_trip_days: int = Field(3, ge=0)
     """A trip with more days from its first throw to landing is flagged."""
-    grounds_longitude: Range = [14.0, 30.0]
+    grounds_longitude: Range = Field([14.0, 30.0])
     """A throw outside these longitudes, in degrees east, is flagged."""
-    grounds_latitude: Range = [-38.0, -28.0]
+    grounds_latitude: Range = Field([-38.0, -28.0])
     """A throw outside these latitudes, in degrees north, is flagged."""
     findings_listed: int = Field(50, ge=1)
     """How many flags of one kind the audit lists singly; `catch.flag` holds them all."""

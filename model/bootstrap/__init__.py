@@ -1,0 +1,1 @@
+"""Sampling uncertainty of the raised catch."""
