@@ -33,7 +33,7 @@ _SAMPLE_COLUMNS = (
         Column(
             "sample_mass_g",
             "number",
-            "Mass of this species' measured fish, repeated on each row; blank for the expected mass.",
+            "Mass of this species' measured fish, on each row; blank for the expected mass.",
             unit="g",
             minimum=0,
         )

@@ -16,7 +16,7 @@ compared AS (
         again.source_row AS again_row,
         concat_ws(
             '; ',
-            CASE WHEN abs(sheet.tonnes - again.tonnes) > 1e-9 THEN format('{} t, not {} t', again.tonnes, sheet.tonnes) END,
+            CASE WHEN abs(sheet.tonnes - again.tonnes) > 1e-9 THEN format('{} t, not {} t', round(again.tonnes, 9), round(sheet.tonnes, 9)) END,
             CASE WHEN sheet.landing_date <> again.landing_date THEN format('the date {}, not {}', again.landing_date, sheet.landing_date) END,
             CASE WHEN sheet.vessel <> again.vessel THEN format('vessel {}, not {}', again.vessel, sheet.vessel) END
         ) AS differences
