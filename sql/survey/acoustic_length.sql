@@ -14,6 +14,7 @@ trawls_used AS (
     SELECT DISTINCT survey, year, w.species, areas.total, w.trawl
     FROM survey.trawl_weight AS w
     JOIN areas USING (survey, year, stratum)
+    WHERE w.density_distance > 0
 ),
 measured AS (
     SELECT survey, year, species, u.total, l.length_cm, fsum(l.count) AS fish_measured

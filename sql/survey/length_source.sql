@@ -1,17 +1,11 @@
 -- Every survey length frequency, supplied or derived, before one source is chosen.
--- Supplied coasts without a total are summed, provided that every coast of the series is there.
+-- Supplied coasts without a total are summed, provided that both are there.
 -- grain: survey, year, species, area, length_cm, source
-WITH series AS (
-    SELECT survey, species, count(DISTINCT area) FILTER (area <> 'all') AS coasts
+WITH without_total AS (
+    SELECT survey, year, species
     FROM input.survey_length
-    GROUP BY survey, species
-),
-without_total AS (
-    SELECT survey, l.year, species
-    FROM input.survey_length AS l
-    JOIN series USING (survey, species)
-    GROUP BY survey, l.year, species, series.coasts
-    HAVING bool_and(l.area <> 'all') AND count(DISTINCT l.area) = series.coasts
+    GROUP BY survey, year, species
+    HAVING bool_and(area <> 'all') AND count(DISTINCT area) = 2
 )
 SELECT
     survey,

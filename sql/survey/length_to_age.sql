@@ -28,13 +28,21 @@ frequencies AS (
         FROM catch_measured
         GROUP BY species, total, year, quarter
     ) AS m USING (species, total, year, quarter)
+    -- One coast's catch must not pass for the total while the other's lengths are missing.
+    WHERE total <> 'all' OR (species, year, quarter) NOT IN (
+        SELECT (species, fishing_year, quarter)
+        FROM catch.incomplete_month
+        WHERE lacks = 'lengths' AND fleet <> 'anchovy_bycatch'
+    )
 ),
 classes AS (
     SELECT
         concat_ws(' ', f.species, f.sampled_from, f.area, f.year, 'Q' || f.quarter) AS key_name,
         f.species, f.sampled_from, f.area, f.year, f.quarter, f.numbers, f.measured,
         class_containing(
-            f.length_cm, min(f.length_cm) OVER (PARTITION BY f.species), s.length_step_cm
+            f.length_cm,
+            min(f.length_cm) OVER (PARTITION BY f.species, f.sampled_from),
+            s.length_step_cm
         ) AS class_cm
     FROM frequencies AS f
     JOIN survey.species AS s ON s.species = f.species

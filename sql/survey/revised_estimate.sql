@@ -34,3 +34,5 @@ SELECT
     fish / nullif(original_fish, 0) AS numbers_ratio, -- Revised over original numbers.
     'derived' AS source -- Always derived.
 FROM totals
+SEMI JOIN (SELECT survey, year, species, area AS total FROM survey.estimate) AS surveyed
+    USING (survey, year, species, total)

@@ -14,7 +14,8 @@ totals AS (
 factors AS (
     SELECT
         survey, year, species, stratum, trawl,
-        w.weight / t.sample_mass_g * s.biomass_t * 1e6 / totals.total_weight AS raising
+        if(w.weight = 0, 0, w.weight / t.sample_mass_g * s.biomass_t * 1e6 / totals.total_weight)
+            AS raising
     FROM weights AS w
     JOIN totals USING (survey, year, species, stratum)
     JOIN survey.stratum AS s USING (survey, year, species, stratum)

@@ -1,15 +1,15 @@
 -- Supplied ages in the November survey. Where only coasts are given, `all` weights them by the
--- numbers that their biomass implies, provided that every coast of that survey is complete.
+-- numbers that their biomass implies, provided that both coasts are complete.
 -- grain: species, area, year, age
 WITH coasts AS (
     SELECT
         species, area, year,
-        e.biomass_t / nullif(known_sum(if(a.proportion = 0, 0, a.proportion * a.mean_weight_g)), 0)
-            AS fish,
+        known_sum(if(a.proportion = 0, 0, a.proportion * a.mean_weight_g)) AS fish_weight_g,
+        if(e.biomass_t = 0, 0, e.biomass_t / nullif(fish_weight_g, 0)) AS fish,
         max(a.fish_aged) AS otoliths
     FROM survey.estimate AS e
     LEFT JOIN input.survey_at_age AS a USING (species, area, year)
-    WHERE e.survey = 'november' AND area <> 'all' AND e.biomass_t > 0
+    WHERE e.survey = 'november' AND area <> 'all'
     GROUP BY species, area, year, e.biomass_t
 ),
 totals AS (
@@ -18,6 +18,7 @@ totals AS (
     ANTI JOIN (SELECT species, year FROM input.survey_at_age WHERE area = 'all') AS given
         USING (species, year)
     GROUP BY species, year
+    HAVING count(*) = 2
 )
 SELECT
     species,

@@ -1,15 +1,10 @@
 -- Supplied biomass estimates. Where a vintage has no total, `all` is the sum of the coasts as
--- they stood then, provided that every coast of the series is there.
+-- they stood then, provided that both are there.
 -- grain: survey, year, species, area, vintage
 WITH coasts AS (
     SELECT survey, year, species, area, biomass_t, cv, vintage, coalesce(vintage, 0) AS issued
     FROM input.survey_biomass
     WHERE area <> 'all'
-),
-series AS (
-    SELECT survey, species, count(DISTINCT area) AS coasts
-    FROM coasts
-    GROUP BY survey, species
 ),
 without_total AS (
     SELECT DISTINCT c.survey, c.year, c.species, c.vintage, c.issued
@@ -37,6 +32,5 @@ FROM input.survey_biomass
 UNION ALL
 SELECT survey, year, species, 'all', fsum(biomass_t), cv_of_sum(biomass_t, cv), vintage
 FROM as_they_stood
-JOIN series USING (survey, species)
-GROUP BY survey, year, species, vintage, series.coasts
-HAVING count(*) = series.coasts
+GROUP BY survey, year, species, vintage
+HAVING count(*) = 2

@@ -2,8 +2,7 @@
 -- grain: survey, year, species, stratum, transect
 WITH recorded AS (
     SELECT DISTINCT survey, year, species
-    FROM input.acoustic_intervals
-    WHERE species IS NOT NULL
+    FROM survey.trawl_weight
 ),
 fish AS (
     SELECT
@@ -14,6 +13,7 @@ fish AS (
         known_sum(w.nasc_distance) AS energy
     FROM survey.trawl_weight AS w
     JOIN survey.trawl AS t USING (survey, year, species, trawl)
+    WHERE w.density_distance > 0
     GROUP BY survey, year, species, w.stratum, w.transect
 ),
 tracks AS (
