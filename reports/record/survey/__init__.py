@@ -1,0 +1,3 @@
+"""The data record's sections on acoustic surveys and ages."""
+
+SECTIONS = ("biomass", "lengths", "recruits", "ages", "revision")

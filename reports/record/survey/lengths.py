@@ -1,0 +1,65 @@
+"""Length frequencies of every survey."""
+
+from typing import Any
+
+from matplotlib.axes import Axes
+
+from ....store.tables import Row
+from ...blocks import Figure
+from ...figures import BLUE, VERMILION, finish, year_axis
+from ...source import Source, column, grouped
+from .layout import AREA_ORDER, panel_grid, stock_label, survey_label
+
+YEAR_WIDTH = 0.9  # The fullest class of a survey reaches nearly to the next year.
+
+
+def context(db: Source) -> dict[str, Any] | None:
+    """One figure for each kind of survey, in the finest areas there are."""
+    if not db.value("SELECT count(*) FROM survey.estimate") and not db.value(
+        "SELECT count(*) FROM survey.length"
+    ):
+        return None
+    rows = db.rows(
+        f"""SELECT survey, species, area, year, length_cm, length_step_cm, cutoff_cm,
+            numbers / max(numbers) OVER (PARTITION BY survey, species, area, year) AS height
+        FROM survey.length JOIN survey.species USING (species)
+        LEFT JOIN (SELECT 'recruit' AS survey, * FROM input.recruit_cutoffs)
+            USING (survey, species, year)
+        WHERE numbers > 0
+        QUALIFY area <> 'all' OR bool_and(area = 'all') OVER (PARTITION BY survey, species)
+        ORDER BY survey, species, {AREA_ORDER}, year, length_cm"""
+    )
+    surveys = enumerate(grouped(rows, "survey").items())
+    return {"figures": [_figure(position, survey, each) for position, (survey, each) in surveys]}
+
+
+def _figure(position: int, survey: str, rows: list[Row]) -> Figure:
+    stocks = grouped(rows, "species", "area")
+    canvas, grid = panel_grid(len(stocks), 1.9)
+    for axes, (stock, classes) in zip(grid, stocks.items(), strict=True):
+        for year, frequency in grouped(classes, "year").items():
+            _draw_frequency(axes, year, frequency)
+        axes.set(title=stock_label(*stock), ylabel="Length (cm)")
+        axes.set_xlim(classes[0]["year"] - 1, classes[-1]["year"] + 1.5)
+        year_axis(axes)
+    has_cutoffs = any(row["cutoff_cm"] for row in rows)
+    return finish(
+        canvas,
+        f"survey-lengths-{position}",
+        f"Numbers at length in each {survey_label(survey)} survey, scaled to its fullest class."
+        + (" Dashes mark the recruit cut-offs." if has_cutoffs else ""),
+        "A sideways histogram of length for each year, one panel for each species and area.",
+    )
+
+
+def _draw_frequency(axes: Axes, year: int, classes: list[Row]) -> None:
+    """One outline, not a bar a class, which keeps the drawing small."""
+    years, lengths = [], []
+    for row in classes:
+        lower, upper = row["length_cm"], row["length_cm"] + row["length_step_cm"]
+        reach = year + YEAR_WIDTH * row["height"]
+        years += [year, reach, reach, year]
+        lengths += [lower, lower, upper, upper]
+    axes.fill(years, lengths, color=BLUE, linewidth=0)
+    if cutoff_cm := column(classes, "cutoff_cm")[0]:
+        axes.plot([year, year + YEAR_WIDTH], [cutoff_cm] * 2, "-", color=VERMILION, linewidth=0.9)
