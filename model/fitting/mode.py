@@ -66,16 +66,15 @@ def find_mode(
         covariance, hessian_faults = _invert(problem, curvature, interior)
         faults += hessian_faults
     faults += problem.faults(values)
-    max_gradient = largest(gradient[interior])
     return Mode(
         values=values,
         objective=float(level),
         gradient=gradient,
-        max_gradient=max_gradient,
+        max_gradient=largest(gradient[interior]),
         on_bound=np.isin(np.arange(len(values)), np.setdiff1d(free, interior)),
         covariance=covariance,
         converged=not faults,
-        verdict=" ".join(faults) or f"Converged, with a largest gradient of {max_gradient:.1e}.",
+        verdict=" ".join(faults) or f"Converged: every gradient is below {gradient_tolerance:g}.",
         evaluations=evaluations,
     )
 

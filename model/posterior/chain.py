@@ -24,7 +24,7 @@ class Chain(NamedTuple):
     divergences: int
     step_size: float
     evaluations: int
-    cpu_seconds: float
+    seconds: float
 
 
 def require_extra() -> None:
@@ -81,5 +81,5 @@ def run_chain(target: Target, sampling: SamplingSettings, number: int) -> Chain:
         divergences=int(statistics["diverging"].sum()),
         step_size=float(statistics["step_size"].mean()),
         evaluations=int(statistics["n_steps"].sum() + trace.warmup_sample_stats["n_steps"].sum()),
-        cpu_seconds=time.process_time() - started,
+        seconds=time.process_time() - started,
     )

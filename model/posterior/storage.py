@@ -16,7 +16,7 @@ from ..fitting.storage import join_columns
 from .chain import Chain
 from .summary import judge, summarise
 
-_CHAIN_COLUMNS = ("divergences", "step_size", "evaluations", "cpu_seconds")
+_CHAIN_COLUMNS = ("divergences", "step_size", "evaluations", "seconds")
 
 
 def store_posterior(

@@ -43,7 +43,7 @@ CHAIN = Table(
         Field("divergences", "INTEGER", "Divergences after warm-up.", nullable=True),
         Field("step_size", "DOUBLE", "Mean step size after warm-up.", nullable=True),
         Field("evaluations", "BIGINT", "Gradients evaluated, with warm-up.", nullable=True),
-        Field("cpu_seconds", "DOUBLE", "Processor time that it took.", nullable=True),
+        Field("seconds", "DOUBLE", "Processor time that it took.", nullable=True),
     ),
 )
 
