@@ -120,14 +120,15 @@ def _fit(con: Connection, settings: Settings, species: str, run: str) -> None:
     trace.settings("assessment.gradient_tolerance")
     problem = _read_problem(trace, settings, species, run)
     if not trace.is_stored():
-        for note in problem.notes:
-            notice(f"{name}: {note}")
         mode = find_mode(problem, gradient_tolerance=settings.assessment.gradient_tolerance)
         if not _repeats_stored(con, trace, key, mode):
             _drop_posterior(con, species, run)
         store_fit(trace, key, problem, mode)
         trace.record()
-    (stored,) = fetch_rows(con, "FROM assessment.run WHERE run = $run AND species = $species", key)
+    where = "WHERE run = $run AND species = $species"
+    for row in fetch_rows(con, f"FROM assessment.note {where} ORDER BY position", key):
+        notice(f"{name}: {row['note']}")
+    (stored,) = fetch_rows(con, f"FROM assessment.run {where}", key)
     if stored["converged"]:
         notice(f"{name}: {stored['verdict']}")
     else:

@@ -13,18 +13,21 @@ from ...store.trace import Trace
 from .mode import Mode
 from .parameters import Parameters
 from .problem import Problem
-from .uncertainty import interval, parameter_intervals, series_estimates, to_scale
+from .uncertainty import interval, parameter_intervals, residuals, series_estimates
 
 Columns = dict[str, Any]
+
+# A free recruitment can absorb a mistyped catch or survey, leaving only such a residual to show it.
+OUTLIER_SD = 4
 
 
 def store_fit(trace: Trace, key: dict[str, str], problem: Problem, mode: Mode) -> None:
     """Write every table of one fit, under its `run` and `species`."""
     values = mode.values
-    terms = problem.terms(values)
+    terms, notes = problem.terms(values), [*problem.notes, *_outliers(problem, mode)]
     contents = {
         tables.RUN.name: _run(problem, mode),
-        tables.NOTE.name: {"position": np.arange(len(problem.notes)), "note": list(problem.notes)},
+        tables.NOTE.name: {"position": np.arange(len(notes)), "note": notes},
         tables.PARAMETER.name: _parameters(problem.parameters, mode),
         tables.COVARIANCE.name: _covariance(mode),
         tables.SERIES.name: join_columns(_series(problem, mode)),
@@ -71,6 +74,16 @@ def join_columns(parts: Iterable[Columns]) -> Columns:
     groups = [dict(zip(p, np.broadcast_arrays(*p.values()), strict=True)) for p in parts]
     names = groups[0] if groups else ()
     return {name: np.concatenate([group[name].ravel() for group in groups]) for name in names}
+
+
+def _outliers(problem: Problem, mode: Mode) -> Iterator[str]:
+    for index in problem.observations(mode.values):
+        for year, size in zip(index.years, residuals(index) / index.sd, strict=True):
+            if abs(size) > OUTLIER_SD:
+                yield (
+                    f"The {index.index} index of {year} ({index.area}) is {abs(size):.1f} SD "
+                    f"{'above' if size > 0 else 'below'} the fit; check it and that year's catch."
+                )
 
 
 def _run(problem: Problem, mode: Mode) -> Columns:
@@ -140,7 +153,7 @@ def _series(problem: Problem, mode: Mode) -> Iterator[Columns]:
 
 def _observations(problem: Problem, mode: Mode) -> Iterator[Columns]:
     for index in problem.observations(mode.values):
-        residual = to_scale(index.observed, index.scale) - to_scale(index.predicted, index.scale)
+        residual = residuals(index)
         lower, upper = interval(index.observed, index.sd, index.scale)
         yield {
             "index_name": index.index,

@@ -9,7 +9,7 @@ from scipy.special import expit, logit, ndtri
 from .derivatives import jacobian
 from .mode import Mode
 from .parameters import Parameters, Vector
-from .problem import Problem, Scale, Series
+from .problem import Observations, Problem, Scale, Series
 
 Z_95 = float(ndtri(0.975))
 
@@ -37,6 +37,11 @@ def interval(values: Vector, sd: Vector, scale: Scale) -> tuple[Vector, Vector]:
     """The 95% interval of values whose SD on `scale` is known."""
     centre = to_scale(values, scale)
     return from_scale(centre - Z_95 * sd, scale), from_scale(centre + Z_95 * sd, scale)
+
+
+def residuals(index: Observations) -> Vector:
+    """Observed less predicted, on the scale where the error is normal."""
+    return to_scale(index.observed, index.scale) - to_scale(index.predicted, index.scale)
 
 
 def stack(series: Sequence[Series]) -> Vector:

@@ -31,7 +31,7 @@ RUN = Table(
 
 NOTE = Table(
     "assessment.note",
-    "What a fit left out or assumed because of its data.",
+    "What a fit left out or assumed because of its data, and observations far from it.",
     (
         *FIT_KEY,
         Field("position", "INTEGER", "Order of the note, from 0."),
