@@ -7,6 +7,7 @@ from pydantic import Field, ValidationError, model_validator
 
 from .anchovy import AnchovyModel
 from .base import Section
+from .sardine import SardineModel
 
 BASE_RUN = "base"
 _RUN_NAME = re.compile(r"[\w-]+")
@@ -58,6 +59,13 @@ class AnchovyRuns(_WithRuns, AnchovyModel):
     """Named runs, as `[assessment.anchovy.runs.NAME]`; each overrides keys of the base."""
 
 
+class SardineRuns(_WithRuns, SardineModel):
+    """The sardine assessment's `base` run, and its named runs."""
+
+    runs: dict[str, SardineModel] = Field(default_factory=dict)
+    """Named runs, as `[assessment.sardine.runs.NAME]`; each overrides keys of the base."""
+
+
 class AssessmentSettings(Section):
     """The assessment models and their named runs."""
 
@@ -65,6 +73,8 @@ class AssessmentSettings(Section):
     """A fit has converged only if no gradient is this large, bar those of parameters on bounds."""
     anchovy: AnchovyRuns = AnchovyRuns()
     """The anchovy assessment."""
+    sardine: SardineRuns = SardineRuns()
+    """The sardine assessment."""
 
     def models(self) -> dict[str, dict[str, Any]]:
         """The settings of every run, by species and then by name."""

@@ -1,0 +1,1 @@
+"""The sardine assessment: up to two mixing components, by age, length and quarter."""

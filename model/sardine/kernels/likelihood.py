@@ -1,0 +1,187 @@
+"""The likelihood's forms. Each returns its part of the objective and starts the reverse pass."""
+
+import math
+from typing import NamedTuple
+
+from .census import Census
+from .common import FLOOR, Array, Positions, kernel
+from .fishing import ALL, INFECTED
+
+
+class Indices(NamedTuple):
+    """One element for each survey estimate."""
+
+    largest_residual: float  # Standardised residuals count as no more than this.
+    quantity: Array  # Row of the census's `abundance`.
+    event: Array
+    catchability: Array  # Position of its log catchability.
+    coverages: Array  # How many of the `recruit_coverage` factors also apply.
+    additional_variance: Array  # Position of λ²; -1 for a pin, which is a plain normal penalty.
+    log_observed: Array
+    known_variance: Array
+    log_predicted: Array
+    variance: Array
+    loss: Array
+
+
+class Compositions(NamedTuple):
+    """Samples of proportions at length or age. The samples of a `pool` share one σ."""
+
+    weight: float
+    place: Array  # [sample, 3] its pool, then what `observation.py` needs to predict it
+    root_observed: Array  # [sample, class]
+    merges: Array  # [merge, 2] a class, and the class that stands for its group
+    fitted: Array  # [class] 1 if it stands for a group, else 0
+    in_variance: Array  # [pool, class] 1 if its residuals count towards σ
+    predicted: Array  # [sample, class] amounts on entry, proportions on return
+    total: Array  # [sample]
+    variance: Array  # [pool] σ²
+    loss: Array  # [pool]
+    d_predicted: Array  # [sample + 1, class] of the amounts; the last row stays 0
+
+
+class Prevalence(NamedTuple):
+    """One element for each length class in which fish were examined for the parasite."""
+
+    event: Array
+    length: Array
+    examined: Array
+    infected: Array
+    predicted: Array
+    loss: Array
+
+
+@kernel
+def index_likelihood(
+    values: Array, at: Positions, indices: Indices, census: Census, gradient: Array
+) -> float:
+    """½ [z² (1 + (z / 5)⁵)^(-2/5) + ln(2π v)]: lognormal, but levelling off for outliers."""
+    total = 0.0
+    for index in range(len(indices.loss)):
+        cell, extra = (indices.quantity[index], indices.event[index]), indices.additional_variance
+        coverages = range(at.recruit_coverage, at.recruit_coverage + indices.coverages[index])
+        seen = census.abundance[cell]
+        for position in coverages:
+            seen *= values[position]
+        indices.log_predicted[index] = math.log(seen) + values[indices.catchability[index]]
+        residual = indices.log_predicted[index] - indices.log_observed[index]
+        variance = indices.known_variance[index]
+        loss, slope = 0.5 * residual**2 / variance, 1.0
+        if extra[index] >= 0:
+            variance += values[extra[index]]
+            square = residual**2 / variance
+            relative = square / indices.largest_residual**2
+            swell = 1 + relative**2 * math.sqrt(relative)
+            damping = swell**-0.4
+            loss = 0.5 * (square * damping + math.log(2 * math.pi * variance))
+            slope = damping / swell
+            gradient[extra[index]] += 0.5 * (1 - slope * square) / variance
+        d_log = slope * residual / variance
+        gradient[indices.catchability[index]] += d_log
+        for position in coverages:
+            gradient[position] += d_log / values[position]
+        census.d_abundance[cell] += d_log / census.abundance[cell]
+        indices.variance[index], indices.loss[index] = variance, loss
+        total += loss
+    return total
+
+
+@kernel
+def _square_residuals(samples: Compositions, sample: int) -> tuple[float, float]:
+    """Group and normalise a prediction. Returns Σ residual² over all groups, and those in σ."""
+    predicted, roots = samples.predicted[sample], samples.d_predicted[sample]
+    fitted, in_variance = samples.fitted, samples.in_variance[samples.place[sample, 0]]
+    for merge in range(len(samples.merges)):
+        predicted[samples.merges[merge, 1]] += predicted[samples.merges[merge, 0]]
+    total = 0.0
+    for group in range(len(fitted)):
+        total += predicted[group] * fitted[group]
+    samples.total[sample], scale = total, 1 / total
+    squares = variance_squares = 0.0
+    for group in range(len(fitted)):
+        predicted[group] *= fitted[group] * scale
+        roots[group] = math.sqrt(predicted[group] + FLOOR)  # Kept for the reverse step.
+        square = (samples.root_observed[sample, group] - roots[group]) ** 2
+        squares += square * fitted[group]
+        variance_squares += square * in_variance[group]
+    return squares, variance_squares
+
+
+@kernel
+def _square_residuals_reverse(
+    samples: Compositions, sample: int, d_squares: float, d_variance_squares: float
+) -> None:
+    predicted, adjoint = samples.predicted[sample], samples.d_predicted[sample]
+    fitted, in_variance = samples.fitted, samples.in_variance[samples.place[sample, 0]]
+    d_log_total, scale = 0.0, 1 / samples.total[sample]
+    for group in range(len(fitted)):
+        d_square = d_squares * fitted[group] + d_variance_squares * in_variance[group]
+        adjoint[group] = d_square * (1 - samples.root_observed[sample, group] / adjoint[group])
+        d_log_total -= adjoint[group] * predicted[group]
+    for group in range(len(fitted)):
+        adjoint[group] = (adjoint[group] + d_log_total) * fitted[group] * scale
+    for merge in range(len(samples.merges)):
+        adjoint[samples.merges[merge, 0]] = adjoint[samples.merges[merge, 1]]
+
+
+@kernel
+def composition_likelihood(samples: Compositions) -> float:
+    """w Σ [(√observed - √predicted)² / (2σ²) + ln σ], with σ² the mean squared residual."""
+    total = 0.0
+    for pool in range(len(samples.loss)):
+        count = groups = variance_groups = squares = variance_squares = 0.0
+        for sample in range(len(samples.place)):
+            if samples.place[sample, 0] == pool:
+                sums = _square_residuals(samples, sample)
+                count, squares = count + 1, squares + sums[0]
+                variance_squares += sums[1]
+        if count == 0:
+            continue
+        for group in range(len(samples.fitted)):
+            groups += count * samples.fitted[group]
+            variance_groups += count * samples.in_variance[pool, group]
+        variance = samples.variance[pool] = variance_squares / variance_groups + FLOOR
+        samples.loss[pool] = samples.weight / 2 * (squares / variance + groups * math.log(variance))
+        d_squares = samples.weight / (2 * variance)
+        d_variance_squares = d_squares * (groups - squares / variance) / variance_groups
+        for sample in range(len(samples.place)):
+            if samples.place[sample, 0] == pool:
+                _square_residuals_reverse(samples, sample, d_squares, d_variance_squares)
+        total += samples.loss[pool]
+    return total
+
+
+@kernel
+def prevalence_likelihood(counts: Prevalence, census: Census) -> float:
+    """Binomial, without the constant, in the infected share of a length class."""
+    total = 0.0
+    for count in range(len(counts.loss)):
+        event, length = counts.event[count], counts.length[count]
+        fish = census.at_length[event, ALL, length] + 2 * FLOOR
+        share = (census.at_length[event, INFECTED, length] + FLOOR) / fish
+        infected, clean = counts.infected[count], counts.examined[count] - counts.infected[count]
+        counts.predicted[count] = share
+        counts.loss[count] = -infected * math.log(share) - clean * math.log(1 - share)
+        d_infected = (clean / (1 - share) - infected / share) / fish
+        census.d_at_length[event, INFECTED, length] += d_infected
+        census.d_at_length[event, ALL, length] -= d_infected * share
+        total += counts.loss[count]
+    return total
+
+
+@kernel
+def recruitment_prior(
+    values: Array, at: Positions, precision: float, loss: Array, gradient: Array
+) -> float:
+    """Normal, without the constant, about each component's own mean log recruitment."""
+    years, total = (at.initial_numbers - at.log_recruits) // len(loss), 0.0
+    for component in range(len(loss)):
+        first = at.log_recruits + component * years
+        mean = loss[component] = 0.0
+        for position in range(first, first + years):
+            mean += values[position] / years
+        for position in range(first, first + years):
+            loss[component] += 0.5 * precision * (values[position] - mean) ** 2
+            gradient[position] += precision * (values[position] - mean)
+        total += loss[component]
+    return total

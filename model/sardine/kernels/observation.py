@@ -1,0 +1,143 @@
+"""What each sample of lengths or ages is expected to hold, before grouping and normalising."""
+
+import math
+
+from .census import Census
+from .common import Array, Positions, kernel
+from .dynamics import Stock
+from .fishing import ALL, Fishing
+from .growth import Growth
+from .likelihood import Compositions
+from .selectivity import Selectivity
+
+
+@kernel
+def survey_lengths(
+    values: Array,
+    at: Positions,
+    length_cm: Array,
+    trawl: Array,
+    census: Census,
+    samples: Compositions,
+) -> None:
+    """Numbers at length times a logistic `trawl` selectivity. A place is (component, event)."""
+    for component in range(len(trawl)):
+        middle, width = values[at.trawl_midpoint + component], values[at.trawl_width + component]
+        for length in range(1, len(length_cm)):  # The minus group escapes.
+            trawl[component, length] = 1 / (1 + math.exp((middle - length_cm[length]) / width))
+    for sample in range(len(samples.place)):
+        curve = trawl[samples.place[sample, 0]]
+        fish = census.at_length[samples.place[sample, 1], ALL]
+        for length in range(len(length_cm)):
+            samples.predicted[sample, length] = fish[length] * curve[length]
+
+
+@kernel
+def survey_lengths_reverse(
+    values: Array,
+    at: Positions,
+    length_cm: Array,
+    trawl: Array,
+    census: Census,
+    samples: Compositions,
+    gradient: Array,
+) -> None:
+    for sample in range(len(samples.place)):
+        component, event = samples.place[sample, 0], samples.place[sample, 1]
+        middle, width = values[at.trawl_midpoint + component], values[at.trawl_width + component]
+        fish, d_fish = census.at_length[event, ALL], census.d_at_length[event, ALL]
+        d_middle = d_width = 0.0
+        for length in range(len(length_cm)):
+            pull = samples.d_predicted[sample, length] * trawl[component, length]
+            d_fish[length] += pull
+            d_logit = pull * fish[length] * (1 - trawl[component, length])
+            d_middle -= d_logit
+            d_width -= d_logit * (length_cm[length] - middle)
+        gradient[at.trawl_midpoint + component] += d_middle / width
+        gradient[at.trawl_width + component] += d_width / width**2
+
+
+@kernel
+def catch_lengths(
+    growth: Growth, fishery: Selectivity, available: Array, samples: Compositions
+) -> None:
+    """Fish left by the bycatch, times selectivity. A place is (component, year, quarter)."""
+    for sample in range(len(samples.place)):
+        place, caught = samples.place[sample], samples.predicted[sample]
+        key = growth.key[place[0], growth.row[place[1]], 1 + place[2]]
+        curve = fishery.at_length[place[0], fishery.period[place[1]], place[2]]
+        for length in range(len(caught)):
+            caught[length] = 0.0
+        for age in range(len(key)):
+            fish = available[place[0], place[1], place[2], age]
+            for length in range(len(caught)):
+                caught[length] += fish * key[age, length] * curve[length]
+
+
+@kernel
+def catch_lengths_reverse(
+    growth: Growth, fishery: Selectivity, d_available: Array, samples: Compositions
+) -> None:
+    """To numbers only; `selectivity_at_age_reverse` carries it to the keys and the curves."""
+    for sample in range(len(samples.place)):
+        place, d_caught = samples.place[sample], samples.d_predicted[sample]
+        key = growth.key[place[0], growth.row[place[1]], 1 + place[2]]
+        curve = fishery.at_length[place[0], fishery.period[place[1]], place[2]]
+        for age in range(len(key)):
+            d_fish = 0.0
+            for length in range(len(d_caught)):
+                d_fish += d_caught[length] * key[age, length] * curve[length]
+            d_available[place[0], place[1], place[2], age] += d_fish
+
+
+@kernel
+def _members(pool: int, components: int) -> range:
+    """A pool of ages is one component or, one past the last, all of them."""
+    return range(pool if pool < components else 0, min(pool + 1, components))
+
+
+@kernel
+def survey_ages(stock: Stock, samples: Compositions) -> None:
+    """November numbers at age. A place is (pool, november)."""
+    for sample in range(len(samples.place)):
+        pool, november = samples.place[sample, 0], samples.place[sample, 1]
+        for age in range(len(samples.fitted)):
+            samples.predicted[sample, age] = 0.0
+            for component in _members(pool, len(stock.numbers)):
+                samples.predicted[sample, age] += stock.numbers[component, november, 0, ALL, age]
+
+
+@kernel
+def survey_ages_reverse(stock: Stock, samples: Compositions) -> None:
+    for sample in range(len(samples.place)):
+        pool, november = samples.place[sample, 0], samples.place[sample, 1]
+        for age in range(len(samples.fitted)):
+            for component in _members(pool, len(stock.numbers)):
+                stock.d_numbers[component, november, 0, ALL, age] += samples.d_predicted[
+                    sample, age
+                ]
+
+
+@kernel
+def catch_ages(fishing: Fishing, samples: Compositions) -> None:
+    """The directed catch at age. A place is (pool, year, quarter)."""
+    for sample in range(len(samples.place)):
+        place = samples.place[sample]
+        for age in range(len(samples.fitted)):
+            samples.predicted[sample, age] = 0.0
+            for component in _members(place[0], len(fishing.available)):
+                cell = component, place[1], place[2], age
+                caught = fishing.available[cell] * fishing.directed_share[cell]
+                samples.predicted[sample, age] += caught
+
+
+@kernel
+def catch_ages_reverse(fishing: Fishing, samples: Compositions) -> None:
+    for sample in range(len(samples.place)):
+        place = samples.place[sample]
+        for age in range(len(samples.fitted)):
+            d_caught = samples.d_predicted[sample, age]
+            for component in _members(place[0], len(fishing.available)):
+                cell = component, place[1], place[2], age
+                fishing.d_available[cell] += d_caught * fishing.directed_share[cell]
+                fishing.d_directed_share[cell] += d_caught * fishing.available[cell]

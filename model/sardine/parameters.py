@@ -1,0 +1,236 @@
+"""The sardine model's parameters: bounds, priors, starting values and when each is fixed.
+
+A parameter that no data inform stays at its starting value, with the reason. A block that the
+run has no use for is empty.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ...store.errors import ModelError, suggest
+from ...store.settings.sardine import RECRUIT_INDEX, SardineModel
+from ..fitting.parameters import Beta, Block, Label, Normal, Parameters
+from .data import TONNES_PER_UNIT, SardineData, period_of, selectivity_periods
+from .kernels.common import QUARTERS, Array, Positions
+
+START_LENGTH_AT_1_CM = 13.5
+FLAT_LOG_RECRUITS = (-15.0, 10.0)  # Bounds, so that a recruitment that runs to zero is reported.
+FEWEST_FOR_VARIANCE = 3
+BY_SETTINGS = "fixed in the settings"
+
+
+def sardine_parameters(model: SardineModel, data: SardineData) -> Parameters:
+    """Every block, in the order of `Positions`, with the run's overrides applied."""
+    groups = (_growth, _selectivity, _stock, _mixing, _mortality, _surveys)
+    blocks = {block.name: block for group in groups for block in group(model, data)}
+    return Parameters([_override(blocks[name], model) for name in Positions._fields])
+
+
+def positions(parameters: Parameters) -> Positions:
+    """Where each block starts."""
+    return Positions(*(parameters.slices[name].start for name in Positions._fields))
+
+
+def check_overrides(model: SardineModel, parameters: Parameters) -> None:
+    """Refuse an override that would change nothing because its name is not the model's."""
+    known = [*parameters.slices, *parameters.names]
+    for name in model.parameters:
+        if name not in known:
+            hint = suggest(name, known) or " assessment.parameter lists the names."
+            raise ModelError(f"The settings override {name!r}, which is not a parameter.{hint}")
+
+
+def _unless(informed: Any, reason: str) -> list[str | None]:
+    return [None if flag else reason for flag in np.ravel(informed)]
+
+
+def _by_area(data: SardineData) -> list[Label]:
+    return [Label(area) for area in data.areas]
+
+
+def _has_survey_lengths(data: SardineData) -> Array:
+    return np.any([survey.lengths.any(axis=(1, 2)) for survey in data.surveys.values()], axis=0)
+
+
+def _growth(model: SardineModel, data: SardineData) -> Iterator[Block]:
+    measured = _has_survey_lengths(data) | data.catch_lengths.any(axis=(1, 2, 3))
+    areas, fixed = _by_area(data), _unless(measured, "no length frequencies")
+    text = "von Bertalanffy κ, per year"
+    yield Block("growth_rate", text, 1.0986, 0, 3, areas, fixed=fixed)
+    text = "Mean length at age 1, in cm"
+    yield Block("length_at_1", text, START_LENGTH_AT_1_CM, 5, 25, areas, fixed=fixed)
+    yield Block("growth_1_to_3", "Growth from age 1 to age 3, in cm", 6, 5, 25, areas, fixed=fixed)
+    ages = [Label(detail=f"age {age}") for age in ("0", "1", "2+")]
+    fixed = _unless(measured.any(), "no length frequencies")
+    yield Block("length_sd", "SD of length at age, in cm", (2, 1.5, 1.2), 0, 3, ages, fixed=fixed)
+
+    shifts = measured.any() and model.growth != "constant"
+    # The last November's recruits are not in the model, so their shift matters only by year.
+    years = data.novembers if model.growth == "year" else data.novembers[:-1]
+    text = "Autocorrelation of the shifts in t0"
+    yield Block("cohort_correlation", text, 0, -1, 1, [Label()] if shifts else [])
+    labels = [Label(year=year) for year in years.tolist()] if shifts else []
+    prior = Normal(0, math.sqrt(model.cohort_variance))
+    text = "Innovation in the shift in t0, in years"
+    yield Block("cohort_deviation", text, 0, labels=labels, prior=prior)
+
+
+def _selectivity(model: SardineModel, data: SardineData) -> Iterator[Block]:
+    areas, starts = _by_area(data), selectivity_periods(model, data)
+    sampled, period = data.catch_lengths.any(axis=3), period_of(starts, data.years)
+    measured = sampled.any(axis=(1, 2))
+    fixed = _unless(measured, "no catch length frequencies")
+    text = "Height of the fishery's selectivity for small fish (χ)"
+    yield Block("dome_height", text, 0.1 * measured, 0, 1, areas, fixed=fixed)
+    text = "Length at which that dome peaks, in cm"
+    yield Block("dome_length", text, 10, 5, 15, areas, fixed=fixed)
+    yield Block("dome_variance", "Spread of that dome, in cm²", 4, 2, 7, areas, fixed=fixed)
+    labels = [
+        Label(area, start, f"quarter {quarter + 1}")
+        for area in data.areas
+        for start in starts
+        for quarter in range(QUARTERS)
+    ]
+    by_period = np.stack([sampled[:, period == p].any(axis=1) for p in range(len(starts))], axis=1)
+    unsampled = _unless(by_period, "no catch length frequencies in this period and quarter")
+    text = "Length at half selectivity beyond the dome's peak, in cm, for the period from this year"
+    yield Block("logistic_offset", text, 5.5, 0, 15, labels, fixed=unsampled)
+    text = "Width of the fishery's logistic selectivity, in cm"
+    yield Block("logistic_width", text, 1, 0, 10, areas, fixed=fixed)
+    fixed = _unless(_has_survey_lengths(data), "no survey length frequencies")
+    text = "Length at half selectivity of the survey trawl, in cm"
+    yield Block("trawl_midpoint", text, 8, 2.5, 20, areas, fixed=fixed)
+    text = "Width of the survey trawl's selectivity, in cm"
+    yield Block("trawl_width", text, 1.5, 0.05, 50, areas, fixed=fixed)
+
+
+def _rough_recruits(model: SardineModel, data: SardineData) -> Array:
+    """[component, year] recruits that would sustain the surveyed biomass and the catch.
+
+    The index likelihood is flat far from the data, so a fit must start within sight of them.
+    """
+    surveyed = np.array([survey.biomass_t for survey in data.surveys.values()])
+    first_survey = np.isfinite(surveyed).argmax(axis=0)
+    surveyed = np.take_along_axis(surveyed, first_survey[None], axis=0)[0]
+    catch_t = (data.directed_t + data.bycatch_t).sum(axis=2)
+    catch_t = np.maximum(catch_t, np.append(catch_t[:, 1:], catch_t[:, -1:], axis=1))
+    biomass_t = np.empty_like(catch_t)
+    for component, series in enumerate(surveyed):
+        seen = np.isfinite(series)
+        logs = np.interp(data.years, data.novembers[seen], np.log(series[seen]))
+        biomass_t[component] = np.exp(logs - model.log_acoustic_bias_mean)
+    adult_weight_g = 2 * model.weight_a * START_LENGTH_AT_1_CM**model.weight_b
+    adults = math.exp(-model.juvenile_mortality) / -math.expm1(-model.adult_mortality)
+    recruits = (biomass_t + 2 * catch_t) / (TONNES_PER_UNIT * adults * adult_weight_g)
+    return recruits + 2 * np.nansum(data.bycatch_billion, axis=(2, 3))
+
+
+def _stock(model: SardineModel, data: SardineData) -> Iterator[Block]:
+    recruits = _rough_recruits(model, data)
+    labels = [Label(area, year) for area in data.areas for year in data.novembers[:-1].tolist()]
+    flat = model.recruit_prior == "flat"
+    lower, upper = FLAT_LOG_RECRUITS if flat else (-math.inf, math.inf)
+    prior = None if flat else f"normal(the component's mean, SD {model.recruit_sd:.4g})"
+    text = "Log of the billions of recruits entering in this November"
+    start = np.clip(np.log(recruits), lower, upper)
+    yield Block("log_recruits", text, start, lower, upper, labels, prior)
+    ages = np.arange(1, model.initial_ages + 1)
+    labels = [Label(area, detail=f"age {age}") for area in data.areas for age in ages]
+    start = np.minimum(recruits[:, :1] * np.exp(-model.adult_mortality * ages), 25)
+    text = "Billions of fish in the November before the first year"
+    yield Block("initial_numbers", text, start, 0, 50, labels)
+
+
+def _mixing(model: SardineModel, data: SardineData) -> Iterator[Block]:
+    mixes, west = len(data.areas) > 1, data.areas[0]
+    labels = [Label(west, year) for year in data.years.tolist() if mixes]
+    prior = Beta(model.movement_prior, model.movement_prior)
+    yield Block("movement", "Share of 1-year-olds moving south", 0.2, 0, 1, labels, prior)
+    text = "Movement of older fish relative to 1-year-olds (φ)"
+    yield Block("older_movement", text, 0.5, 0, 1, [Label()] if mixes else [])
+    counted = data.novembers[data.examined.any(axis=(0, 2))]
+    years = [y for y in data.years.tolist() if y >= model.infection_from_year and len(counted)]
+    seen = np.array([any((y <= counted) & (counted < y + model.plus_age)) for y in years])
+    fixed = _unless(seen, "no parasite counts within these fish's lifetime")
+    text = "Share of uninfected fish aged 1 and over that become infected"
+    yield Block("infection", text, 0.2 * seen, 0, 1, [Label(west, y) for y in years], fixed=fixed)
+
+
+def _mortality(model: SardineModel, data: SardineData) -> Iterator[Block]:
+    spreads = {"juvenile": model.juvenile_mortality_sd, "adult": model.adult_mortality_sd}
+    labels = [Label(detail=stage) for stage in spreads]
+    medians = (model.juvenile_mortality, model.adult_mortality)
+    text = "Natural mortality, per year"
+    yield Block("natural_mortality", text, medians, 0, 5, labels, fixed=BY_SETTINGS)
+    labels, rho = [Label()] if any(spreads.values()) else [], model.mortality_correlation
+    text = "Autocorrelation of log natural mortality"
+    yield Block("mortality_correlation", text, rho, -1, 1, labels, fixed=BY_SETTINGS)
+    for stage, sd in spreads.items():
+        labels = [Label(year=year) for year in data.years.tolist() if sd]
+        text = f"Innovation in log {stage} natural mortality"
+        yield Block(f"{stage}_mortality_deviation", text, 0, labels=labels, prior=Normal(0, sd))
+
+
+def _surveys(model: SardineModel, data: SardineData) -> Iterator[Block]:
+    counts = {name: np.isfinite(s.biomass_t).sum(axis=1) for name, s in data.surveys.items()}
+    recruit_counts = counts[RECRUIT_INDEX] = np.isfinite(data.recruits_billion).sum(axis=1)
+    acoustic = [name for name, survey in model.surveys.items() if not survey.catchability]
+    used = any(counts[name].any() for name in (*acoustic, RECRUIT_INDEX))
+    mean, fixed = model.log_acoustic_bias_mean, _unless(used, "no survey has this bias")
+    prior, text = Normal(mean, model.log_acoustic_bias_sd), "Log of the acoustic bias (k_ac)"
+    yield Block("log_acoustic_bias", text, mean, prior=prior, fixed=fixed)
+    yield _catchability(model, data)
+    areas, fixed = len(data.areas), _unless(recruit_counts, "no recruit survey")
+    text = "Coverage of recruits relative to November (k_cov); the south's is relative to the west"
+    start, lower = (0.6, 0.5)[:areas], (0.3, 0)[:areas]
+    yield Block("recruit_coverage", text, start, lower, 1, _by_area(data), fixed=fixed)
+    labels = [Label(area, detail=name) for name in counts for area in data.areas]
+    enough = np.array(list(counts.values())) >= FEWEST_FOR_VARIANCE
+    fixed = _unless(enough, f"fewer than {FEWEST_FOR_VARIANCE} estimates")
+    text = "Variance of a log index beyond its sampling error and yearly bias (λ²)"
+    yield Block("additional_variance", text, 0.1 * enough, 0, 10, labels, fixed=fixed)
+
+
+def _catchability(model: SardineModel, data: SardineData) -> Block:
+    labels, start, fixed = [], [], []
+    for name, survey in model.surveys.items():
+        period = period_of([each.from_year for each in survey.catchability], data.novembers)
+        surveyed = period[np.isfinite(data.surveys[name].biomass_t).any(axis=0)]
+        for position, each in enumerate(survey.catchability):
+            labels.append(Label(year=each.from_year, detail=name))
+            start.append(math.log(each.value or 1))
+            unseen = None if position in surveyed else "no estimates in this period"
+            fixed.append(BY_SETTINGS if each.value else unseen)
+    text = "Log of a survey's own catchability, for the period from this year"
+    return Block("log_catchability", text, start, labels=labels, fixed=fixed)
+
+
+def _override(block: Block, model: SardineModel) -> Block:
+    """Apply the settings for the whole block, then those for single elements."""
+
+    def spread(values: Any, kind: type) -> Array:
+        return np.broadcast_to(np.array(values, kind).ravel(), len(block.labels)).copy()
+
+    initial, lower, upper = (spread(v, float) for v in (block.initial, block.lower, block.upper))
+    reasons = spread(block.fixed, object)
+    for index, label in enumerate(block.labels):
+        name = f"{block.name}[{label}]" if str(label) else block.name
+        for setting in filter(None, map(model.parameters.get, (block.name, name))):
+            lower[index] = lower[index] if setting.lower is None else setting.lower
+            upper[index] = upper[index] if setting.upper is None else setting.upper
+            if setting.fixed is not None:
+                initial[index], reasons[index] = setting.fixed, BY_SETTINGS
+            elif setting.start is not None:
+                initial[index], reasons[index] = setting.start, None
+            elif reasons[index] is None:
+                initial[index] = np.clip(initial[index], lower[index], upper[index])
+            if reasons[index] and not lower[index] <= initial[index] <= upper[index]:
+                raise ModelError(
+                    f"{name} is fixed at {initial[index]:g}; expected a value from "
+                    f"{lower[index]:g} to {upper[index]:g}, or other bounds in the settings."
+                )
+    return replace(block, initial=initial, lower=lower, upper=upper, fixed=reasons.tolist())

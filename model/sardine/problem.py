@@ -1,0 +1,152 @@
+"""The sardine model with its data, as fitting, diagnostics and projections see it."""
+
+import threading
+from collections import defaultdict
+from collections.abc import Sequence
+from copy import copy, deepcopy
+from itertools import groupby
+from typing import Any, Self
+
+import numpy as np
+
+from ...store.errors import ModelError
+from ...store.settings.sardine import RECRUIT_INDEX, SardineModel
+from ..fitting.parameters import Vector
+from ..fitting.problem import NumbersAtAge, Observations, Problem, Series, Term
+from .data import ALL_AREAS, SardineData
+from .details import catch_faults, detail_tables
+from .kernels import objective
+from .parameters import positions, sardine_parameters
+from .redraw import redraw
+from .samples import PIN, Pin, index_entries, index_unit
+from .solution import Solution
+from .state import ProjectionState
+from .workspace import build_model
+
+
+class SardineProblem(Problem):
+    """Safe to evaluate from several threads at once: each gets its own workspace."""
+
+    def __init__(self, model: SardineModel, data: SardineData, notes: tuple[str, ...] = ()) -> None:
+        self.model, self.notes = model, notes
+        self.first_year, self.last_year = data.years[[0, -1]].tolist()
+        self.parameters = sardine_parameters(model, data)
+        self._observe(data, ())
+
+    def _observe(self, data: SardineData, pins: Sequence[Pin]) -> None:
+        self.data, self._pins, self._local = data, tuple(pins), threading.local()
+        self._entries = list(index_entries(self.model, data, positions(self.parameters), pins))
+
+    def _with(self, data: SardineData, pins: Sequence[Pin] = ()) -> Self:
+        """The same parameters, facing other observations."""
+        other = copy(self)
+        other._observe(data, (*self._pins, *pins))
+        return other
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "_local"}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, _local=threading.local())
+
+    @property
+    def workspace(self) -> objective.Model:
+        """This thread's arrays, as its last evaluation left them."""
+        if not hasattr(self._local, "work"):
+            self._local.work = build_model(self.model, self.data, self.parameters, self._entries)
+        return self._local.work
+
+    def evaluate(self, values: Vector) -> tuple[float, Vector]:
+        values, gradient = np.array(values, float), np.zeros(len(self.parameters))
+        if values.shape != gradient.shape:  # The kernels do not check bounds.
+            raise ValueError(f"Expected {len(gradient)} parameter values, not {values.shape}.")
+        return objective.evaluate(values, self.workspace, gradient), gradient
+
+    def solve(self, values: Vector) -> Solution:
+        """Everything that follows from the values, until this thread next evaluates."""
+        self.evaluate(values)
+        return Solution(self.model, self.data, self.parameters, values, self.workspace)
+
+    def likelihood_terms(self, values: Vector) -> list[Term]:
+        work, areas = self.solve(values).work, (*self.data.areas, ALL_AREAS)
+        terms: dict[tuple[str, int], float] = defaultdict(float)
+
+        def add(name: str, components: Any, losses: Any) -> None:
+            for component, loss in zip(components, losses, strict=True):
+                terms[name, component] += loss
+
+        for entry, loss in zip(self._entries, work.indices.loss, strict=True):
+            add(entry.name, [entry.component], [loss])
+        for name in ("survey_lengths", "catch_lengths", "survey_ages", "catch_ages"):
+            pools = np.unique(getattr(work, name).place[:, 0])
+            add(name, pools, getattr(work, name).loss[pools])
+        component_of, components = work.census.place[:, 0], range(len(self.data.areas))
+        add("prevalence", component_of[work.prevalence.event], work.prevalence.loss)
+        add("catch_penalty", components, work.fishing.penalty.sum(axis=1))
+        add("catch_penalty", component_of[work.recruit_surveys.event], work.recruit_surveys.penalty)
+        add("recruit_prior", components, work.recruit_prior)
+        return [Term(name, areas[pool], float(loss)) for (name, pool), loss in terms.items()]
+
+    def series(self, values: Vector) -> list[Series]:
+        return list(self.solve(values).series())
+
+    def observations(self, values: Vector) -> list[Observations]:
+        indices, found = self.solve(values).work.indices, []
+        for (name, component), group in groupby(enumerate(self._entries), lambda pair: pair[1][:2]):
+            rows, entries = map(list, zip(*group, strict=True))
+            if name != PIN:
+                index = Observations(
+                    index=name,
+                    area=self.data.areas[component],
+                    years=np.array([entry.year for entry in entries]),
+                    observed=np.array([entry.observed for entry in entries]),
+                    predicted=np.exp(indices.log_predicted[rows]) * index_unit(entries[0]),
+                    sd=np.sqrt(indices.variance[rows]),
+                    unit="billion" if name == RECRUIT_INDEX else "t",
+                )
+                found.append(index)
+        return found
+
+    def numbers_at_age(self, values: Vector) -> list[NumbersAtAge]:
+        solution, ages = self.solve(values), np.arange(self.model.plus_age + 1)
+        numbers, weights = solution.numbers.copy(), solution.weight_at_age_g
+        numbers[:, -1, 0] = np.nan
+        return [
+            NumbersAtAge(area, self.data.novembers, ages, numbers[component], weights[component])
+            for component, area in enumerate(self.data.areas)
+        ]
+
+    def tables(self, values: Vector) -> dict[str, dict[str, Any]]:
+        return detail_tables(self.solve(values))
+
+    def faults(self, values: Vector) -> list[str]:
+        return list(catch_faults(self.solve(values)))
+
+    def peel(self, last_year: int) -> Self:
+        if not self.first_year < last_year <= self.last_year:
+            raise ModelError(
+                f"A fit of {self.first_year}-{self.last_year} has no peel {last_year}."
+            )
+        return type(self)(self.model, self.data.up_to(last_year))
+
+    def withhold(self, index: str, after_year: int) -> Self:
+        data = deepcopy(self.data)
+        if index == RECRUIT_INDEX:
+            data.recruits_billion[:, data.years > after_year] = np.nan
+        else:
+            data.surveys[index].biomass_t[:, data.novembers > after_year] = np.nan
+        return self._with(data)
+
+    def simulate(self, values: Vector, generator: np.random.Generator) -> Self:
+        return self._with(redraw(self.data, self._entries, self.solve(values).work, generator))
+
+    def pinned(self, area: str, biomass_t: float, log_sd: float) -> Self:
+        """This problem plus ½ (ln(B / biomass_t) / log_sd)², the term `pinned_biomass`.
+
+        B is `ProjectionState.survey_biomass_t` of the area.
+        """
+        return self._with(self.data, [Pin(self.data.areas.index(area), biomass_t, log_sd)])
+
+    def projection_state(self, values: Vector) -> ProjectionState:
+        """What a projection starts from."""
+        return self.solve(values).projection_state()

@@ -1,0 +1,107 @@
+"""Reads the catch, and its lengths, into the sardine model's data."""
+
+import numpy as np
+
+from ...store.errors import ModelError
+from ...store.tables import Row
+from ...store.trace import Trace
+from .data import ALL_AREAS, TONNES_PER_UNIT, TWO_AREAS, base_weights, class_of
+from .kernels.common import Array
+from .kernels.fishing import BYCATCH_AGES
+from .layout import Layout, list_years
+
+TONNES = """SELECT area, year, quarter, fleet = 'anchovy_bycatch' AS bycatch, fsum(tonnes) AS tonnes
+FROM catch.quarterly WHERE species = 'sardine' GROUP BY ALL"""
+_IN_YEARS = "WHERE species = 'sardine' AND year BETWEEN ? AND ? ORDER BY ALL"
+_NUMBERS = f"SELECT area, year, quarter, length_cm, numbers FROM catch.quarterly_length {_IN_YEARS}"
+_BYCATCH = (
+    f"SELECT area, year, quarter, age, numbers_billion FROM catch.quarterly_bycatch {_IN_YEARS}"
+)
+_LENGTHS = (
+    f"SELECT area, year, quarter, length_cm, proportion FROM catch.length_proportion {_IN_YEARS}"
+)
+
+# Catch is laid out by the area of its record, and then summed if there is one component.
+RECORD_AREAS = (*TWO_AREAS, ALL_AREAS)
+
+
+def read_catch(trace: Trace, layout: Layout, tonnes: list[Row]) -> None:
+    """Fill in the catch. A quarter is removed in numbers only if all its landings have them."""
+    data, model = layout.data, layout.model
+    years = data.years[[0, -1]].tolist()
+    recorded = {row["year"] for row in tonnes}
+    layout.note(
+        set(data.years.tolist()) - recorded,
+        "No catch is recorded for {years}; it is taken as zero.",
+    )
+    layout.note(
+        (y for y in recorded if y < years[0]), "The catch of {years} is before the model starts."
+    )
+    tonnes = [row for row in tonnes if years[0] <= row["year"] <= years[1]]
+    unsplit = [row["year"] for row in tonnes if row["area"] == ALL_AREAS and row["tonnes"] > 0]
+    if unsplit and len(data.areas) > 1:
+        raise ModelError(
+            f"The catch of {list_years(unsplit)} is not split into west and south, which two "
+            "components need. Split it, or set components = 1."
+        )
+    landed_t = _by_record(layout, tonnes, "tonnes", [row["bycatch"] for row in tonnes], 2)
+    data.directed_t[:], data.bycatch_t[:] = np.moveaxis(_by_component(layout, landed_t), -1, 0)
+    smallest = class_of(model, model.catch_minus_cm)
+    numbers = _by_length(layout, trace.rows(_NUMBERS, years), "numbers") / 1e9
+    if model.catch_in == "numbers":
+        counted = _counted(layout, numbers, landed_t[..., 0], "directed catch")
+        by_length = _by_component(layout, numbers)[counted]
+        data.directed_billion[counted] = by_length[:, smallest:].sum(axis=1)
+        data.undersized_billion[counted] = by_length[:, :smallest].sum(axis=1)
+        rows = trace.rows(_BYCATCH, years)
+        at_age = _by_record(layout, rows, "numbers_billion", [r["age"] for r in rows], BYCATCH_AGES)
+        counted = _counted(layout, at_age, landed_t[..., 1], "anchovy bycatch")
+        data.bycatch_billion[counted] = _by_component(layout, at_age)[counted]
+    if model.catch_length_weight > 0:
+        shares = _by_length(layout, trace.rows(_LENGTHS, years), "proportion")
+        data.catch_lengths[:] = _pooled(layout, shares, numbers.sum(axis=3), landed_t[..., 0])
+        data.catch_lengths[..., :smallest] = 0
+
+
+def _by_record(layout: Layout, rows: list[Row], column: str, inner: list[int], size: int) -> Array:
+    """[record area, year, quarter, inner] sums of a column."""
+    data = layout.data
+    sums = np.zeros((len(RECORD_AREAS), *data.directed_t.shape[1:], size))
+    for row, position in zip(rows, inner, strict=True):
+        area, year = RECORD_AREAS.index(row["area"]), row["year"] - data.first_year
+        sums[area, year, row["quarter"] - 1, int(position)] += row[column]
+    return sums
+
+
+def _by_length(layout: Layout, rows: list[Row], column: str) -> Array:
+    classes = layout.classes(rows, "catch lengths")
+    return _by_record(layout, rows, column, classes, layout.data.catch_lengths.shape[-1])
+
+
+def _by_component(layout: Layout, by_record: Array) -> Array:
+    two = len(layout.data.areas) > 1
+    return by_record[: len(TWO_AREAS)] if two else by_record.sum(axis=0, keepdims=True)
+
+
+def _counted(layout: Layout, numbers: Array, tonnes: Array, what: str) -> Array:
+    """[component, year, quarter] whether numbers cover every area that landed anything."""
+    has_numbers = numbers.any(axis=3)
+    lacking = _by_component(layout, (tonnes > 0) & ~has_numbers & ~has_numbers[-1]) > 0
+    counted = (_by_component(layout, has_numbers) > 0) & ~lacking
+    if counted.any():
+        in_tonnes = (_by_component(layout, tonnes) > 0) & ~counted
+        text = f"Some {what} ({{area}}) of {{years}} has no numbers, and is removed in tonnes."
+        layout.note_by_area(in_tonnes.any(axis=2), layout.data.years, text)
+    return counted
+
+
+def _pooled(layout: Layout, shares: Array, billions: Array, tonnes: Array) -> Array:
+    """Proportions by component. One component pools the areas by the numbers that they landed."""
+    if len(layout.data.areas) > 1:
+        unsplit = layout.data.years[shares[-1].any(axis=(1, 2))]
+        layout.note(unsplit, "Left out, as not given by area: catch lengths of {years}.")
+        return shares[: len(TWO_AREAS)]
+    mean_weight_g = np.maximum(shares @ base_weights(layout.model), 1e-9)
+    weights = np.where(billions > 0, billions, tonnes / TONNES_PER_UNIT / mean_weight_g)
+    weights += 1e-12  # Lengths without any landings behind them count equally.
+    return _by_component(layout, shares * weights[..., None])

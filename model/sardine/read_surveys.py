@@ -1,0 +1,197 @@
+"""Reads surveys, ages and parasite counts into the sardine model's data."""
+
+import numpy as np
+
+from ...store.errors import ModelError, suggest
+from ...store.settings.sardine import SardineModel
+from ...store.tables import Row
+from ...store.trace import Trace
+from .data import ALL_AREAS, TWO_AREAS, base_weights, class_of
+from .kernels.common import Array
+from .layout import Layout, list_years
+
+MAY = 5  # survey.timing counts from 1 May.
+
+# A revision replaces a survey's whole year, in every area.
+_REVISABLE = """WITH revised AS (
+    SELECT year, area, {columns} FROM survey.revised_{table}
+    WHERE species = 'sardine' AND survey = $1 AND revision = $2
+)
+SELECT year, area, {columns} FROM survey.{table}
+WHERE species = 'sardine' AND survey = $1 AND year NOT IN (SELECT year FROM revised)
+UNION ALL FROM revised ORDER BY ALL"""
+_ESTIMATES = _REVISABLE.format(table="estimate", columns="biomass_t, cv")
+_LENGTHS = _REVISABLE.format(table="length", columns="length_cm, numbers")
+_REVISIONS = """SELECT revision FROM survey.revised_estimate WHERE species = 'sardine' AND survey IN ?
+UNION SELECT revision FROM survey.revised_length WHERE species = 'sardine' AND survey IN ?"""
+_SARDINE = "WHERE species = 'sardine' ORDER BY ALL"
+_RECRUITS = f"SELECT year, area, numbers_billion, cv FROM survey.recruits {_SARDINE}"
+_BEFORE_SURVEY = f"SELECT year, area, numbers_billion FROM catch.before_survey {_SARDINE}"
+_TIMING = "SELECT year, months_after_1_may FROM survey.timing"
+_PARASITES = (
+    f"SELECT year, area, length_cm, examined, infected FROM input.parasite_counts {_SARDINE}"
+)
+_SURVEY_AGES = f"SELECT year, area, age, proportion FROM survey.at_age {_SARDINE}"
+_CATCH_AGES = (
+    f"SELECT year, area, quarter, age, proportion FROM survey.catch_age_proportion {_SARDINE}"
+)
+
+
+def survey_quarter(name: str, model: SardineModel, first_month: int) -> int:
+    """The quarter, from 0, at whose start a survey falls."""
+    month = model.surveys[name].month or first_month
+    quarter, within = divmod((month - first_month) % 12, 3)
+    if within:
+        starts = ", ".join(str((first_month - 1 + 3 * q) % 12 + 1) for q in range(4))
+        raise ModelError(
+            f"The {name} survey is set in month {month}; expected the first month of a quarter "
+            f"({starts})."
+        )
+    return quarter
+
+
+def survey_rows(
+    trace: Trace, model: SardineModel, name: str, first_month: int, lengths: bool = False
+) -> list[Row]:
+    """A survey's estimates or lengths, under the fishing year that each falls in or closes."""
+    rows = trace.rows(_LENGTHS if lengths else _ESTIMATES, [name, model.revised_survey])
+    month = model.surveys[name].month or first_month
+    # A year from January ends in December, so its closing survey is in the next calendar year.
+    offset = (month > first_month) - (first_month == 1)
+    return [row | {"year": row["year"] + offset} for row in rows]
+
+
+def check_revision(trace: Trace, model: SardineModel) -> None:
+    """Refuse a revised survey that would leave the data as they are."""
+    if name := model.revised_survey:
+        known = [row["revision"] for row in trace.rows(_REVISIONS, [list(model.surveys)] * 2)]
+        if name not in known:
+            hint = suggest(name, known) or " Define it under [survey.revisions]."
+            raise ModelError(f"No sardine survey that it fits has a revision {name!r}.{hint}")
+
+
+def read_biomass(layout: Layout, name: str, rows: list[Row]) -> None:
+    """One survey's estimates."""
+    data, survey, what = layout.data, layout.data.surveys[name], f"the {name} survey"
+    years = data.years if survey.quarter else data.novembers
+    biomass_t, cv = survey.biomass_t[:, -len(years) :], survey.cv[:, -len(years) :]
+    for component, year, row in layout.placed(rows, years, what):
+        biomass_t[component, year], cv[component, year] = row["biomass_t"], row["cv"]
+    layout.drop_unusable(what, biomass_t, cv, years)
+
+
+def read_lengths(layout: Layout, name: str, rows: list[Row]) -> None:
+    """One survey's length frequencies, and the mean weights that they imply."""
+    data, model, survey = layout.data, layout.model, layout.data.surveys[name]
+    years = data.years if survey.quarter else data.novembers
+    placed, lengths = layout.placed(rows, years, f"{name} survey lengths"), 0 * survey.lengths
+    classes = layout.classes([row for _, _, row in placed], f"{name} survey's lengths")
+    for (component, year, row), length in zip(placed, classes, strict=True):
+        lengths[component, year - len(years), length] += row["numbers"]
+    if model.surveys[name].fit_lengths and model.survey_length_weight > 0:
+        survey.lengths[:] = lengths
+    if model.scale_weights and not survey.quarter:
+        weighed = lengths.any(axis=2) & (data.survey_weight_g == 0)
+        data.survey_weight_g[weighed] = lengths[weighed] @ base_weights(model)
+        data.survey_weight_g[weighed] /= lengths[weighed].sum(axis=1)
+
+
+def read_recruits(trace: Trace, layout: Layout, first_month: int) -> None:
+    """The recruit survey, with its timing and the recruits caught before it."""
+    data, estimates, caught = layout.data, trace.rows(_RECRUITS), trace.rows(_BEFORE_SURVEY)
+    if len(data.areas) == 1:
+        estimates, caught = _one_recruit_index(layout, estimates, caught)
+    for component, year, row in layout.placed(estimates, data.years, "the recruit survey"):
+        data.recruits_billion[component, year] = row["numbers_billion"]
+        data.recruit_cv[component, year] = row["cv"]
+    layout.drop_unusable("the recruit survey", data.recruits_billion, data.recruit_cv, data.years)
+    surveyed = np.isfinite(data.recruits_billion)
+    timing = {row["year"]: row["months_after_1_may"] for row in trace.rows(_TIMING)}
+    months = np.array([timing.get(year) for year in data.years.tolist()], float)
+    if len(undated := data.years[surveyed.any(axis=0) & np.isnan(months)]):
+        raise ModelError(
+            f"The recruit survey of {list_years(undated)} has no start date; add it to "
+            "recruit_survey_dates."
+        )
+    data.recruit_months[:] = np.nan_to_num(months) + (MAY - first_month) % 3
+    found = {(row["area"], row["year"]): row["numbers_billion"] for row in caught}
+    before = np.array([[found.get((a, y)) for y in data.years.tolist()] for a in data.areas], float)
+    text = (
+        "No catch before the recruit survey ({area}) of {years} is recorded; it is taken as zero."
+    )
+    layout.note_by_area(surveyed & np.isnan(before), data.years, text)
+    data.caught_recruits_billion[:] = np.nan_to_num(before)
+
+
+def _one_recruit_index(
+    layout: Layout, estimates: list[Row], caught: list[Row]
+) -> tuple[list[Row], list[Row]]:
+    """One component takes the whole-stock estimates if there are any, and else the west's.
+
+    The south is surveyed in only some years, so a sum of areas would not be one index.
+    """
+    area = ALL_AREAS if any(row["area"] == ALL_AREAS for row in estimates) else TWO_AREAS[0]
+    unused = (row["year"] for row in estimates if row["area"] != area)
+    layout.note(
+        unused, f"The recruit index is that of area {area}; other areas' of {{years}} are left out."
+    )
+    totals: dict[int, float] = {}
+    for row in caught:
+        totals[row["year"]] = totals.get(row["year"], 0) + row["numbers_billion"]
+    return (
+        [row | {"area": ALL_AREAS} for row in estimates if row["area"] == area],
+        [{"area": ALL_AREAS, "year": year, "numbers_billion": n} for year, n in totals.items()],
+    )
+
+
+def read_parasites(trace: Trace, layout: Layout) -> None:
+    """Counts within the fitted lengths, from the first year in which fish can be infected."""
+    data, model = layout.data, layout.model
+    placed = layout.placed(trace.rows(_PARASITES), data.novembers, "parasite counts")
+    classes = class_of(model, [row["length_cm"] for _, _, row in placed])
+    first, last = class_of(model, [model.prevalence_from_cm, model.prevalence_to_cm])
+    first_year, early = max(model.infection_from_year, data.first_year), []
+    for (component, november, row), length in zip(placed, classes, strict=True):
+        if row["year"] < first_year:
+            early.append(row["year"])
+        elif first <= length <= last:
+            data.examined[component, november, length] += row["examined"]
+            data.infected[component, november, length] += row["infected"]
+    layout.note(early, "Left out, as before infection_from_year: parasite counts of {years}.")
+
+
+def read_ages(trace: Trace, layout: Layout) -> None:
+    """Proportions at age, where the settings give them weight."""
+    data, model = layout.data, layout.model
+    if model.survey_age_weight > 0:
+        rows = [row for row in trace.rows(_SURVEY_AGES) if row["age"] > 0]
+        _place_ages(layout, rows, data.survey_ages[:, 1:, None], "survey")
+    if model.catch_age_weight > 0:
+        _place_ages(layout, trace.rows(_CATCH_AGES), data.catch_ages, "catch")
+        fished = (data.directed_t > 0) | (data.directed_billion > 0)
+        closed = ~np.concatenate([fished, fished.any(axis=0, keepdims=True)])
+        years = data.years[(data.catch_ages.any(axis=3) & closed).any(axis=(0, 2))]
+        layout.note(years, "Left out, in quarters with no directed catch: catch ages of {years}.")
+        data.catch_ages[closed] = 0
+
+
+def _place_ages(layout: Layout, rows: list[Row], ages: Array, what: str) -> None:
+    """Fill [pool, year, quarter, age]. The whole stock counts only where no component does."""
+    data, pools = layout.data, (*layout.data.areas, ALL_AREAS)
+    rows = [row for row in rows if row["proportion"] is not None]
+    if rows and (oldest := max(row["age"] for row in rows)) < layout.model.plus_age:
+        raise ModelError(
+            f"The {what}'s proportions at age end with a plus group at {oldest}, but plus_age is "
+            f"{layout.model.plus_age}. Lower it, or set {what}_age_weight = 0."
+        )
+    for row in rows:
+        if row["area"] in pools and data.first_year <= row["year"] <= data.years[-1]:
+            cell = (
+                pools.index(row["area"]),
+                row["year"] - data.first_year,
+                row.get("quarter", 1) - 1,
+            )
+            ages[cell][min(row["age"], layout.model.plus_age)] += row["proportion"]
+    ages[-1][ages[:-1].any(axis=(0, 3))] = 0
+    if not ages.any():
+        layout.notes.append(f"The {what} has no proportions at age to fit.")

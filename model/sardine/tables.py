@@ -1,0 +1,96 @@
+"""Reads the sardine model's data from the database."""
+
+import numpy as np
+
+from ...store.errors import ModelError
+from ...store.settings import Settings
+from ...store.settings.sardine import SardineModel
+from ...store.tables import Row
+from ...store.trace import Trace
+from ..fitting.problem import NoData
+from . import read_surveys as surveys
+from .data import ALL_AREAS, TWO_AREAS, blank_data
+from .layout import Layout
+from .parameters import check_overrides
+from .problem import SardineProblem
+from .read_catch import TONNES, read_catch
+
+_SURVEY_NAMES = "SELECT DISTINCT survey FROM survey.estimate WHERE species = 'sardine' ORDER BY ALL"
+
+
+def read_problem(trace: Trace, model: SardineModel, settings: Settings) -> SardineProblem:
+    """The problem of one run; raises `NoData` if the project cannot support it."""
+    trace.settings("project.first_month")
+    month = settings.project.first_month
+    quarters = {name: surveys.survey_quarter(name, model, month) for name in model.surveys}
+    estimates = {name: surveys.survey_rows(trace, model, name, month) for name in model.surveys}
+    tonnes = trace.rows(TONNES)
+    _require_data(trace, estimates, tonnes)
+    surveys.check_revision(trace, model)
+    surveyed = [row for rows in estimates.values() for row in rows]
+    first, last = _years(model, tonnes, surveyed)
+    within = ([row for row in rows if first <= row["year"] <= last] for rows in (tonnes, surveyed))
+    recruit_quarter = (surveys.MAY - month) % 12 // 3
+    data = blank_data(model, _areas(model, *within), first, last, quarters, recruit_quarter)
+    layout = Layout(model, data)
+    read_catch(trace, layout, tonnes)
+    for name, rows in estimates.items():
+        surveys.read_biomass(layout, name, rows)
+        surveys.read_lengths(layout, name, surveys.survey_rows(trace, model, name, month, True))
+    _check_coverage(layout)
+    if model.fit_recruit_survey:
+        surveys.read_recruits(trace, layout, month)
+    if model.fit_prevalence and len(data.areas) > 1:
+        surveys.read_parasites(trace, layout)
+    surveys.read_ages(trace, layout)
+    problem = SardineProblem(model, data, tuple(layout.notes))
+    check_overrides(model, problem.parameters)
+    return problem
+
+
+def _require_data(trace: Trace, estimates: dict[str, list[Row]], tonnes: list[Row]) -> None:
+    absent = [name for name, rows in estimates.items() if not rows]
+    if tonnes and not absent:
+        return
+    lacking = [f"{name} survey biomass (survey.estimate)" for name in absent]
+    lacking += [] if tonnes else ["catch in tonnes (catch.quarterly)"]
+    message = f"there is no sardine {' and no '.join(lacking)}."
+    if absent and (names := [row["survey"] for row in trace.rows(_SURVEY_NAMES)]):
+        message += f" [assessment.sardine.surveys] can name any of: {', '.join(names)}."
+    # One survey missing among several is a slip in the settings, not a project without sardine.
+    raise (ModelError if tonnes and len(absent) < len(estimates) else NoData)(message)
+
+
+def _years(model: SardineModel, tonnes: list[Row], estimates: list[Row]) -> tuple[int, int]:
+    caught, surveyed = ([row["year"] for row in rows] for rows in (tonnes, estimates))
+    first = model.first_year or max(min(caught), min(surveyed))
+    last = model.last_year or max(surveyed)
+    spans = f"catch covers {min(caught)}-{max(caught)} and surveys {min(surveyed)}-{max(surveyed)}"
+    if last <= first:
+        raise NoData(
+            f"the model needs two years or more, but would run from {first} to {last} ({spans})."
+        )
+    if first < min(caught + surveyed) - model.plus_age or last > max(caught + surveyed):
+        raise ModelError(f"The settings' years, {first}-{last}, go beyond the data: {spans}.")
+    return first, last
+
+
+def _areas(model: SardineModel, tonnes: list[Row], estimates: list[Row]) -> tuple[str, ...]:
+    split = {row["area"] for row in estimates} >= set(TWO_AREAS)
+    split &= not any(row["area"] == ALL_AREAS and row["tonnes"] > 0 for row in tonnes)
+    return TWO_AREAS if (model.components or 1 + split) == len(TWO_AREAS) else (ALL_AREAS,)
+
+
+def _check_coverage(layout: Layout) -> None:
+    """Every component needs a survey; years without one are worth knowing of."""
+    data = layout.data
+    seen = np.isfinite([survey.biomass_t for survey in data.surveys.values()]).any(axis=0)
+    for area, flags in zip(data.areas, seen, strict=True):
+        if not flags.any():
+            remedy = "" if area == ALL_AREAS else " Add them, or set components = 1."
+            raise ModelError(
+                f"Area {area} has no biomass estimate above zero, with a CV, in "
+                f"{data.years[0]}-{data.years[-1]}.{remedy}"
+            )
+    text = "No biomass estimate ({area}) is fitted for {years}."
+    layout.note_by_area(~seen[:, 1:], data.years, text)
