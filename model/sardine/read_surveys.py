@@ -22,8 +22,9 @@ WHERE species = 'sardine' AND survey = $1 AND year NOT IN (SELECT year FROM revi
 UNION ALL FROM revised ORDER BY ALL"""
 _ESTIMATES = _REVISABLE.format(table="estimate", columns="biomass_t, cv")
 _LENGTHS = _REVISABLE.format(table="length", columns="length_cm, numbers")
-_REVISIONS = """SELECT revision FROM survey.revised_estimate WHERE species = 'sardine' AND survey IN ?
-UNION SELECT revision FROM survey.revised_length WHERE species = 'sardine' AND survey IN ?"""
+_REVISIONS = """SELECT DISTINCT revision FROM (
+    FROM survey.revised_estimate UNION ALL BY NAME FROM survey.revised_length
+) WHERE species = 'sardine' AND survey IN ? ORDER BY ALL"""
 _SARDINE = "WHERE species = 'sardine' ORDER BY ALL"
 _RECRUITS = f"SELECT year, area, numbers_billion, cv FROM survey.recruits {_SARDINE}"
 _BEFORE_SURVEY = f"SELECT year, area, numbers_billion FROM catch.before_survey {_SARDINE}"
@@ -64,7 +65,7 @@ def survey_rows(
 def check_revision(trace: Trace, model: SardineModel) -> None:
     """Refuse a revised survey that would leave the data as they are."""
     if name := model.revised_survey:
-        known = [row["revision"] for row in trace.rows(_REVISIONS, [list(model.surveys)] * 2)]
+        known = [row["revision"] for row in trace.rows(_REVISIONS, [list(model.surveys)])]
         if name not in known:
             hint = suggest(name, known) or " Define it under [survey.revisions]."
             raise ModelError(f"No sardine survey that it fits has a revision {name!r}.{hint}")
