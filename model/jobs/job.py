@@ -40,7 +40,7 @@ class WorkerError(AgulhasError):
 
 
 def progress_reporter() -> Reporter:
-    """A function that a long job may call, often and from any thread, with the share it has done."""
+    """A function for a long job to call, often and from any thread, with the share it has done."""
     send, last = _reporter.get(lambda share: None), 0.0
 
     def report(share: float) -> None:
