@@ -40,7 +40,7 @@ def check(study: Study) -> Iterator[Statistic]:
 
 
 def fit_jitter(subject: Subject, sd: float, seed: int, number: int) -> Refit:
-    """Odd starts scatter about the mode; even ones about the usual start, which does not know it."""
+    """Odd starts scatter about the mode, and even ones about the usual starting values."""
     problem, parameters = subject.problem, subject.problem.parameters
     centre = subject.mode.values if number % 2 else parameters.initial
     start = jittered(problem, centre, sd, generator_for(seed, "jitter", number))

@@ -12,7 +12,7 @@ TABLES = (SELF_TEST,)
 
 
 def check(study: Study) -> Iterator[Statistic]:
-    """Over all years and replicates: how often an interval holds the truth, and the median error."""
+    """How often an interval holds the truth, and the median error, over years and replicates."""
     settings, count = study.settings, study.settings.replicates
     if not count:
         return
@@ -29,7 +29,7 @@ def check(study: Study) -> Iterator[Statistic]:
 
 
 def fit_replicate(subject: Subject, quantities: Sequence[str], seed: int, number: int) -> Refit:
-    """A fit to one simulated data set from the usual starting values, which do not know the truth."""
+    """A fit to one simulated data set. It starts from the usual values, not from the truth."""
     generator = generator_for(seed, "self_test", number)
     problem = subject.problem.simulate(subject.mode.values, generator)
     mode, truth = subject.fit(problem), stored_series(subject, quantities)
