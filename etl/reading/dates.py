@@ -15,7 +15,10 @@ FIRST_YEAR, LAST_YEAR = 1900, 2200
 _CENTURY_PIVOT = 50
 _SERIAL_ORIGIN = date(1899, 12, 30)
 _ORDERS = {"day_first": (2, 1, 0), "month_first": (2, 0, 1), "year_first": (0, 1, 2)}
-_TIME = r"(?i)(?:T|,? +)\d{1,2}[:h]\d\d(?::\d\d(?:[.,]\d+)?)? ?(?:[ap]m)? ?(?:Z|UTC|SAST|[+-][\d:]+)?\s*$"
+_TIME = (
+    r"(?i)(?:T|,? +)\d{1,2}[:h]\d\d(?::\d\d(?:[.,]\d+)?)?"
+    r" ?(?:[ap]m)? ?(?:Z|UTC|SAST|[+-][\d:]+)?\s*$"
+)
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\W+")
 _EXPECTED = f"a real date from {FIRST_YEAR} to {LAST_YEAR}, such as 2024-01-31"
 _AMBIGUOUS = (

@@ -18,7 +18,6 @@ from .grid import (
     check_width,
     fault,
     rank_as_heading,
-    title_of,
 )
 from .log import Log, name_rows, refusal
 from .spelling import tidy
@@ -59,7 +58,7 @@ def read_delimited(file: str, data: bytes, encoding: str | None, score: Scorer, 
         headings,
         pl.DataFrame(),
         heading_row=len(heading.above) + 1,
-        title=title_of(heading.above),
+        above=heading.above,
         separator=heading.separator,
     )
     body = data.split(b"\n", heading.lines_above)[-1]

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from pathlib import Path
 
-from ...store.errors import Problem, suggest
+from ...store.errors import InputError, Problem, suggest
 from ...store.settings import SETTINGS_NAME, Settings
 from ...store.settings.inputs import FileMapping
 from ..inputs import declared_inputs
 from ..schema import Input
-from .log import Log
+from .log import Log, refusal
 from .spelling import squash
 
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls")
@@ -38,7 +38,36 @@ def matches(name: str, pattern: str) -> bool:
 
 
 def input_files(folder: Path, settings: Settings) -> list[Path]:
-    """Every file on which a build depends, including those that it would only warn about."""
+    """Every file on which a build depends, including those that it would only warn about.
+
+    A file that is too large or cannot be opened is refused here, before anyone tries to hash it.
+    """
+    files, log = listed_files(folder, settings), Log()
+    for file in files:
+        with log.collecting():
+            check_readable(folder, file, settings.inputs.max_file_mb)
+    if log.problems:
+        raise InputError(log.problems)
+    return [folder / file for file in files]
+
+
+def check_readable(folder: Path, file: str, max_mb: float) -> None:
+    """Refuse a file that is over the limit or cannot be opened, without reading it."""
+    path = folder / file
+    try:
+        size_mb = path.stat().st_size / 1e6
+        if not path.is_file():
+            raise refusal(file, f"an ordinary file. Remove it, {_OR_IGNORE}")
+        path.open("rb").close()
+    except OSError as error:
+        raise refusal(file, f"a file that can be opened ({error.strerror})") from error
+    if size_mb > max_mb:
+        expected = f"at most {max_mb:,g} MB. Split it, or raise `max_file_mb` in [inputs]"
+        raise refusal(file, expected, f"{size_mb:,.1f} MB")
+
+
+def listed_files(folder: Path, settings: Settings) -> list[str]:
+    """The paths within the folder of all files but those that are ignored."""
 
     def is_wanted(path: Path) -> bool:
         parts = path.relative_to(folder).parts
@@ -48,7 +77,8 @@ def input_files(folder: Path, settings: Settings) -> list[Path]:
         ignored = settings.inputs.ignore
         return not any(matches(name, pattern.rstrip("/")) for name in within for pattern in ignored)
 
-    return sorted(path for path in _files_under(folder) if is_wanted(path))
+    wanted = filter(is_wanted, _files_under(folder))
+    return sorted(path.relative_to(folder).as_posix() for path in wanted)
 
 
 def _files_under(folder: Path) -> Iterator[Path]:
@@ -62,7 +92,7 @@ def _files_under(folder: Path) -> Iterator[Path]:
 
 def find_sources(folder: Path, settings: Settings, log: Log) -> list[Source]:
     """Pair files with inputs, by the settings and then by name. No file passes unremarked."""
-    files = [path.relative_to(folder).as_posix() for path in input_files(folder, settings)]
+    files = listed_files(folder, settings)
     mappings = [each for each in settings.inputs.files if _is_sound(each, log)]
     _check_code_columns(settings, log)
     sources = [source for each in mappings for source in _mapped(folder, files, each, log)]

@@ -1,13 +1,12 @@
 """Opening a file as what its bytes say it is, whatever its name ends in."""
 
 import hashlib
-from pathlib import Path
 
 import polars as pl
 
 from ...store.settings.inputs import InputSettings
 from .delimited import read_delimited
-from .discovery import Source
+from .discovery import Source, check_readable
 from .grid import ROW, Grid, Scorer, check_width
 from .log import Log, refusal
 from .spelling import tidy
@@ -21,7 +20,8 @@ def read_grids(
 ) -> tuple[list[Grid], str]:
     """The tables in a file, and the hash of the very bytes that they were read from."""
     file, max_bytes = source.file, settings.max_file_mb * 1e6
-    data = _read_bytes(source.folder / file, file, max_bytes)
+    check_readable(source.folder, file, settings.max_file_mb)
+    data = (source.folder / file).read_bytes()
     if data.startswith(_WORKBOOK_MARKS):
         from .workbook import read_workbook
 
@@ -32,19 +32,6 @@ def read_grids(
         encoding = source.mapping.encoding or settings.encoding
         grids = [read_delimited(file, data, encoding, score, log)]
     return grids, hashlib.sha256(data).hexdigest()
-
-
-def _read_bytes(path: Path, file: str, max_bytes: float) -> bytes:
-    try:
-        size = path.stat().st_size
-        if size > max_bytes:
-            expected = (
-                f"at most {max_bytes / 1e6:,g} MB. Split it, or raise `max_file_mb` in [inputs]"
-            )
-            raise refusal(file, expected, f"{size / 1e6:,.1f} MB")
-        return path.read_bytes()
-    except OSError as error:
-        raise refusal(file, f"a file that can be read ({error.strerror})") from error
 
 
 def _read_parquet(file: str, data: bytes) -> Grid:

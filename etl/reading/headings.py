@@ -90,7 +90,13 @@ def check_headings(grid: Grid, unused: Iterable[int], absent: Collection[Column]
         problems.append(Problem(grid.file, grid.heading_row, name, grid.shown_headings, expected))
     if problems:
         raise InputError(problems)
-    if others:
+    if others and absent:
+        log.warn(
+            grid.file,
+            f"did not read {', '.join(others)}, and found no {', '.join(c.name for c in absent)}. "
+            f"Give each unread heading under `columns` or `ignore_columns` {_IN_ENTRY}.",
+        )
+    elif others:
         log.notice(grid.file, f"did not read {', '.join(others)}.")
 
 
@@ -109,8 +115,9 @@ def unit_factor(
         expected = f"a unit for {column.name} ({alternatives(ours)}), or `units` {_IN_ENTRY}"
         raise refusal(grid.file, expected, below, (grid.heading_row or 0) + 1)
     theirs = named_unit(below) or _same_kind(split_unit(heading)[1], ours)
-    if theirs is None or theirs == ours:
-        _check_title(grid, column, ours, theirs is not None, log)
+    # A heading such as "numbers" says what is counted, and not that it is in ones.
+    if theirs is None or theirs == ours or theirs.name == "fish":
+        _check_title(grid, column, ours, theirs == ours, log)
         return Fraction(1)
     log.notice(grid.file, f"converted {heading} from {theirs.name} to {ours.name}.")
     return theirs.size / ours.size
@@ -139,13 +146,12 @@ def _check_title(grid: Grid, column: Column, ours: Unit, heading_has_unit: bool,
     if other is None:
         return
     setting = f'`units = {{ {column.name} = "{other.name}" }}` (or "{ours.name}") {_IN_ENTRY}'
+    but = f"but the title speaks of {other.name}. Set {setting}"
     if heading_has_unit:
         log.warn(
             grid.file,
-            f"its title speaks of {other.name}, but {column.name} was read in {ours.name}. Set {setting}.",
+            f"{column.name} was read in {ours.name}, {but}.",
         )
     else:
-        expected = (
-            f"{column.name} in {ours.name}, but the title speaks of {other.name}. Set {setting}"
-        )
+        expected = f"{column.name} in {ours.name}, {but}"
         raise refusal(grid.file, expected, grid.title[:200])

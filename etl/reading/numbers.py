@@ -1,5 +1,6 @@
 """Numbers written with a decimal point or a decimal comma, grouped in thousands or not."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 
@@ -12,6 +13,7 @@ from .units import unit_of_column
 Parsed = tuple[pl.Series, pl.Series | None]
 """The values and, if any text could not be read, what was expected in place of each such text."""
 
+_ROWS_SAMPLED = 500
 _LARGEST_INTEGER = 2**31 - 1
 _POINT_OR_THOUSANDS = r"^[+-]?[1-9]\d{0,2}\.\d{3}$"
 _AMBIGUOUS = (
@@ -39,13 +41,15 @@ def parse_numbers(texts: Mapping[Column, pl.Series], style: NumberStyle) -> dict
         for column, values in quick.items()
         if values.null_count() > texts[column].null_count() or not values.is_finite().all()
     }
-    if doubtful or style.own_mark == ",":
+    grouped = {column for column, text in texts.items() if _looks_grouped(text, column, style)}
+    if doubtful or grouped or style.own_mark == ",":
         readings = {
             column: _readings(text, quick[column], column) for column, text in texts.items()
         }
         everything = pl.concat(readings.values())
         repairs = {
-            column: _choose(own, everything, column, style) for column, own in readings.items()
+            column: _choose(own, everything, column, style, column in grouped)
+            for column, own in readings.items()
         }
         parsed = {
             column: _repair(texts[column], quick[column], repairs[column]) for column in texts
@@ -53,6 +57,23 @@ def parse_numbers(texts: Mapping[Column, pl.Series], style: NumberStyle) -> dict
     else:
         parsed = {column: (values, None) for column, values in quick.items()}
     return parsed
+
+
+def _looks_grouped(text: pl.Series, column: Column, style: NumberStyle) -> bool:
+    """Whether a column such as 1.980, 6.802, 523 is likelier to have points for thousands.
+
+    Three fixed decimals would have printed 523.000, and free ones 1.98 and often fewer than three.
+    """
+    cells = {cell.strip() for cell in text.head(_ROWS_SAMPLED).to_list() if cell}
+    pointed = {cell for cell in cells if "." in cell}
+    if not pointed or not all(re.match(_POINT_OR_THOUSANDS, cell) for cell in pointed):
+        return False
+    if any(re.fullmatch(r"\d{4,}", cell) for cell in cells):
+        return False
+    small = sum(re.fullmatch(r"[1-9]\d{0,2}", cell) is not None for cell in cells)
+    if any(cell.endswith("0") for cell in pointed):
+        return small > 0 and (len(pointed) >= 3 or column.type == "integer")
+    return style.separator is not None and min(small, len(pointed)) >= 5
 
 
 def as_integers(values: pl.Series, expected: pl.Series | None) -> Parsed:
@@ -80,6 +101,10 @@ def _bare_number(text: pl.Expr, column: Column) -> pl.Expr:
         return text.str.strip_prefix("q")
     if column.name == "age":
         return text.str.strip_suffix("+")
+    if (unit := unit_of_column(column)) and column.unit:
+        text = text.str.replace(rf" ?{unit.name}$", "")
+    if column.above is None and (column.minimum is None or column.minimum < 0):
+        text = text.str.replace(r"^\((\d.*)\)$|^(\d.*)-$", "-${1}${2}")
     return text
 
 
@@ -114,7 +139,11 @@ def _readings(text: pl.Series, quick: pl.Series, column: Column) -> pl.DataFrame
 
 
 def _choose(
-    own: pl.DataFrame, everything: pl.DataFrame, column: Column, style: NumberStyle
+    own: pl.DataFrame,
+    everything: pl.DataFrame,
+    column: Column,
+    style: NumberStyle,
+    looks_grouped: bool,
 ) -> pl.DataFrame:
     """The value of each text, or what was expected in its place."""
     point, comma, tidy = pl.col("point"), pl.col("comma"), pl.col("tidy")
@@ -125,10 +154,10 @@ def _choose(
         .then(pl.coalesce(point, comma))
         .when(tidy.str.contains(",", literal=True))
         .then(with_mark[_mark_for_commas(everything, column, style)])
-        .otherwise(with_mark[_mark_for_points(own, everything, style)])
+        .otherwise(with_mark[_mark_for_points(own, everything, style, looks_grouped)])
     )
     expected = (
-        pl.when(value.is_not_null() | tidy.is_in(list(BLANKS)))
+        pl.when(value.is_not_null() | tidy.is_in([""] if column.needs_value else list(BLANKS)))
         .then(None)
         .when(is_ambiguous)
         .then(pl.lit(_AMBIGUOUS))
@@ -160,10 +189,12 @@ def _mark_for_commas(everything: pl.DataFrame, column: Column, style: NumberStyl
     return "." if column.type == "integer" else None
 
 
-def _mark_for_points(own: pl.DataFrame, everything: pl.DataFrame, style: NumberStyle) -> str | None:
-    """The decimal mark with which to read 1.234: a point, unless the file has decimal commas."""
+def _mark_for_points(
+    own: pl.DataFrame, everything: pl.DataFrame, style: NumberStyle, looks_grouped: bool
+) -> str | None:
+    """The decimal mark with which to read 1.234: a point, unless something speaks against it."""
     grouping = _shows(everything, ",", containing=".")
-    if style.separator is None:
+    if style.separator is None and not looks_grouped:
         return None if grouping and "." not in (style.own_mark, style.usual_mark) else "."
     if style.own_mark:
         return style.own_mark
@@ -174,7 +205,7 @@ def _mark_for_points(own: pl.DataFrame, everything: pl.DataFrame, style: NumberS
         return style.usual_mark if grouping else "."
     if grouping:
         return ","
-    return style.usual_mark if has_commas else "."
+    return style.usual_mark if has_commas or looks_grouped else "."
 
 
 def _repair(text: pl.Series, quick: pl.Series, repairs: pl.DataFrame) -> Parsed:

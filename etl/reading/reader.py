@@ -7,13 +7,15 @@ import polars as pl
 
 from ...store.errors import Problem
 from ...store.settings import SETTINGS_NAME, Settings
+from ...store.settings.inputs import Lookup
 from ..schema import Column
 from .batch import Batch, Origin
-from .discovery import Source, input_files, matches
+from .discovery import Source, listed_files, matches
 from .formats import read_grids
-from .grid import ROW, ROW_FAULT, Grid, fault, keep_data_rows
+from .grid import ROW, ROW_FAULT, Grid, fault
 from .headings import check_headings, heading_scorer, match_headings, unit_factor
 from .log import Log, name_rows, refusal
+from .margins import keep_data_rows
 from .spelling import fold, squash, tidy
 from .values import POLARS_TYPES, Parser
 from .wide import HEADING, check_wide, find_wide, lengthen, months_of_year_before
@@ -58,11 +60,7 @@ class SourceReader:
         grids, digest = read_grids(source, sheet, score, self.settings.inputs, self.log)
         self.hashes[source.file] = digest
         for grid in grids:
-            if grid.title:
-                self.log.notice(grid.file, f"took row {grid.heading_row} as the headings.")
-            years = [at for at, heading in enumerate(grid.headings) if squash(heading) == "year"]
-            is_small = grid.cells.height <= 10_000
-            keep_data_rows(grid, self.log, years if is_small else ())
+            keep_data_rows(grid, self.log)
         return grids
 
     def _batch(self, grid: Grid) -> Batch | None:
@@ -80,15 +78,15 @@ class SourceReader:
         used = {*ignored, *positions.values(), *keys, *self._select_rows(grid)}
         unused = [position for position in range(len(grid.headings)) if position not in used]
         batch = Batch(self.source, grid.file, pl.DataFrame())
-        looked_up = self._looked_up(batch, self._absent(positions)) if lookup else None
+        looked_up = self._looked_up(lookup, batch, self._absent(positions)) if lookup else None
         early_months = self._arrange(grid, positions, unused, keys, batch)
         batch.rows = self._typed(grid, positions, batch)
         if early_months:
             batch.rows = batch.rows.with_columns(
                 pl.col("year") - pl.col("month").is_in(early_months).cast(pl.Int32)
             )
-        if looked_up is not None:
-            self._join(batch, _key_of(grid, keys), looked_up)
+        if lookup and looked_up is not None:
+            self._join(lookup, batch, _key_of(grid, keys), looked_up)
         self._fill_absent(batch)
         return batch
 
@@ -125,7 +123,7 @@ class SourceReader:
         if positions:
             self.log.notice(
                 grid.file,
-                f"`only_rows` kept {grid.cells.height:,} of {before:,} rows for `{self.declared.name}`.",
+                f"`only_rows` kept {grid.cells.height:,} of {before:,} rows.",
             )
         return positions
 
@@ -171,13 +169,10 @@ class SourceReader:
         )
         return extras.hstack(typed.get_columns())
 
-    def _looked_up(self, batch: Batch, absent: list[Column]) -> pl.DataFrame:
+    def _looked_up(self, lookup: Lookup, batch: Batch, absent: list[Column]) -> pl.DataFrame:
         """The second file's typed columns, with their key."""
-        lookup = self.mapping.lookup
-        assert lookup is not None
         folder = self.source.folder
-        files = [path.relative_to(folder).as_posix() for path in input_files(folder, self.settings)]
-        found = [file for file in files if matches(file, lookup.file)]
+        found = [file for file in listed_files(folder, self.settings) if matches(file, lookup.file)]
         if len(found) != 1:
             raise refusal(SETTINGS_NAME, "one file in the inputs folder as `lookup`", lookup.file)
         own = [*lookup.columns.values(), *lookup.key.values()]
@@ -199,9 +194,7 @@ class SourceReader:
         ]
         return rows.drop(ROW_FAULT, strict=False).unique(_KEY, keep="first", maintain_order=True)
 
-    def _join(self, batch: Batch, key: pl.Series, looked_up: pl.DataFrame) -> None:
-        lookup = self.mapping.lookup
-        assert lookup is not None
+    def _join(self, lookup: Lookup, batch: Batch, key: pl.Series, looked_up: pl.DataFrame) -> None:
         rows = batch.rows.with_columns(key.alias(_KEY))
         # Match loosely only where that cannot confuse two keys, such as 07 and 7.
         loose = looked_up.with_columns(folded(pl.col(_KEY)))

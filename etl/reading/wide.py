@@ -39,7 +39,9 @@ _ACROSS: dict[str, Callable[[str], str | None]] = {
     "month": _month,
     "quarter": _number(r"(?:q|quarter)?[ _]?([1-4])"),
     "year": _number(r"x?((?:19|20)\d\d)"),
-    "length_cm": _number(r"(?:x|l|length)?[ _]?(\d{1,3}(?:[.,]\d{1,2})?)[ _]?(?:cm)?"),
+    "length_cm": _number(
+        r"(?:x|l|length)?[ _]?(\d{1,3}(?:[.,]\d\d?)?)(?: ?[-–] ?[\d.,]+)?[ _]?(?:cm)?"
+    ),
     "age": _number(r"(?:x|age)?[ _]?(\d\d?)\+?"),
 }
 
@@ -75,15 +77,21 @@ def find_wide(grid: Grid, unused: Collection[int], absent: Collection[Column]) -
 def check_wide(grid: Grid, wide: Wide, unused: Collection[int]) -> list[int]:
     """Refuse numbers under a heading that is not understood. Returns the columns left unread."""
     problems, unread = [], []
+    seen: set[float] = set()
     for position in unused:
         heading = grid.headings[position]
-        if position in wide.labels or _SUMMARY.fullmatch(squash(heading)):
+        label = wide.labels.get(position)
+        if label and float(label) in seen:
+            expected = f"each {wide.across.name} once among the headings"
+            problems.append(Problem(grid.file, grid.heading_row, heading, heading, expected))
+        seen.add(float(label or "nan"))
+        if label or _SUMMARY.fullmatch(squash(heading)):
             continue
         has_numbers = grid.column(position).str.contains(r"^\s*[\d.,][\d., ]*$").any()
         if has_numbers and position >= min(wide.labels) - 1 and (heading or position):
             expected = (
-                f"a {wide.across.name} as the heading of column {position + 1}. Correct it, or list "
-                "it under `ignore_columns` in an [[inputs.files]] entry"
+                f"a {wide.across.name} as the heading of column {position + 1}. Correct it, or "
+                "list it under `ignore_columns` in an [[inputs.files]] entry"
             )
             problems.append(Problem(grid.file, grid.heading_row, heading, heading, expected))
         else:
@@ -112,7 +120,8 @@ def lengthen(grid: Grid, wide: Wide, keep: Collection[int]) -> None:
     if len(units) > 1:
         raise refusal(grid.file, "one unit for the whole table", ", ".join(sorted(units)))
     grid.headings = [*grid.headings, wide.across.name, ""]
-    grid.units |= {width + 1: unit for unit in units}
+    if units:
+        grid.units[width + 1] = units.pop()
 
 
 def months_of_year_before(

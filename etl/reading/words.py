@@ -14,7 +14,7 @@ _KEYWORDS = {
     "survey": ("november", "recruit", "depm"),
     "season": ("directed", "normal", "additional"),
 }
-_SPREADSHEET_ERROR = re.compile(r"#(?:N/A|[A-Z/0]+[!?])")
+_SPREADSHEET_ERROR = re.compile(r"#(?:N/A|[A-Z/0]+[!?])|=[A-Z$]+[(\d].*")
 _UNTIDY = r"""^[\s"'=#]|\s$|\s\s|[^ -~]|(?i)^(?:n/?a|nan|null|-|)$"""
 
 
@@ -66,10 +66,15 @@ def parse_text(text: pl.Series, column: Column, synonyms: Mapping[str, str]) -> 
         doubtful = text.unique().drop_nulls().to_list()
     else:
         doubtful = text.filter(text.str.contains(_UNTIDY)).unique().to_list()
-    errors = [cell for cell in doubtful if _SPREADSHEET_ERROR.fullmatch(cell.strip())]
-    expected = dict.fromkeys(errors, "a value, not a spreadsheet error")
-    faults = text.replace_strict(expected, default=None) if errors else None
+    expected = {cell: why for cell in doubtful if (why := _objection(tidy(cell), column))}
+    faults = text.replace_strict(expected, default=None) if expected else None
     return respell(text, doubtful, spell), faults
+
+
+def _objection(cell: str, column: Column) -> str | None:
+    if _SPREADSHEET_ERROR.fullmatch(cell):
+        return "a value, not a spreadsheet's error or uncalculated formula"
+    return "a value" if cell and column.needs_value and cell.lower() in BLANKS else None
 
 
 def folded(identifiers: pl.Expr) -> pl.Expr:

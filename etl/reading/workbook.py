@@ -3,12 +3,15 @@
 import io
 import re
 import zipfile
-from collections.abc import Iterator
+import zlib
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from xml.etree import ElementTree
 
 import fastexcel
 import polars as pl
+import xlrd
 
 from .discovery import matches
 from .grid import (
@@ -18,18 +21,30 @@ from .grid import (
     Scorer,
     check_width,
     rank_as_heading,
-    title_of,
 )
 from .log import Log, refusal
 from .spelling import squash, tidy
 
+Cell = tuple[int, int, str]
+"""Row and column, from 0, and what the cell shows."""
+
 MAX_SHEET_CELLS = 30_000_000
-_DAMAGED = (fastexcel.FastExcelError, zipfile.BadZipFile, ElementTree.ParseError, KeyError, OSError)
+_DAMAGED = (
+    fastexcel.FastExcelError,
+    xlrd.XLRDError,
+    zlib.error,
+    StopIteration,
+    zipfile.BadZipFile,
+    ElementTree.ParseError,
+    KeyError,
+    OSError,
+)
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]+)(\d+)"[^>]*(?<!/)>')
 _EXTENT = re.compile(rb'<(?:\w+:)?dimension ref="\w+:([A-Z]+)(\d+)"')
 _ERROR_CELL = re.compile(rb'<(?:\w+:)?c (?=[^>]*\bt="e")[^>]*?\br="([A-Z]+)(\d+)".*?v>(#[^<]*)<')
 _UNCALCULATED_CELL = re.compile(
-    rb'<c (?![^>]*\bt="str")[^>]*?\br="([A-Z]+)(\d+)"[^>]*><f[^>]*>([^<]*)</f>(?:<v ?/>|<v></v>)?</c>'
+    rb'<c (?![^>]*\bt="str")[^>]*?\br="([A-Z]+)(\d+)"[^>]*>'
+    rb"<f[^>]*>([^<]*)</f>(?:<v ?/>|<v></v>)?</c>"
 )
 
 
@@ -59,7 +74,7 @@ def read_workbook(
         wanted = [each for each in names if sheet is None or matches(each, sheet)]
         if not wanted:
             raise refusal(file, f"a sheet named {sheet!r}, as the settings say", ", ".join(names))
-        sheets = {each: _read_sheet(file, reader, archive, each, score) for each in wanted}
+        sheets = {each: _read_sheet(file, reader, archive or data, each, score) for each in wanted}
     except _DAMAGED as error:
         expected = "an Excel workbook that is whole and has no password. Save it again as xlsx"
         raise refusal(file, expected) from error
@@ -88,14 +103,18 @@ def _choose_sheet(file: str, grids: dict[str, Grid], name: str, score: Scorer, l
 def _read_sheet(
     file: str,
     reader: fastexcel.ExcelReader,
-    archive: zipfile.ZipFile | None,
+    book: zipfile.ZipFile | bytes,
     sheet: str,
     score: Scorer,
 ) -> Grid | None:
     file = f"{file} [{sheet}]" if len(reader.sheet_names) > 1 else file
-    xml = _sheet_xml(archive, sheet) if archive else b""
-    _check_extent(file, xml)
-    cells = _cells_as_text(reader, sheet, xml)
+    if isinstance(book, bytes):
+        unreadable = _xls_errors(book, sheet)
+    else:
+        xml = _sheet_xml(book, sheet)
+        _check_extent(file, xml)
+        unreadable = _xlsx_errors(xml)
+    cells = _cells_as_text(reader, sheet, unreadable)
     top = cells.head(HEADING_SEARCH_ROWS).rows()
     if not any(any(row) for row in top):
         return None
@@ -103,11 +122,13 @@ def _read_sheet(
     above = max(range(len(top)), key=lambda index: rank_as_heading(top[index], score))
     cells = cells.with_columns(pl.int_range(1, pl.len() + 1, dtype=pl.Int32).alias(ROW))
     headings = [tidy(cell or "") for cell in top[above]]
-    return Grid(file, headings, cells.slice(above + 1), above + 1, title_of(top[:above]))
+    return Grid(file, headings, cells.slice(above + 1), above + 1, top[:above])
 
 
-def _cells_as_text(reader: fastexcel.ExcelReader, sheet: str, xml: bytes) -> pl.DataFrame:
-    """Read as text, numbers are rounded to nine decimals; so their digits come from a second read."""
+def _cells_as_text(
+    reader: fastexcel.ExcelReader, sheet: str, unreadable: Iterable[Cell]
+) -> pl.DataFrame:
+    """Read as text, numbers are rounded to nine decimals, so a second read restores them."""
     as_text = reader.load_sheet(sheet, header_row=None, skip_rows=0, dtypes="string")
     texts = as_text.to_polars()
     if texts.is_empty():
@@ -119,10 +140,13 @@ def _cells_as_text(reader: fastexcel.ExcelReader, sheet: str, xml: bytes) -> pl.
             was_rounded = (text.cast(pl.Float64, strict=False) != number).fill_null(False)
             columns[name] = number.cast(pl.String).zip_with(was_rounded, text)
     left = as_text.available_columns()[0].absolute_index
-    for letters, row, shown in _unreadable_cells(xml):
-        column = columns.get(str(_column_number(letters) - 1 - left))
-        if column is not None and int(row) <= len(column):
-            column.scatter(int(row) - 1, shown)
+    # The reader passes these off as blanks, and leaves off last rows that hold nothing else.
+    marks: dict[str, dict[int, str]] = defaultdict(dict)
+    for row, position, shown in unreadable:
+        if row < texts.height and 0 <= position - left < texts.width:
+            marks[str(position - left)][row] = shown
+    for name, by_row in marks.items():
+        columns[name] = columns[name].scatter(list(by_row), list(by_row.values()))
     return pl.DataFrame(columns)
 
 
@@ -130,14 +154,23 @@ def _may_be_rounded(column: pl.Series) -> bool:
     return bool(column.str.contains(r"^-?(?:0|\d+\.\d+)$").any())
 
 
-def _unreadable_cells(xml: bytes) -> Iterator[tuple[bytes, bytes, str]]:
-    """Error cells and formulas never calculated, which the reader would pass off as blanks."""
+def _xls_errors(data: bytes, name: str) -> Iterator[Cell]:
+    book = xlrd.open_workbook(file_contents=data, on_demand=True, logfile=io.StringIO())
+    sheet = book.sheet_by_name(name)
+    for row in range(sheet.nrows):
+        for position, kind in enumerate(sheet.row_types(row)):
+            if kind == xlrd.XL_CELL_ERROR:
+                yield row, position, xlrd.error_text_from_code[sheet.cell_value(row, position)]
+
+
+def _xlsx_errors(xml: bytes) -> Iterator[Cell]:
+    """Error cells, and formulas that were never calculated."""
     if b't="e"' in xml:
         for letters, row, error in _ERROR_CELL.findall(xml):
-            yield letters, row, error.decode()
+            yield int(row) - 1, _column_number(letters) - 1, error.decode()
     if b"</f>" in xml:
         for letters, row, formula in _UNCALCULATED_CELL.findall(xml):
-            yield letters, row, f"={formula.decode()}"
+            yield int(row) - 1, _column_number(letters) - 1, f"={formula.decode()}"
 
 
 def _sheet_xml(archive: zipfile.ZipFile, sheet: str) -> bytes:

@@ -44,7 +44,7 @@ class Lookup(Section):
     sheet: Cell | None = None
     """Its sheet, if it is a workbook."""
     key: Annotated[dict[str, str], BeforeValidator(_as_pairs), Field(min_length=1)]
-    """The heading or headings that the two files share, or `{ first = "second" }` if they differ."""
+    """The heading or headings that both files have, or `{ first = "second" }` if they differ."""
     columns: dict[str, str] = {}
     """Our column = its heading. Columns that already have our names need no entry."""
 
@@ -77,7 +77,7 @@ class FileMapping(Section):
     fish_mass_column: str | None = None
     """With `one_row_per_fish`, the heading of each fish's mass; their sum is `sample_mass_g`."""
     repeated_rows: Literal["refuse", "sum", "merge"] = "refuse"
-    """Rows that differ at most in their tonnes, count or numbers: `sum` them. Equal rows: `merge`."""
+    """`sum` adds rows that differ only in tonnes, count or numbers; `merge` drops exact repeats."""
     wide_year: Literal["calendar", "fishing"] | None = None
     """What the year means in a year-by-month table whose months run past December."""
     decimal_mark: DecimalMark | None = None

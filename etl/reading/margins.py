@@ -1,0 +1,119 @@
+"""The rows around a table's data: titles, units, repeated headings, totals and footnotes."""
+
+import re
+
+import polars as pl
+
+from .grid import ROW, Cells, Grid
+from .log import Log, name_rows, refusal
+from .spelling import BLANKS, squash, tidy
+from .units import named_unit
+
+_SUMMARY = r"(?i)^\s*(?:(?:.*\s)?(?:sub-?)?tota+ls?(?:[\s:].*)?|sum|mean|average)[\s:.]*$"
+_FORMAT_NOTE = re.compile(r"(?i)[\[(].*[\])]|[dmy]+([-/][dmy]+){2}|deg\w*|°\w?|units?")
+_MARKED_NOTE = re.compile(r"(?i)[*`]|# |(?:sources?|notes?)\b.?:")
+_NUMBER = re.compile(r"[+-]?\d[\d .,]*")
+_ROWS_SAMPLED = 100
+
+
+def keep_data_rows(grid: Grid, log: Log) -> None:
+    """Drop every row that is not data, and note each that is not empty."""
+    if grid.cells.select(_is_blank(pl.col("0")).any()).item():
+        grid.cells = grid.cells.filter(~pl.all_horizontal(map(_is_blank, _all_cells(grid))))
+    _check_rows_above(grid, log)
+    if grid.cells.is_empty():
+        return
+    _take_units_row(grid)
+    for what, find in (
+        ("the headings again", _repeated_headings),
+        ("a footnote", _footnotes),
+        ("a total", _totals),
+    ):
+        if rows := find(grid):
+            log.notice(grid.file, f"skipped {name_rows(rows)} as {what}.")
+            grid.cells = grid.cells.filter(~pl.col(ROW).is_in(rows))
+
+
+def _all_cells(grid: Grid) -> list[pl.Expr]:
+    return [pl.col(str(position)) for position in range(len(grid.headings))]
+
+
+def _is_blank(cell: pl.Expr) -> pl.Expr:
+    return ~cell.str.contains(r"\S").fill_null(False)
+
+
+def _filled(grid: Grid, row: Cells) -> dict[int, str]:
+    """A row's cells that are not blank, by position."""
+    cells = enumerate(row[: len(grid.headings)])
+    return {position: text for position, cell in cells if cell and (text := tidy(cell))}
+
+
+def _check_rows_above(grid: Grid, log: Log) -> None:
+    """Sorting a sheet with its headings leaves data above them, which is no title."""
+    below = _filled(grid, grid.cells.row(0)) if grid.cells.height else {}
+    for number, row in enumerate(grid.above, 1):
+        cells = _filled(grid, row)
+        is_full = len(cells) >= max(2, 0.6 * sum(map(bool, grid.headings)))
+        is_alike = all(
+            cells[at][0].isdigit() == below[at][0].isdigit() for at in cells.keys() & below.keys()
+        )
+        if is_full and is_alike and any(text[0].isdigit() for text in cells.values()):
+            expected = f"the headings above the data, but they are in row {grid.heading_row}"
+            raise refusal(grid.file, expected, ", ".join(cells.values()), number)
+    if grid.title:
+        log.notice(grid.file, f"skipped the title above the headings in row {grid.heading_row}.")
+
+
+def _take_units_row(grid: Grid) -> None:
+    cells = _filled(grid, grid.cells.row(0))
+    units = {at: text for at, text in cells.items() if text.lower() not in BLANKS}
+    if all(_FORMAT_NOTE.fullmatch(text) or named_unit(text) for text in units.values()):
+        grid.units, grid.cells = units, grid.cells.slice(1)
+
+
+def _repeated_headings(grid: Grid) -> list[int]:
+    named = [(str(at), heading) for at, heading in enumerate(grid.headings) if heading]
+    if len(named) < 2 or not (grid.cells.get_column(named[1][0]) == named[1][1]).any():
+        return []
+    same = (pl.col(at).str.strip_chars(" \ufeff") == heading for at, heading in named)
+    return grid.cells.filter(*same).get_column(ROW).to_list()
+
+
+def _footnotes(grid: Grid) -> list[int]:
+    """The last rows, as long as each is marked as a note or is a lone cell of prose."""
+    rows = []
+    for row in reversed(grid.cells.tail(_ROWS_SAMPLED).rows()):
+        cells = list(_filled(grid, row).values()) or ["*"]
+        words = re.findall(r"\b[^\W\d]{2,}\b", cells[0])
+        is_prose = len(cells) == 1 and len(words) > max(1, len(_NUMBER.findall(cells[0])))
+        is_marked = _MARKED_NOTE.match(cells[0]) and not any(map(_NUMBER.fullmatch, cells[-2:-1]))
+        if not (is_prose or is_marked):
+            break
+        rows.append(row[len(grid.headings)])
+    return rows[::-1]
+
+
+def _totals(grid: Grid) -> list[int]:
+    """Rows labelled as a total, in their first cell or in place of the year."""
+    cells = _all_cells(grid)
+    years = [cells[at] for at, heading in enumerate(grid.headings) if squash(heading) == "year"]
+    labels = [label.str.contains(_SUMMARY) for label in (pl.coalesce(cells), *years)]
+    is_labelled = grid.cells.select(pl.any_horizontal(labels).fill_null(False)).to_series()
+    if not is_labelled.any():
+        return []
+    data = [
+        _filled(grid, row) for row in grid.cells.filter(~is_labelled).head(_ROWS_SAMPLED).rows()
+    ]
+    return [
+        row[len(grid.headings)]
+        for row in grid.cells.filter(is_labelled).iter_rows()
+        if not _could_be_data(_filled(grid, row), data)
+    ]
+
+
+def _could_be_data(cells: dict[int, str], data: list[dict[int, str]]) -> bool:
+    """A full row with Total for a name, as of an area, is left for the checks to judge."""
+    always_filled = set.intersection(*map(set, data)) if data else set()
+    words = [at for at, text in cells.items() if text[0].isalpha()]
+    in_place_of_number = any(all(row.get(at, "0")[0].isdigit() for row in data) for at in words)
+    return always_filled <= cells.keys() and len(words) > 1 and not in_place_of_number
