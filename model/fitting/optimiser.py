@@ -67,7 +67,7 @@ def off_bounds(parameters: Parameters, values: Vector, gradient: Vector, free: I
     return free[~pressed[free]]
 
 
-class _Angles:
+class Angles:
     """The map from unbounded angles to the free parameters."""
 
     def __init__(self, parameters: Parameters, free: Indices) -> None:
@@ -104,7 +104,7 @@ def _descend(
     objective: Objective, parameters: Parameters, start: Vector, free: Indices
 ) -> tuple[Vector, bool]:
     """One whitened round of L-BFGS, and whether it ended before its allowance of steps."""
-    transform, values = _Angles(parameters, free), start.copy()
+    transform, values = Angles(parameters, free), start.copy()
 
     def by_angle(angles: Vector) -> tuple[float, Vector]:
         values[free], slopes = transform.to_natural(angles)

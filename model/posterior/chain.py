@@ -4,6 +4,7 @@ import time
 import warnings
 from importlib import import_module
 from importlib.util import find_spec
+from itertools import count
 from types import ModuleType
 from typing import NamedTuple
 
@@ -13,6 +14,7 @@ from ...store.errors import AgulhasError
 from ...store.settings.sampling import SamplingSettings
 from ..fitting.parameters import Vector
 from ..fitting.uncertainty import stack
+from ..jobs.job import progress_reporter
 from .target import Target
 
 
@@ -52,10 +54,16 @@ def run_chain(target: Target, sampling: SamplingSettings, number: int) -> Chain:
         # nutpie takes a density that is not finite as a divergence.
         return level if np.isfinite(gradient.sum()) else -np.inf, gradient
 
+    report, transitions = progress_reporter(), count(1)
+
+    def record(position: Vector) -> dict[str, Vector]:
+        report(next(transitions) / (sampling.warmup + sampling.draws))
+        return {"point": target.point(position)}
+
     model = nutpie.compiled_pyfunc.from_pyfunc(
         size,
         make_logp_fn=lambda: log_density,
-        make_expand_fn=lambda *_: lambda position: {"point": target.point(position)},
+        make_expand_fn=lambda *_: record,
         expanded_dtypes=[np.dtype(float)],
         expanded_shapes=[(size,)],
         expanded_names=["point"],

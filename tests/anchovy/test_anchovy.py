@@ -11,7 +11,6 @@ from agulhas.model.anchovy.dynamics import fewest_for_catch, loss_to_predation, 
 from agulhas.model.assess import fit_runs, load_fit
 from agulhas.model.fitting.derivatives import jacobian
 from agulhas.model.fitting.mode import find_mode
-from agulhas.model.fitting.uncertainty import series_estimates
 from agulhas.store.errors import ModelError, UsageError
 from agulhas.store.settings import parse_settings
 from agulhas.store.settings.tables import store_settings
@@ -109,14 +108,14 @@ def test_a_stored_fit_comes_back_whole(fit):
     assert fit.mode.covariance == pytest.approx(fresh.covariance)
 
 
-def test_intervals_cover_simulated_truth(fit):
+def test_refits_recover_simulated_truth(fit):
     truth, generator = fit.problem.series(fit.mode.values)[0].values, np.random.default_rng(1)
-    covered = []
+    errors = []
     for _ in range(25):
         problem = fit.problem.simulate(fit.mode.values, generator)
-        biomass = series_estimates(problem, find_mode(problem, fit.mode.values))[0]
-        covered.append((biomass.lower < truth) & (truth < biomass.upper))
-    assert 0.85 < np.mean(covered) < 0.995
+        errors.append(np.log(problem.series(find_mode(problem).values)[0].values / truth))
+    assert abs(np.mean(errors)) < 0.07  # Three standard errors of the mean of 25.
+    assert 0.1 < np.std(errors) < 0.25
 
 
 def test_a_peel_is_the_fit_without_the_later_records(con, fit):
@@ -146,10 +145,15 @@ def test_without_an_absolute_survey_catchability_is_fixed_and_says_why(con):
 
 
 def test_a_catch_larger_than_the_stock_is_stored_as_unconverged_and_refused(con, capsys):
-    refit(con, "UPDATE catch.at_age SET numbers_billion = 900 WHERE year = 1996 AND age = 0")
+    refit(con, "UPDATE catch.at_age SET numbers_billion = 900 WHERE year = 1996 AND age = 1")
     assert "Warning: The fit anchovy/base did not converge" in capsys.readouterr().err
-    with pytest.raises(ModelError, match=r"entered in November 1995.*--force"):
+    with pytest.raises(ModelError, match=r"entered in November 1994.*--force"):
         load_fit(con, DEFAULTS, "anchovy", "base")
+
+
+def test_a_mistyped_catch_that_recruits_absorb_is_still_noted(con):
+    refit(con, "UPDATE catch.at_age SET numbers_billion = 30000 WHERE year = 1996 AND age = 0")
+    assert "recruit index of 1996" in fetch_value(con, "SELECT note FROM assessment.note")
 
 
 def test_a_current_fit_is_kept_and_a_stale_one_refused(con):
