@@ -47,8 +47,8 @@ def main() -> None:
         "peak_memory_mb": round(peak_mb),
         "numpy_seconds": round(numpy_seconds, 3),
         "largest_relative_difference": float(difference),
-        "share_selectivity_changed": round((result.outcome == SELECTIVITY_CHANGED).mean(), 3),
-        "share_fell_short": round((result.outcome == FELL_SHORT).mean(), 3),
+        "share_selectivity_changed": round((result.outcome & SELECTIVITY_CHANGED > 0).mean(), 3),
+        "share_fell_short": round((result.outcome & FELL_SHORT > 0).mean(), 3),
         "agrees": agrees,
     }
     print(json.dumps(figures))

@@ -15,7 +15,7 @@ import numpy as np
 
 from ..jit import jit
 
-# What became of a year's catch, from best to worst.
+# What became of a year's catch, as bits that may both be set.
 TAKEN, SELECTIVITY_CHANGED, FELL_SHORT = 0, 1, 2
 DIRECTED, BYCATCH = 0, 1
 BYCATCH_AGES = 2
@@ -49,7 +49,7 @@ class Projection(NamedTuple):
     effective_spawning: np.ndarray  # [November, component]
     biomass: np.ndarray  # [November, component]
     catch: np.ndarray  # [year, component, DIRECTED or BYCATCH]
-    outcome: np.ndarray  # [year, component], TAKEN, SELECTIVITY_CHANGED or FELL_SHORT
+    outcome: np.ndarray  # [year, component], the bits SELECTIVITY_CHANGED and FELL_SHORT
 
 
 class _Work(NamedTuple):
@@ -145,7 +145,7 @@ def take_directed(
                 share, outcome = cap, SELECTIVITY_CHANGED
             taken += share * numbers[age] * weight[age]
             numbers[age] *= 1.0 - share
-    return taken, FELL_SHORT if math.isinf(fished) else outcome
+    return taken, outcome | FELL_SHORT if math.isinf(fished) else outcome
 
 
 @_kernel
@@ -245,7 +245,7 @@ def _live_one_year(
     taken[DIRECTED], outcome = take_directed(numbers, weight, selectivity, asked[DIRECTED], cap)
     for age in range(len(numbers)):
         numbers[age] *= survival[age]
-    return max(outcome, bycatch_outcome)
+    return outcome | bycatch_outcome
 
 
 @_kernel

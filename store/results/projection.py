@@ -9,6 +9,7 @@ _SPLIT = Field("split", "VARCHAR", "Name of the split between west, south and by
 _AREA = Field("area", "VARCHAR", "Component of the stock: west, south or all.")
 _SIMULATION = Field("simulation", "INTEGER", "From 1. One number has the same draws everywhere.")
 _POSITION = Field("position", "INTEGER", "Order in which to list the rows.")
+_PURPOSE = Field("purpose", "VARCHAR", "advice, or illustration (which sets no limit).")
 _STATISTIC = Field("statistic", "VARCHAR", "additive, multiplicative or risk.")
 
 
@@ -26,7 +27,7 @@ PROJECTION = Table(
     "How the sardine stock was projected: one row, or none if it was not.",
     (
         Field("year", "INTEGER", "The first projected year, which the limits would be for."),
-        Field("purpose", "VARCHAR", "advice, or illustration (which sets no limit)."),
+        _PURPOSE,
         Field("start", "VARCHAR", "Source of starting points: profile, posterior or best_fit."),
         Field("forced", "BOOLEAN", "Whether a fit or posterior that did not converge was used."),
         Field("simulations", "INTEGER", "Simulations of each scenario."),
@@ -38,13 +39,19 @@ PROJECTION = Table(
         Field("percentiles", "DOUBLE[]", "The percentiles that are summarised."),
         Field("risk_year", "INTEGER", "November of the risk threshold, if any.", nullable=True),
         Field("maximum_share", "DOUBLE", "The most that one fishery takes of an age."),
+        Field("spawning_share", "DOUBLE", "Share of the south's spawners counted in the west."),
     ),
 )
 
 NOTE = Table(
     "advice.projection_note",
     "What a reader must know: why nothing was projected, or what was forced or left out.",
-    (_POSITION, Field("note", "VARCHAR", "One or two sentences.")),
+    (
+        _POSITION,
+        _PURPOSE,
+        Field("is_caution", "BOOLEAN", "True if it belongs on page one."),
+        Field("note", "VARCHAR", "One or two sentences."),
+    ),
 )
 
 CASE = Table(
@@ -60,6 +67,7 @@ CASE = Table(
         Field("recruitment", "VARCHAR", "recent or hockey_stick."),
         Field("recruit_years", "INTEGER", "How many years count as recent."),
         Field("weights", "VARCHAR", "resampled or last."),
+        Field("start_cvs_lower", "DOUBLE", "Survey CVs by which starting numbers are reduced."),
     ),
 )
 
@@ -103,7 +111,7 @@ DRAW = Table(
         _AREA,
         _SIMULATION,
         Field("next_t", "FLOAT", "Effective spawning biomass next November, in tonnes."),
-        Field("selectivity_changed", "BOOLEAN", "Whether an age was fished as hard as allowed."),
+        Field("selectivity_changed", "BOOLEAN", "Whether the catch spread to other ages."),
         Field("shortfall_t", "FLOAT", "Tonnes asked of this area that it could not supply."),
     ),
 )

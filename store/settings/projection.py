@@ -10,6 +10,7 @@ from .base import Section
 
 BASELINE = "baseline"
 NO_CATCH = "no_catch"
+CHOSEN_SPLIT = "chosen"
 LIMIT_TOLERANCE_T = 0.5
 
 Area = Literal["west", "south", "all"]
@@ -28,6 +29,11 @@ class Scenario(Section):
     """Directed catch in the south. A stock of one component gives both directed catches."""
     bycatch_t: Tonnes = 0
     """Small sardine caught in the west with anchovy and round herring."""
+
+    @property
+    def total_t(self) -> float:
+        """All three catches."""
+        return self.west_t + self.south_t + self.bycatch_t
 
 
 class Split(Section):
@@ -162,7 +168,8 @@ class ProjectionSettings(Section):
     small_below_cm: float = Field(14, gt=0)
     """Total length that divides small sardine from large, in the wording of the limits."""
     scenarios: dict[str, Scenario] = {}
-    """Catch scenarios by name, besides `no_catch`; by default the solver's answers."""
+    """Catch scenarios by name, besides `no_catch`; by default the recent catch and the solver's
+    answers."""
     splits: dict[str, Split] = {}
     """Splits for the solver by name, besides the chosen scenario's; by default that of the last
     three years' catch."""
@@ -189,6 +196,8 @@ class ProjectionSettings(Section):
         for group in ("models", "sensitivities"):
             if BASELINE in getattr(self, group):
                 raise ValueError(f"{group}.{BASELINE}: that name is kept for [projection] itself")
+        if CHOSEN_SPLIT in self.splits:
+            raise ValueError(f"splits.{CHOSEN_SPLIT}: that name is kept for the chosen scenario's")
         if self.scenarios.get(NO_CATCH, Scenario()) != Scenario():
             raise ValueError(f"scenarios.{NO_CATCH}: that name is kept for a catch of 0 t")
         return self

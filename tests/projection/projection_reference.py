@@ -8,7 +8,6 @@ import numpy as np
 from agulhas.model.projection.kernel import (
     FELL_SHORT,
     SELECTIVITY_CHANGED,
-    TAKEN,
     Projection,
     Stock,
 )
@@ -68,7 +67,7 @@ def _fish(stock, numbers, weight, asked):
     numbers[..., :2] *= 1 - np.minimum(wanted, cap)[..., None]
     shares, changed, short = _directed_shares(numbers * weight, stock.selectivity, asked[:, 0], cap)
     taken = [(shares * numbers * weight).sum(axis=2), np.minimum(wanted, cap) * young]
-    outcome = np.select([short | (wanted > cap), changed], [FELL_SHORT, SELECTIVITY_CHANGED], TAKEN)
+    outcome = changed * SELECTIVITY_CHANGED + (short | (wanted > cap)) * FELL_SHORT
     return numbers * (1 - shares), np.stack(taken, axis=-1), outcome
 
 

@@ -32,7 +32,7 @@ def awkward_stock(seed, years=3):
 def test_catch_taken_equals_catch_asked_unless_flagged(seed, asked):
     result = project(awkward_stock(seed), asked[None])
     whole = np.isclose(result.catch, asked, rtol=1e-11, atol=0).all(axis=-1)
-    assert np.array_equal(whole, result.outcome != FELL_SHORT)
+    assert np.array_equal(whole, result.outcome & FELL_SHORT == 0)
     assert (result.catch <= asked * (1 + 1e-11)).all()
     assert (result.catch >= 0).all()
     assert (result.biomass > 0).all()
@@ -72,7 +72,7 @@ def test_no_catch_equals_the_closed_form_survival(seed, years):
         # The oldest age gives 9.5; the other 9 need F = 1.5 on the younger two.
         (18.5, [8.5, 2.5, 0.5], 18.5, SELECTIVITY_CHANGED),
         (23.0, [6.0, 0.5, 0.5], 23.0, SELECTIVITY_CHANGED),
-        (40.0, [0.5, 0.5, 0.5], 28.5, FELL_SHORT),
+        (40.0, [0.5, 0.5, 0.5], 28.5, SELECTIVITY_CHANGED | FELL_SHORT),
     ],
 )
 def test_the_cascade_on_worked_values(asked, left, taken, outcome):
@@ -88,7 +88,11 @@ def test_the_kernel_agrees_with_the_equations_as_written(components):
     stock = stock._replace(hinge=stock.hinge + 30)
     asked = np.linspace(0, 200, 6)[:, None, None] * SPLIT[:components]
     result, reference = project(stock, asked), project_with_numpy(stock, asked)
-    assert set(np.unique(result.outcome)) == {TAKEN, SELECTIVITY_CHANGED, FELL_SHORT}
+    assert set(np.unique(result.outcome)) >= {
+        TAKEN,
+        SELECTIVITY_CHANGED,
+        FELL_SHORT | SELECTIVITY_CHANGED,
+    }
     for found, expected in zip(result, reference, strict=True):
         np.testing.assert_allclose(found, expected, rtol=1e-9)
 

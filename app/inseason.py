@@ -1,0 +1,194 @@
+"""Gathers a season's figures, from the user and perhaps a project, for the in-season model."""
+
+import datetime
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, field, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from ..model.inseason import Survey, fishing_mortality, growth_times_survival, november_estimates
+from ..store.errors import ReportError, UsageError
+from ..store.progress import notice, warn
+
+if TYPE_CHECKING:
+    from duckdb import DuckDBPyConnection as Connection
+
+    from .project import Project
+
+# The source's check of its assumption: sardine lengths at ages 1 and 2, and two values of M.
+CHECK_LENGTHS_CM = (13.5, 18.0)
+CHECK_MORTALITIES = (1.0, 0.8)
+
+_SURVEYS = """
+    SELECT area, year, biomass_t, cv FROM survey.estimate
+    WHERE species = $species AND survey = $survey AND area = coalesce($area, area)
+        AND year = coalesce($year::INTEGER, year)
+    ORDER BY year DESC, area = 'west' DESC, area = 'all' DESC
+"""
+# Bycatch with anchovy is of the year's recruits, which were not in last November's biomass.
+_CATCH = """
+    SELECT coalesce(fsum(tonnes) FILTER (fleet <> 'anchovy_bycatch' AND $area IN (area, 'all')), 0)
+    FROM catch.annual WHERE species = $species AND year = $year
+    HAVING bool_or(area <> 'all' OR $area = 'all')
+"""
+_ASSESSED = """
+    SELECT 1000 * fsum(numbers_billion * mean_weight_g) FROM assessment.numbers_at_age
+    WHERE species = $species AND run = $run AND year = $year - 1 AND age > 0
+        AND $area IN (area, 'all')
+"""
+
+
+def survey_from(name: str, biomass_t: float | None, cv: float | None) -> Survey | None:
+    """A survey from its two options, which come together or not at all."""
+    if (biomass_t is None) != (cv is None):
+        raise UsageError(f"Give --{name}-biomass-t and --{name}-cv together.")
+    return None if biomass_t is None or cv is None else Survey(biomass_t, cv)
+
+
+@dataclass(frozen=True)
+class Season:
+    """What is known part of the way through a season. Surveys are as reported."""
+
+    species: str
+    area: str | None
+    year: int | None
+    catch_t: float | None
+    november: Survey | None
+    midyear: Survey | None
+    assessment_t: float | None
+    catch_before_midyear_t: float | None
+    acoustic_bias: float
+    from_project: list[str] = field(default_factory=list)
+    """The fields that the project supplied."""
+
+    @property
+    def lacking(self) -> list[str]:
+        """The options without which there is no answer."""
+        estimates = "--november-biomass-t, --midyear-biomass-t or --assessment-biomass-t"
+        has_estimate = self.november or self.midyear or self.assessment_t
+        return ["--catch-t"] * (self.catch_t is None) + [estimates] * (not has_estimate)
+
+    def completed(self, project: "Project | None", run: str, midyear: str | None) -> "Season":
+        """With its gaps filled from the project, if there is one, and checked."""
+        season = self
+        if project:
+            with project.reading() as con:
+                season = self._filled(con, project.settings.advice.survey, run, midyear)
+        elif midyear:
+            raise UsageError("--midyear-survey names a survey in a project: give --project.")
+        if season.lacking:
+            held = f"The project has none for {season.title}." if project else "Or give --project."
+            raise UsageError(f"Give {', and '.join(season.lacking)}. {held}")
+        if season.catch_before_midyear_t is None:
+            return replace(season, catch_before_midyear_t=season.catch_t)
+        if season.catch_before_midyear_t > (season.catch_t or 0):
+            raise UsageError(
+                f"--catch-before-midyear-t is {season.catch_before_midyear_t:,.0f} t, more than "
+                f"the whole catch so far, {season.catch_t:,.0f} t."
+            )
+        return season
+
+    @property
+    def title(self) -> str:
+        """Such as: sardine, west, 2016."""
+        area = "all areas" if self.area == "all" else self.area
+        return ", ".join(str(part) for part in (self.species, area, self.year) if part)
+
+    def _filled(self, con: "Connection", survey: str, run: str, midyear: str | None) -> "Season":
+        def surveyed(name: str, area: str | None, year: int | None) -> Any:
+            which = {"species": self.species, "survey": name, "area": area, "year": year}
+            return next(iter(con.execute(_SURVEYS, which).fetchall()), None)
+
+        last = surveyed(survey, self.area, self.year and self.year - 1)
+        if not last and not (self.area and self.year):
+            raise UsageError(
+                f"The project has no {survey} survey before the season of {self.title}."
+            )
+        area, year = (last[0], last[1] + 1) if last else (self.area, self.year)
+        which = {"species": self.species, "area": area, "year": year}
+        found = {
+            "november": _usable(survey, last),
+            "catch_t": next(iter(con.execute(_CATCH, which).fetchall()), [None])[0],
+            "assessment_t": None if self.assessment_t else _assessed_t(con, which, run),
+        }
+        if midyear:
+            found["midyear"] = _usable(midyear, surveyed(midyear, area, year))
+            if not found["midyear"]:
+                raise UsageError(f"The project has no {midyear} survey of {area} in {year}.")
+        taken = {k: v for k, v in found.items() if v is not None and getattr(self, k) is None}
+        season = replace(self, area=area, year=year, from_project=list(taken), **taken)
+        if "catch_t" in taken:
+            notice(f"The project records {season.catch_t:,.0f} t so far for {season.title}.")
+        return season
+
+    def exploitation(self, extra_catches_t: Sequence[float]) -> list[dict[str, Any]]:
+        """A row for each estimate of last November's biomass and each further catch."""
+        estimates = november_estimates(
+            self.november,
+            self.midyear,
+            self.assessment_t,
+            self.catch_before_midyear_t or 0,
+            self.acoustic_bias,
+        )
+        rows = [
+            {
+                "estimate": estimate.name,
+                "biomass_t": estimate.biomass_t,
+                "cv": estimate.cv,
+                "catch_t": self.catch_t,
+                "extra_catch_t": extra_t,
+                "exploitation_rate": (rate := ((self.catch_t or 0) + extra_t) / estimate.biomass_t),
+                "fishing_mortality": fishing_mortality(rate),
+            }
+            for estimate in estimates
+            for extra_t in sorted(set(extra_catches_t))
+        ]
+        if any(row["fishing_mortality"] is None for row in rows):
+            warn("Some catches are the whole of an estimated biomass or more, and so have no F.")
+        return rows
+
+
+def _usable(name: str, row: Any) -> Survey | None:
+    if row and not (row[2] and row[3]):
+        warn(f"The {name} survey of {row[1]} is left out: it needs a biomass and a CV above zero.")
+        return None
+    return Survey(row[2], row[3]) if row else None
+
+
+def _assessed_t(con: "Connection", which: dict[str, Any], run: str) -> float | None:
+    name = f"{which['species']}/{run}"
+    sound = con.execute(
+        """SELECT converged AND NOT stale FROM assessment.run, meta.result
+        WHERE kind = 'fit' AND name = ? AND name = species || '/' || run""",
+        [name],
+    ).fetchall()
+    if sound != [(True,)]:
+        why = "is stale or did not converge" if sound else "is not in the project"
+        warn(f"There is no estimate from the assessment, as the fit {name} {why}.")
+        return None
+    return con.execute(_ASSESSED, which | {"run": run}).fetchall()[0][0] or None
+
+
+def write_pdf(
+    season: Season, rows: list[dict[str, Any]], project: "Project | None", path: Path | None
+) -> Path:
+    """The short document, at `path` or else among the project's reports."""
+    from ..reports.html import Imprint
+    from ..reports.inseason import write_inseason
+    from ..reports.publish import imprint_of
+    from ..reports.source import Source
+
+    imprint, folder = Imprint("In-season biomass model", datetime.date.today()), Path()
+    if project:
+        with project.reading() as con:
+            imprint = imprint_of(Source(con), project.settings.documents, project.folder)
+        folder = project.reports_folder
+    checks = [
+        (*CHECK_LENGTHS_CM, mortality, growth_times_survival(*CHECK_LENGTHS_CM, mortality))
+        for mortality in CHECK_MORTALITIES
+    ]
+    values = asdict(season) | {"title": season.title, "checks": checks}
+    try:
+        return write_inseason(values, rows, imprint, path, folder)
+    except OSError as error:
+        raise ReportError(f"{path or folder} could not be written: {error.strerror}.") from error

@@ -1,0 +1,187 @@
+"""From a fit, a set of assumptions and the random draws to the arrays that the kernel projects."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.special import ndtri
+
+from ...store.errors import SettingsError
+from ...store.settings.projection import ProjectionSettings
+from ..sardine.state import ProjectionState
+from .draws import Draws
+from .hockey_stick import fit_hockey_stick
+from .kernel import Stock
+
+TONNES_PER_KT = 1000
+LEAST_WEIGHT_YEARS = 3
+LEAST_HOCKEY_STICK_YEARS = 5
+
+
+class Inapplicable(SettingsError):
+    """An assumption that this fit cannot support."""
+
+
+@dataclass(frozen=True, eq=False)
+class Start:
+    """Where the simulations start: one best fit, or many posterior draws."""
+
+    states: Sequence[ProjectionState]
+    state_of: np.ndarray  # [simulation], position in `states`
+    scale: np.ndarray  # [simulation, component], of the last November's numbers
+
+    @property
+    def layout(self) -> ProjectionState:
+        """Any one state, for what they all share: areas, years, lengths and constants."""
+        return self.states[0]
+
+    @cached_property
+    def _stacked(self) -> dict[str, np.ndarray]:
+        return {}
+
+    def by_state(self, field: str) -> np.ndarray:
+        """A field of every state, along a new first axis."""
+        if field not in self._stacked:
+            self._stacked[field] = np.array([getattr(s, field) for s in self.states], float)
+        return self._stacked[field]
+
+    def by_simulation(self, field: str) -> np.ndarray:
+        """A field of each simulation's state."""
+        return self.by_state(field)[self.state_of]
+
+    def threshold(self, risk_year: int | None) -> np.ndarray:
+        """The first component's effective spawning biomass in the risk year; NaN without one."""
+        if risk_year is None:
+            return np.full(len(self.state_of), np.nan)
+        year = self.layout.years.tolist().index(risk_year)
+        return self.by_state("effective_spawning_biomass_t")[self.state_of, year, 0] / TONNES_PER_KT
+
+
+def build_stock(start: Start, assumed: ProjectionSettings, draws: Draws, years: int) -> Stock:
+    """The stock for so many years; raises `Inapplicable` if the fit cannot support it."""
+    layout = start.layout
+    scale = start.scale * _reduction(layout, assumed.start_cvs_lower)
+    unit_weight = layout.length_cm ** (assumed.weight_exponent or layout.weight_exponent)
+    length_at_age = start.by_state("length_at_age")
+    mature_weight = unit_weight * start.by_state("maturity")
+    movement = np.outer(start.by_simulation("older_movement"), np.ones(length_at_age.shape[2]))
+    movement[:, :2] = 0, 1
+    last_spawning_t = start.by_state("spawning_biomass_t")[start.state_of, -1]
+    recruit = _recent_recruits if assumed.recruitment == "recent" else _hockey_stick_recruits
+    recruits, hinge = recruit(start, assumed, draws, years)
+    arrays = {
+        "numbers": start.by_simulation("numbers_billion") * scale[..., None],
+        "start_weight": start.by_simulation("weight_at_age_g"),
+        "start_spawning": last_spawning_t * scale / TONNES_PER_KT,
+        "mortality": start.by_simulation("natural_mortality"),
+        "selectivity": start.by_simulation("selectivity"),
+        "movement": assumed.movement * movement,
+        "unit_weight": (length_at_age @ unit_weight)[start.state_of],
+        "unit_spawning_weight": np.einsum("scal,sl->sca", length_at_age, mature_weight)[
+            start.state_of
+        ],
+        "weight_coefficient": _weight_coefficients(start, assumed, draws, years, unit_weight),
+        "recruits": recruits,
+        "hinge": hinge,
+    }
+    return Stock(
+        **{name: np.ascontiguousarray(array) for name, array in arrays.items()},
+        spawning_share=float(layout.south_spawning_share),
+        maximum_share=float(assumed.maximum_share),
+    )
+
+
+def _reduction(layout: ProjectionState, cvs_lower: float) -> np.ndarray:
+    if cvs_lower == 0:
+        return np.ones(len(layout.areas))
+    for area, cv in zip(layout.areas, layout.survey_cv, strict=True):
+        if not cvs_lower * cv < 1:
+            found = "there is none" if np.isnan(cv) else f"at {cv:.2f} it would leave no fish"
+            raise Inapplicable(
+                f"start_cvs_lower needs the CV of the {layout.years[-1]} survey ({area}), "
+                f"and {found}."
+            )
+    return 1 - cvs_lower * layout.survey_cv
+
+
+def _recent_recruits(
+    start: Start, assumed: ProjectionSettings, draws: Draws, years: int
+) -> tuple[np.ndarray, np.ndarray]:
+    estimated, wanted = start.layout.recruit_years, assumed.recruit_years
+    if wanted > len(estimated):
+        raise Inapplicable(
+            f"Too few years to draw recruits from: recruit_years is {wanted}, but the fit "
+            f"estimates {len(estimated)} ({estimated[0]}-{estimated[-1]})."
+        )
+    year = len(estimated) - wanted + (draws.recruit_year[:, : years + 1] * wanted).astype(int)
+    recruits = start.by_state("recruits_billion")[start.state_of[:, None], year]
+    return recruits, np.zeros(start.scale.shape)
+
+
+def _hockey_stick_recruits(
+    start: Start, assumed: ProjectionSettings, draws: Draws, years: int
+) -> tuple[np.ndarray, np.ndarray]:
+    # The first recruits have no estimate of their parents, nor the last spawners of their young.
+    novembers = start.layout.years[:-1]
+    spawning = start.by_state("effective_spawning_biomass_t")[:, :-1] / TONNES_PER_KT
+    recruits = start.by_state("recruits_billion")[:, 1:]
+    curves = []
+    for component, area in enumerate(start.layout.areas):
+        pulse = next((own for name, own in assumed.pulse_years.items() if name == area), [])
+        kept = ~np.isin(novembers, pulse)
+        if kept.sum() < LEAST_HOCKEY_STICK_YEARS:
+            raise Inapplicable(
+                f"Too few years to fit a hockey stick to ({area}): {kept.sum()} outside "
+                f"pulse_years, where {LEAST_HOCKEY_STICK_YEARS} are needed."
+            )
+        pairs = spawning[:, kept, component], recruits[:, kept, component]
+        curves.append(list(map(fit_hockey_stick, *pairs)))
+    plateau, hinge, log_sd = np.transpose(curves)[:, start.state_of]
+    residuals = log_sd[:, None] * ndtri(draws.recruit_residual[:, : years + 1])
+    return plateau[:, None] * np.exp(residuals), hinge
+
+
+def _weight_coefficients(
+    start: Start, assumed: ProjectionSettings, draws: Draws, years: int, unit_weight: np.ndarray
+) -> np.ndarray:
+    """a in each future November (C5), from least-squares values for the past ones."""
+    fitted = start.by_state("weight_at_length_g") @ unit_weight / (unit_weight @ unit_weight)
+    future = np.repeat(fitted[start.state_of, -1:], years, axis=1)
+    if assumed.weights == "last":
+        return future
+    first_years: dict = assumed.weight_first_year
+    correlations: dict = assumed.weight_autocorrelation
+    for component, area in enumerate(start.layout.areas):
+        kept = start.layout.years >= first_years.get(area, start.layout.years[0])
+        if kept.sum() < LEAST_WEIGHT_YEARS:
+            raise Inapplicable(
+                f"Too few years to draw weights from ({area}): the fit has {kept.sum()} from "
+                f"weight_first_year on, where {LEAST_WEIGHT_YEARS} are needed."
+            )
+        future[..., component] = resample_coefficients(
+            fitted[:, kept, component][start.state_of],
+            correlations.get(area, 0.0),
+            draws.weight_year[:, :years, component],
+        )
+    return future
+
+
+def resample_coefficients(past: np.ndarray, correlation: float, uniforms: np.ndarray) -> np.ndarray:
+    """Continue past[simulation, year] as an AR(1) of its own deviations, within its range."""
+    mean = past[:, :-1].mean(axis=1)
+    drawn = np.take_along_axis(past, (uniforms * past.shape[1]).astype(int), axis=1)
+    future, last = np.empty(uniforms.shape), past[:, -1]
+    lowest, highest = past.min(axis=1), past.max(axis=1)
+    for year in range(uniforms.shape[1]):
+        shock = np.sqrt(1 - correlation**2) * (drawn[:, year] - mean)
+        last = np.clip(mean + correlation * (last - mean) + shock, lowest, highest)
+        future[:, year] = last
+    return future
+
+
+def catch_array(west: float, south: float, bycatch: float, components: int) -> np.ndarray:
+    """A scenario or split as the kernel's [component, fishery]."""
+    if components == 1:
+        return np.array([[west + south, bycatch]], float)
+    return np.array([[west, bycatch], [south, 0]], float)

@@ -1,0 +1,97 @@
+"""What the projection sections share: the run, its wording, and the shading of strained catches."""
+
+from collections.abc import Callable
+from functools import wraps
+from typing import Any
+
+from ....store.tables import Row
+from ...blocks import Column
+from ...source import Source
+from ...text import number, words
+
+BASE_CASE = "model = 'baseline' AND sensitivity = 'baseline'"
+SHADING = (
+    "Light grey: in some simulations the catch had to spread to other ages. "
+    "Dark grey: in some it could not be taken in full even then."
+)
+
+Context = dict[str, Any] | None
+
+
+def section(build: Callable[[Source, Row], Context]) -> Callable[..., Context]:
+    """A section that is shown only in the document that the projection was made for."""
+
+    @wraps(build)
+    def context(db: Source, purpose: str = "advice") -> Context:
+        run = read_run(db, purpose)
+        values = build(db, run) if run else None
+        return None if values is None else values | {"run": run}
+
+    return context
+
+
+def read_run(db: Source, purpose: str) -> Row | None:
+    """The projection's own row, with the phrases that describe it."""
+    run = db.row(
+        """SELECT *, year - 1 AS start_year,
+            (SELECT min(scenario) FROM advice.projection_limit) AS chosen,
+            (SELECT list(DISTINCT area ORDER BY area DESC) FROM advice.projection_start) AS areas
+        FROM advice.projection WHERE purpose = ?""",
+        [purpose],
+    )
+    if run is None:
+        return None
+    measure = {
+        "multiplicative": "growth in",
+        "additive": "increase in",
+        "risk": "level of",
+    }[run["key_statistic"]]
+    where = "" if run["key_area"] == "all" else f"{run['key_area']} "
+    return run | {
+        "ordinal": ordinal(run["key_percentile"]),
+        "measure": f"{measure} {where}effective spawning biomass",
+    }
+
+
+def ordinal(percentile: float) -> str:
+    """5th, 22nd, 2.5th."""
+    ending = (
+        "th" if percentile // 10 == 1 else {1: "st", 2: "nd", 3: "rd"}.get(percentile % 10, "th")
+    )  # type: ignore[call-overload]
+    return f"{percentile:g}{ending}"
+
+
+def label(name: str) -> str:
+    """A name from the settings, as a table or legend shows it."""
+    return name[:1].upper() + words(name[1:])
+
+
+def area_name(area: str) -> str:
+    """West, South or Whole stock."""
+    return "Whole stock" if area == "all" else label(area)
+
+
+def shade(row: Row) -> str | None:
+    """How a cell shows what became of the catch."""
+    return "dark" if row["fell_short"] else "light" if row["selectivity_changed"] else None
+
+
+def catch_columns() -> list[Column]:
+    """A scenario's catches, in thousand tonnes."""
+    parts = ("total", "west", "south", "bycatch")
+    return [
+        Column(f"{part}_t", label(part), format=thousands, group="Catch (thousand t)")
+        for part in parts
+    ]
+
+
+def thousands(tonnes: float) -> str:
+    """Tonnes as thousand tonnes."""
+    return number(tonnes / 1000, 1)
+
+
+def with_error(value: float | None, error: float | None, show: Callable[[Any], str]) -> str | None:
+    """A value and its Monte Carlo error."""
+    if value is None:
+        return None
+    return show(value) if error is None else f"{show(value)} ± {show(error)}"
