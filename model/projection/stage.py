@@ -38,7 +38,8 @@ _RECENT_CATCH = f"""
         coalesce(fsum(tonnes) FILTER (fleet <> 'anchovy_bycatch' AND area <> 'south'), 0) AS west_t,
         coalesce(fsum(tonnes) FILTER (fleet <> 'anchovy_bycatch' AND area = 'south'), 0) AS south_t,
         coalesce(fsum(tonnes) FILTER (fleet = 'anchovy_bycatch'), 0) AS bycatch_t
-    FROM catch.annual WHERE species = 'sardine' AND year BETWEEN $year - {RECENT_YEARS} AND $year - 1
+    FROM catch.annual
+    WHERE species = 'sardine' AND year BETWEEN $year - {RECENT_YEARS} AND $year - 1
 """
 
 

@@ -28,8 +28,8 @@ _SUMMARY = f"""
     SELECT place, is_region, min(year) AS first_year, max(year) AS last_year,
         favg(predation_kt ORDER BY year) AS predation_kt, favg(catch_kt ORDER BY year) AS catch_kt,
         fsum(catch_t ORDER BY year) / nullif(fsum(predation_t ORDER BY year), 0) AS overall,
-        median(ratio) AS median, max(ratio) AS highest, arg_max(year, (ratio, year)) AS highest_year,
-        arg_max_null(ratio, year) AS latest,
+        median(ratio) AS median, max(ratio) AS highest,
+        arg_max(year, (ratio, year)) AS highest_year, arg_max_null(ratio, year) AS latest,
         list(year ORDER BY year) FILTER (ratio IS NULL) AS undefined_years
     FROM ({_RATIOS}) GROUP BY ALL ORDER BY is_region, place <> 'all', place DESC
 """

@@ -42,7 +42,8 @@ def summarise(next_t, start_t=1.0, threshold_t=None):
     for (model, scenario), values in next_t.items():
         con.execute(
             """INSERT INTO advice.projection_draw SELECT ?, 'baseline', ?, 'west',
-                generate_subscripts(listed, 1), unnest(listed), false, 0 FROM (SELECT ? AS listed)""",
+                generate_subscripts(listed, 1), unnest(listed), false, 0
+            FROM (SELECT ? AS listed)""",
             [model, scenario, list(values)],
         )
     con.execute(
@@ -140,7 +141,7 @@ def test_catch_against_predation_overall_by_component_and_by_region():
             sardine,north,2000,0.25,0.5
             sardine,north,2001,0,0.5""",
     }
-    con = build_tables(inputs, targets=["catch.annual", "catch.at_age"])
+    con = build_tables(inputs, targets=[])
     con.execute(
         """INSERT INTO assessment.series (run, quantity, species, area, year, estimate)
         SELECT 'base', 'predation_t', * FROM (VALUES
@@ -148,6 +149,10 @@ def test_catch_against_predation_overall_by_component_and_by_region():
             ('sardine', 'all', 2001, 500), ('sardine', 'south', 2001, 100),
             ('sardine', 'all', 2002, 500), ('anchovy', 'all', 2000, 80000))"""
     )
+    for (macro,) in con.execute(
+        "SELECT function_name FROM duckdb_functions() WHERE database_name = 'temp'"
+    ).fetchall():
+        con.execute(f"DROP MACRO {macro}")
     SqlRunner(con, load_library()).run_for(["assessment.regional_catch_to_predation"])
     ratios = "SELECT catch_to_predation FROM assessment.{} ORDER BY species, year, {}"
     found = con.execute(ratios.format("catch_to_predation", "area")).fetchall()

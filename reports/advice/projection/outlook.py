@@ -7,7 +7,7 @@ from ... import figures
 from ...blocks import Figure
 from ...source import Source, column, grouped
 from ...text import words
-from .common import BASE_CASE, Context, area_name, ordinal, section, thousands
+from .common import Context, area_name, ordinal, section, thousands
 
 NEAR_YEARS = 5
 

@@ -34,7 +34,8 @@ def context(db: Source, run: Row) -> Context:
         JOIN advice.projection_case AS cases USING (model, sensitivity)
         JOIN advice.projection_scenario AS scenarios USING (scenario)
         WHERE sensitivity = 'baseline'
-        ORDER BY statistic <> ?, statistic, cases.position, scenarios.position, area DESC, percentile""",
+        ORDER BY statistic <> ?, statistic, cases.position, scenarios.position,
+            area DESC, percentile""",
         [run["key_statistic"]],
     )
     by_statistic = grouped(rows, "statistic")
