@@ -1,0 +1,89 @@
+import pytest
+from support import build_tables
+
+from agulhas.model.omp.stage import apply_rule
+from agulhas.reports.advice import documents
+from agulhas.reports.document import gather
+from agulhas.reports.html import Imprint, to_html
+from agulhas.reports.source import Source
+from agulhas.store.errors import ModelError
+from agulhas.store.settings import parse_settings
+from agulhas.store.settings.tables import store_settings
+
+SURVEYS = """species,area,survey,year,biomass_t,cv,vintage
+    sardine,all,november,2007,260685,,2007
+    sardine,all,november,2007,256727,0.345,2011
+    sardine,all,november,2008,2000000,0.3,2011
+    sardine,all,november,2009,100000,0.3,2011
+    anchovy,all,november,2007,2507501,,2007
+    anchovy,all,november,2008,2507501,0.2,2011
+    anchovy,all,november,2009,2507501,0.2,2011"""
+HISTORY = """species,year,season,tonnes
+    sardine,2007,directed,162436
+    anchovy,2007,normal,386942
+    anchovy,2007,additional,150000
+    sardine,2008,directed,90776
+    anchovy,2008,normal,200000
+    anchovy,2009,normal,200000"""
+
+
+@pytest.fixture(scope="module")
+def advise():
+    con = build_tables({"survey_biomass": SURVEYS, "tac_history": HISTORY})
+    con.execute("INSERT INTO meta.database VALUES (1, '0', '2026-01-01', false, 'a', 'b')")
+
+    def limits(text):
+        settings = parse_settings(f"[advice]\n{text}")
+        store_settings(con, settings)
+        apply_rule(con, settings)
+        query = "SELECT (year, species, kind), round(tonnes, 1) FROM advice.catch_limit"
+        return dict(con.execute(query).fetchall())
+
+    limits.db = Source(con)
+    return limits
+
+
+def page(db):
+    (document,) = documents(db)
+    imprint = Imprint("Test", db.value("SELECT built_at::DATE FROM meta.database"))
+    html = to_html(document, list(gather(db, document.sections, {})), imprint)
+    return " ".join(html.split())
+
+
+def test_a_pinned_vintage_gives_the_advice_of_its_time(advise):
+    assert advise("vintage = 2007") == {
+        (2008, "sardine", "tac"): 90_776.1,
+        (2008, "anchovy", "tac"): 247_500,
+        (2008, "sardine", "tab"): 28_565.9,
+    }
+    assert advise("year = 2008")[2008, "sardine", "tac"] == 90_488.6
+
+
+def test_the_year_after_the_last_survey_is_the_default_and_may_be_exceptional(advise):
+    assert advise("") == {(2010, "anchovy", "tac"): 150_000}
+    assert "No sardine limit is recommended here" in page(advise.db)
+
+
+def test_a_later_rule_set_is_data_and_leaves_earlier_years_alone(advise):
+    later = "[advice.rules.OMP-09]\nfirst_year = 2009\nsardine_beta = 0.1"
+    assert advise(f"year = 2009\n{later}")[2009, "sardine", "tac"] == 200_000
+    assert "under OMP-09 before constraints. No constraint binds" in page(advise.db)
+    assert advise(f"year = 2008\n{later}")[2008, "sardine", "tac"] == 90_488.6
+
+
+def test_a_declaration_overrides_the_rule_and_stays_text(advise):
+    assert (2009, "sardine", "tac") not in advise('year = 2009\nsardine.declared = "<b>Red tide"')
+    assert "&lt;b&gt;Red tide" in page(advise.db)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("year = 2012", "no november survey estimate of sardine for 2011"),
+        ("year = 2009\nvintage = 2007", "pinned to vintage 2007"),
+        ('year = 2008\nanchovy_season = "early"', "tac_history for anchovy, 2007, season early"),
+    ],
+)
+def test_advice_asked_for_is_refused_without_its_data(advise, text, message):
+    with pytest.raises(ModelError, match=message):
+        advise(text)

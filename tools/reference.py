@@ -1,0 +1,159 @@
+"""Writes the manual's reference pages from the declarations: `python tools/reference.py`."""
+
+from collections.abc import Iterable, Sequence
+from inspect import getdoc
+from itertools import groupby
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Literal, get_args, get_origin
+
+from pydantic.fields import FieldInfo
+
+from agulhas import Project
+from agulhas.etl.inputs import declared_inputs
+from agulhas.etl.schema import Column, Input
+from agulhas.store.catalogue import list_columns, list_tables
+from agulhas.store.settings.base import Section
+from agulhas.store.settings.messages import sections_in
+from agulhas.store.settings.reference import default_as_toml, is_section, walk_sections
+
+DOCS = Path(__file__).resolve().parent.parent / "docs"
+NOTICE = "<!-- Written by tools/reference.py from the declarations. Edit those, not this. -->"
+LONGEST_DEFAULT = 90
+
+
+def one_line(text: object) -> str:
+    return " ".join(str(text or "").split())
+
+
+def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    lines = [header, ["---"] * len(header), *rows]
+    cells = ([one_line(cell).replace("|", "\\|") for cell in line] for line in lines)
+    return "\n".join(f"| {' | '.join(line)} |" for line in cells)
+
+
+def page(title: str, introduction: str, parts: Iterable[str]) -> str:
+    return "\n\n".join([NOTICE, f"# {title}", introduction, *parts]) + "\n"
+
+
+def allowed_values(column: Column) -> str:
+    bounds = (("over", column.above), ("at least", column.minimum), ("at most", column.maximum))
+    parts = [f"{words} {bound:g}" for words, bound in bounds if bound is not None]
+    parts += column.choices
+    parts += [f"in `{column.references}`"] if column.references else []
+    optional = "optional" if column.optional_in_file else "" if column.required else "may be blank"
+    return ", ".join(filter(None, [*parts, optional]))
+
+
+def input_entry(declared: Input) -> str:
+    rows = [
+        (f"`{each.name}`", each.type, each.unit, allowed_values(each), each.description)
+        for each in declared.columns
+    ]
+    key = f" One row for each {', '.join(declared.key)}." if declared.key else ""
+    rules = "\n".join(f"- `{rule.column}`: {one_line(rule.expected)}" for rule in declared.rules)
+    parts = [
+        f"## {declared.name}",
+        declared.description + key,
+        table(("Column", "Type", "Unit", "Allowed", "Meaning"), rows),
+        rules and f"Also expected:\n\n{rules}",
+    ]
+    return "\n\n".join(filter(None, parts))
+
+
+def inputs_page() -> str:
+    introduction = (
+        "Each input is a file in `inputs/` named after it, and fills the table `input.NAME`. All "
+        "are optional, and one with no rows counts as absent. [Your own data](own-data.md) covers "
+        "formats, other names and units, and corrections."
+    )
+    return page("Inputs", introduction, map(input_entry, declared_inputs().values()))
+
+
+def setting_row(name: str, field: FieldInfo) -> tuple[str, str, str]:
+    default = default_as_toml(field)
+    if default is None:
+        shown = "required" if field.is_required() else "unset"
+    else:
+        shown = f"`{default}`" if len(default) <= LONGEST_DEFAULT else "see the `empty` example"
+    is_choice = get_origin(field.annotation) is Literal
+    choices = f" One of: {', '.join(map(str, get_args(field.annotation)))}." if is_choice else ""
+    return f"`{name}`", shown, f"{field.description or ''}{choices}"
+
+
+def section_entries(path: str, section: type[Section], listed: set[type[Section]]) -> list[str]:
+    """A section's keys, then those of the entries in its lists and dictionaries."""
+    fields = {name: field for name, field in section.model_fields.items() if not is_section(field)}
+    rows = [setting_row(name, field) for name, field in fields.items()]
+    entries = [f"## `{path}`", one_line(getdoc(section))]
+    entries += [table(("Key", "Default", "Meaning"), rows)] if rows else []
+    for name, field in fields.items():
+        for inner in sections_in(field.annotation):
+            if inner not in listed and not issubclass(section, inner):
+                listed.add(inner)
+                suffix = {dict: ".NAME", list: "[]", tuple: "[]"}.get(
+                    get_origin(field.annotation), ""
+                )
+                entries += section_entries(f"{path}.{name}{suffix}", inner, listed)
+    return entries
+
+
+def settings_page() -> str:
+    introduction = (
+        "Settings live in `agulhas.toml`. Each has a default, and an unknown key is an error. "
+        "`agulhas init DIR --example empty` writes them all as comments, and `meta.setting` holds "
+        "those in force. Below, `NAME` is a name of your choice and `[]` marks a list."
+    )
+    listed: set[type[Section]] = set()
+    parts = [part for each in walk_sections() for part in section_entries(*each, listed)]
+    return page("Settings", introduction, parts)
+
+
+def tables_page(project: Project) -> str:
+    introduction = (
+        "The database holds these descriptions too: see `agulhas tables` and `agulhas describe`. "
+        "The `input` schema mirrors the [inputs](inputs.md), with `source_file` and `source_row` "
+        "added, and the `setting` schema the [settings](settings.md). `length_cm` is the lower "
+        "edge of a class. `year` is the calendar year beside a `month`, and otherwise the "
+        "fishing year, November to October."
+    )
+    parts = []
+    with project.reading() as con:
+        tables = list_tables(con)
+        for schema, names in groupby(tables, lambda name: name.split(".")[0]):
+            if schema in ("input", "setting"):
+                continue
+            parts.append(f"## {schema}")
+            own = list(names)
+            if schema == "audit":
+                checks = [(f"`{n}`", tables[n]["description"]) for n in own if n != "audit.finding"]
+                parts.append(table(("Audit", "Finds"), checks))
+                own = ["audit.finding"]
+            for name in own:
+                grain = ", ".join(tables[name]["grain"])
+                rows = [
+                    (f"`{c['name']}`", c["type"], c["description"]) for c in list_columns(con, name)
+                ]
+                parts += [
+                    f"### {name}",
+                    tables[name]["description"] + (f" One row for each {grain}." if grain else ""),
+                    table(("Column", "Type", "Meaning"), rows),
+                ]
+    return page("Tables", introduction, parts)
+
+
+def reference_pages(built: Project) -> dict[Path, str]:
+    """The text of each page, given any project that has been built."""
+    return {
+        DOCS / "inputs.md": inputs_page(),
+        DOCS / "settings.md": settings_page(),
+        DOCS / "tables.md": tables_page(built),
+    }
+
+
+if __name__ == "__main__":
+    with TemporaryDirectory() as scratch:
+        empty = Project.init(scratch)
+        empty.build()
+        for path, text in reference_pages(empty).items():
+            path.write_text(text, encoding="utf-8")
