@@ -18,7 +18,7 @@ import sys, duckdb
 con = duckdb.connect(sys.argv[1], read_only=sys.argv[2] == "reader")
 print("open", flush=True)
 sys.stdin.readline()
-print(con.sql("SELECT max(tonnes) FROM input.tac_history").fetchone()[0])
+print(con.execute("SELECT max(tonnes) FROM input.tac_history").fetchone()[0])
 """
 
 
