@@ -21,7 +21,7 @@ by_area AS (
 totals AS (
     SELECT
         species, year,
-        coalesce(exact_sum(catch_t) FILTER (area = 'all'), exact_sum(catch_t)) AS catch_t,
+        coalesce(max(catch_t) FILTER (area = 'all'), exact_sum(catch_t)) AS catch_t,
         bool_or(area <> 'all') AS is_split
     FROM by_area
     GROUP BY species, year
