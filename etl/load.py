@@ -23,8 +23,10 @@ def load_inputs(
     from .reading.inputs import read_inputs
 
     inputs = read_inputs(folder, settings, only)
+    con.begin()
     for table, frames in inputs.contents():
         create_table(con, table)
         for frame in frames:
             if not frame.is_empty():
                 con.from_arrow(ArrowStream(frame)).insert_into(table.name)
+    con.commit()

@@ -65,6 +65,8 @@ class Rule:
     expected: str
     offends: Callable[[Mapping[str, "pl.DataFrame"], "Settings"], "pl.Expr"]
     """Given every typed input by name and the settings, what is true of an offending row."""
+    same_within: tuple[str, ...] = ()
+    """If given, no row offends unless `column` varies within such a group. That is quick to see."""
 
 
 @dataclass(frozen=True)

@@ -1,12 +1,12 @@
 """Checks typed rows against their declaration: values first, then keys, references and rules."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 import polars as pl
 
 from ...store.errors import Problem
 from ...store.settings import Settings
-from ..schema import Column, Input
+from ..schema import Column, Input, Rule
 from .batch import LISTED_OF_A_KIND, Batch, as_text
 from .grid import ROW, ROW_FAULT
 from .values import fault_column
@@ -77,13 +77,30 @@ def table_problems(
     yield from _repeated_keys(declared, rows)
     tests = [*_references(declared, tables)]
     tests += [
-        (rule.column, rule.offends(tables, settings), rule.expected) for rule in declared.rules
+        (rule.column, rule.offends(tables, settings), rule.expected)
+        for rule in _rules_to_try(declared, rows)
     ]
     tests = [(name, offends & pl.col(SOUND), why) for name, offends, why in tests]
     for name, offends, why in _failed(rows, tests):
         text = as_text(name, rows.schema[name]).fill_null("")
         for (index,), offenders in rows.filter(offends).group_by(BATCH, maintain_order=True):
             yield from batches[index].problems(offenders, name, text, pl.lit(why))
+
+
+def _rules_to_try(declared: Input, rows: pl.DataFrame) -> list[Rule]:
+    """Without the rules on groups whose columns, taken together, are the same throughout."""
+    settled = set()
+    for group in {rule.same_within for rule in declared.rules if rule.same_within}:
+        columns = {rule.column for rule in declared.rules if rule.same_within == group}
+        given = [name for name in columns if rows.get_column(name).count()]
+        if _count_distinct(rows, {*group, *given}) == _count_distinct(rows, group):
+            settled.add(group)
+    return [rule for rule in declared.rules if rule.same_within not in settled]
+
+
+def _count_distinct(rows: pl.DataFrame, columns: Iterable[str]) -> int:
+    """By 64-bit hash, several times quicker than by value."""
+    return rows.select(*columns).hash_rows().n_unique()
 
 
 def _references(declared: Input, tables: Mapping[str, pl.DataFrame]) -> Iterator[Test]:
@@ -102,7 +119,7 @@ def _references(declared: Input, tables: Mapping[str, pl.DataFrame]) -> Iterator
 
 def _repeated_keys(declared: Input, rows: pl.DataFrame) -> Iterator[Problem]:
     key = declared.key
-    if not key or rows.select(key).hash_rows().n_unique() == rows.height:
+    if not key or _count_distinct(rows, key) == rows.height:
         return
     needed = [name for name in key if declared.by_name[name].needs_value]
     rows = rows.drop_nulls(needed).with_columns(

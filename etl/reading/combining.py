@@ -1,6 +1,7 @@
 """Gathers the batches of an input into one table, adding up rows where the settings ask for it."""
 
 from collections.abc import Sequence
+from functools import cache
 
 import polars as pl
 
@@ -17,10 +18,7 @@ _WITHIN_A_SAMPLE = ("length_cm", "count", "sample_mass_g")
 def combine(declared: Input, batches: Sequence[Batch]) -> pl.DataFrame:
     """Every row of an input, with its file and batch."""
     if not batches:
-        schema = {column.name: POLARS_TYPES[column.type] for column in declared.columns}
-        return pl.DataFrame(
-            schema=schema | {"source_file": pl.String(), ROW: pl.Int32(), SOUND: pl.Boolean()}
-        )
+        return _no_rows(declared)
     parts = [
         _added_up(batch).with_columns(
             pl.lit(batch.file).alias("source_file"), pl.lit(at).alias(BATCH)
@@ -28,6 +26,12 @@ def combine(declared: Input, batches: Sequence[Batch]) -> pl.DataFrame:
         for at, batch in enumerate(batches)
     ]
     return pl.concat(parts, how="diagonal")
+
+
+@cache
+def _no_rows(declared: Input) -> pl.DataFrame:
+    schema = {column.name: POLARS_TYPES[column.type] for column in declared.columns}
+    return pl.Schema(schema | {"source_file": pl.String(), ROW: pl.Int32()}).to_frame()
 
 
 def _added_up(batch: Batch) -> pl.DataFrame:

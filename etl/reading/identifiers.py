@@ -8,7 +8,7 @@ import polars as pl
 from ..schema import Column
 from .batch import Batch
 from .log import Log
-from .words import folded, respell
+from .words import folded, respell, thinned
 
 Use = tuple[Batch, Column]
 
@@ -36,11 +36,14 @@ def _spellings(use: Use) -> pl.Series:
 
 
 def _unify(uses: list[Use], log: Log) -> None:
-    distinct = pl.concat([_spellings(use).unique() for use in uses]).unique().to_frame()
-    distinct = distinct.with_columns(key=folded(pl.col("spelling")))
-    if distinct.get_column("key").n_unique() == distinct.height:
+    seen = pl.concat([thinned(_spellings(use)) for use in uses]).to_frame()
+    if seen.is_empty():
         return
-    rivals = distinct.filter(pl.col("key").is_duplicated())
+    seen = seen.with_columns(key=folded(pl.col("spelling")))
+    spellings, keys = seen.select(pl.all().hash().n_unique()).row(0)
+    if spellings == keys:
+        return
+    rivals = seen.unique().filter(pl.col("key").is_duplicated())
     counts = pl.concat(
         _spellings(use).value_counts().with_columns(rank=rank).join(rivals, on="spelling")
         for rank, use in enumerate(uses)

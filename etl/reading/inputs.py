@@ -113,7 +113,7 @@ class Inputs:
         yield meta.CORRECTED_VALUE, self.changes
         for name in self.names:
             table = declared_inputs()[name].table
-            yield table, [self.tables[name].select(_names(table))]
+            yield table, [self.tables[name].select(_names(table))] if self.batches.get(name) else []
 
     def _rows_from(self, name: str, file: str) -> int:
         """How many of an input's rows a file gave, or gave columns to."""

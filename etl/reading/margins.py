@@ -97,10 +97,12 @@ def _totals(grid: Grid) -> list[int]:
     """Rows labelled as a total, in their first cell or in place of the year."""
     cells = _all_cells(grid)
     years = [cells[at] for at, heading in enumerate(grid.headings) if squash(heading) == "year"]
-    labels = [label.str.contains(_SUMMARY) for label in (pl.coalesce(cells), *years)]
-    is_labelled = grid.cells.select(pl.any_horizontal(labels).fill_null(False)).to_series()
-    if not is_labelled.any():
+    first = pl.coalesce(cells) if grid.column(0).has_nulls() else cells[0]
+    labels = [label.str.contains(_SUMMARY) for label in (first, *years)]
+    hints = [label.str.contains("(?i)tota|sum|mean|average").any() for label in (first, *years)]
+    if not grid.cells.select(pl.any_horizontal(hints)).item():
         return []
+    is_labelled = grid.cells.select(pl.any_horizontal(labels).fill_null(False)).to_series()
     data = [
         _filled(grid, row) for row in grid.cells.filter(~is_labelled).head(_ROWS_SAMPLED).rows()
     ]

@@ -37,6 +37,14 @@ def apply_codes(text: pl.Series, codes: Mapping[str, str], is_list: bool) -> pl.
     return respell(text, text.drop_nulls().unique(), decode_cell)
 
 
+def thinned(text: pl.Series) -> pl.Series:
+    """Every distinct value at least once, with the repeats dropped where that is cheap."""
+    if len(text) < 1000:
+        return text.drop_nulls()
+    runs = text.filter(text.ne_missing(text.shift())).drop_nulls()
+    return runs.unique() if runs.head(5000).n_unique() < 1000 else runs
+
+
 def split_list(cell: str) -> list[str]:
     """The items of a list, whether spaces, commas or semicolons part them."""
     return re.findall(r"[^\s,;]+", tidy(cell))
@@ -65,7 +73,8 @@ def parse_text(text: pl.Series, column: Column, synonyms: Mapping[str, str]) -> 
     if known or is_species or column.list_of:
         doubtful = text.unique().drop_nulls().to_list()
     else:
-        doubtful = text.filter(text.str.contains(_UNTIDY)).unique().to_list()
+        values = thinned(text)
+        doubtful = values.filter(values.str.contains(_UNTIDY)).unique().to_list()
     expected = {cell: why for cell in doubtful if (why := _objection(tidy(cell), column))}
     faults = text.replace_strict(expected, default=None) if expected else None
     return respell(text, doubtful, spell), faults

@@ -1,0 +1,101 @@
+"""Time the loading of invented input files, beside DuckDB merely reading them.
+
+python benchmarks/reading_speed.py [--records catch|acoustic] [--scale 10] [--south-african]
+
+At scale 1: 250,000 landings with 25,000 samples, or 700,000 acoustic intervals.
+"""
+
+import argparse
+import json
+import multiprocessing
+import resource
+import tempfile
+import time
+from pathlib import Path
+
+import duckdb
+
+from agulhas.etl.load import load_inputs
+from agulhas.store.settings import Settings
+
+_LANDING = "'L' || (i // 2) AS landing_id"
+_DAY = "DATE '1990-01-01' + (i // 2 % 9000)::INTEGER"
+_SPECIES = "['sardine', 'anchovy'][i % 2 + 1] AS species"
+# For each file: its rows at scale 1, and its columns as functions of the row number.
+RECORDS = {
+    "catch": {
+        "catch": (
+            500_000,
+            f"""{_LANDING}, 'V' || (i // 2 % 97) AS vessel, {_DAY} AS landing_date, {_SPECIES},
+            (hash(i) % 200000) / 1000 AS tonnes""",
+        ),
+        "throw": (
+            500_000,
+            f"""{_LANDING}, i % 2 + 1 AS throw_no, {_DAY} AS throw_date, i % 24 AS pool_area,
+            (17000 + hash(i) % 9000) / 1000 AS longitude, -34.5 AS latitude, i % 90 AS estimated_t""",
+        ),
+        "lfreq": (
+            500_000,
+            """'F' || (i // 20) AS sample_id, 'V' || (i // 20 % 97) AS vessel,
+            DATE '1990-01-01' + (i // 20 % 9000)::INTEGER AS landing_date, 'sardine' AS species,
+            2500.5 AS sample_mass_g, 8 + i % 20 / 2 AS length_cm, i % 7 AS count""",
+        ),
+    },
+    "acoustic": {
+        "acoustic_intervals": (
+            700_000,
+            f"""'november' AS survey, 1950 + i // 10000 % 70 AS year, 'S' || (i // 1000) AS stratum,
+            'T' || (i // 100) AS transect, i % 100 AS interval_no, 1.5 AS distance_nmi, {_SPECIES},
+            'H' || (i // 200) AS trawl, (hash(i) % 5000000) / 1000 AS nasc""",
+        ),
+    },
+}
+
+
+def write_files(folder: Path, records: str, scale: int, south_african: bool) -> None:
+    """Clean CSV, or semicolons, decimal commas and day-first dates."""
+    import polars as pl
+
+    style = {"separator": ";", "decimal_comma": True, "date_format": "%d/%m/%Y"}
+    for name, (rows, columns) in RECORDS[records].items():
+        frame = pl.DataFrame(duckdb.sql(f"SELECT {columns} FROM range({rows * scale}) AS t(i)"))
+        frame.write_csv(folder / f"{name}.csv", **(style if south_african else {}))  # type: ignore[arg-type]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--records", choices=RECORDS, default="catch")
+    parser.add_argument("--scale", type=int, default=1)
+    parser.add_argument("--south-african", action="store_true")
+    options = parser.parse_args()
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = Path(scratch)
+        # In another process, so that its memory is not counted.
+        writer = multiprocessing.get_context("spawn").Process(
+            target=write_files, args=(folder, options.records, options.scale, options.south_african)
+        )
+        writer.start()
+        writer.join()
+        con = duckdb.connect()
+        started, cpu_started = time.perf_counter(), time.process_time()
+        load_inputs(con, folder, Settings())
+        seconds, cpu_seconds = time.perf_counter() - started, time.process_time() - cpu_started
+        peak_mb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+        ((rows,),) = con.sql("SELECT sum(rows_loaded) FROM meta.input_file").fetchall()
+        con.close()
+        started = time.perf_counter()
+        for path in folder.iterdir():
+            duckdb.execute("CREATE OR REPLACE TABLE raw AS FROM read_csv(?)", [str(path)])
+        duckdb_seconds = time.perf_counter() - started
+    figures = {
+        "rows": rows,
+        "seconds": round(seconds, 2),
+        "cpu_seconds": round(cpu_seconds, 2),
+        "peak_mb": round(peak_mb),
+        "duckdb_read_seconds": round(duckdb_seconds, 2),
+    }
+    print(json.dumps(figures))
+
+
+if __name__ == "__main__":
+    main()
