@@ -9,6 +9,7 @@ from duckdb import DuckDBPyConnection as Connection
 from ..etl.load import input_files, load_inputs
 from ..etl.runner import SqlRunner
 from ..etl.sql_model import load_library, sql_files
+from ..model.bootstrap.stage import bootstrap_catch
 from ..store import meta
 from ..store.errors import count_of
 from ..store.format import FORMAT_VERSION
@@ -100,17 +101,9 @@ def _derive(runner: SqlRunner, con: Connection, settings: Settings, sources: Sou
     )
     insert_rows(con, meta.DATABASE, [stamp])
     runner.run_before_results()
-    _bootstrap(con, settings)
+    bootstrap_catch(con, settings)
     settle(runner, con)
     _tell_findings(con)
-
-
-def _bootstrap(con: Connection, settings: Settings) -> None:
-    try:
-        from ..model.bootstrap.stage import bootstrap_catch
-    except ModuleNotFoundError:
-        return
-    bootstrap_catch(con, settings)
 
 
 def settle(runner: SqlRunner, con: Connection) -> None:

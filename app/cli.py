@@ -11,15 +11,6 @@ from ..store.discover import modules_of
 from ..store.errors import AgulhasError
 from . import commands
 
-app = typer.Typer(
-    help="South African sardine and anchovy, from landing sheets to catch advice.",
-    no_args_is_help=True,
-    add_completion=False,
-    pretty_exceptions_enable=False,
-    # Plain help prints a quarter of a second sooner than Rich's.
-    rich_markup_mode=None,
-)
-
 
 def _show_version(asked: bool) -> None:
     if asked:
@@ -27,7 +18,6 @@ def _show_version(asked: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
 def _options(
     version: Annotated[
         bool,
@@ -37,15 +27,28 @@ def _options(
     pass
 
 
-modules_of(commands.__name__)
-for _name, _function in commands.in_help_order():
-    app.command(_name)(_function)
+def _command_line(first_argument: str) -> typer.Typer:
+    app = typer.Typer(
+        help="South African sardine and anchovy, from landing sheets to catch advice.",
+        callback=_options,
+        no_args_is_help=True,
+        add_completion=False,
+        pretty_exceptions_enable=False,
+        # Plain help prints sooner than Rich's.
+        rich_markup_mode=None,
+    )
+    modules_of(commands.__name__)
+    known = dict(commands.in_help_order())
+    # Typer builds a validator for every option that it is given, which a quick query would feel.
+    for name in [first_argument] if first_argument in known else known:
+        app.command(name)(known[name])
+    return app
 
 
 def main() -> None:
     """Run a command. Exit 0 on success, 1 for bad data, 2 for bad usage."""
     try:
-        app(prog_name="agulhas")
+        _command_line("".join(sys.argv[1:2]))(prog_name="agulhas")
     except AgulhasError as error:
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(error.exit_code)

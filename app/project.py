@@ -104,14 +104,11 @@ class Project:
     def advise(self, force: bool = False) -> None:
         """Apply the rule, and project where it gives no TAC. `force` accepts an unconverged fit."""
         from ..model.omp.stage import apply_rule
+        from ..model.projection.stage import choose_limits, project_stock
 
         settings = self.settings
         with self._updating() as (con, runner):
             apply_rule(con, settings)
-            try:
-                from ..model.projection.stage import choose_limits, project_stock
-            except ModuleNotFoundError:
-                return
             project_stock(con, settings, force)
             runner.run_after_results()
             choose_limits(con, settings)
@@ -129,18 +126,50 @@ class Project:
         self.advise(force)
         return self.report(html=html)
 
+    def sample(
+        self,
+        species: str | None = None,
+        run: str = "base",
+        scheduler: str | None = None,
+        workers: int | None = None,
+        force: bool = False,
+    ) -> None:
+        """Draw the posterior of a fitted run, on local cores or at a Dask scheduler's address."""
+        from ..model.jobs.pool import open_pool
+        from ..model.posterior.chain import require_extra
+        from ..model.posterior.stage import sample_runs
+
+        require_extra()
+        with open_pool(self.work_folder, scheduler, workers) as pool, self.updating() as con:
+            sample_runs(con, self.settings, pool, run, species, force)
+
+    def diagnose(
+        self,
+        species: str | None = None,
+        run: str = "base",
+        only: Sequence[str] = (),
+        profile: Sequence[str] = (),
+        scheduler: str | None = None,
+        workers: int | None = None,
+        force: bool = False,
+    ) -> None:
+        """Run a fit's diagnostics, or `only` some; their verdicts are in `assessment.diagnostic`."""
+        from .diagnose import diagnose
+
+        diagnose(self, species, run, only, profile, scheduler, workers, force)
+
     def release(self, name: str) -> Path:
         """Freeze the inputs, settings, database and documents as `releases/NAME`."""
         from .releases.freeze import freeze
 
         return freeze(self, name)
 
-    def verify(self, name: str) -> list[str]:
+    def verify(self, name: str, resample: bool = False) -> list[str]:
         """Recompute a release. Returns the ways in which it differs: none if it verifies."""
         from .releases.manifest import find_release
         from .releases.verify import verify
 
-        return verify(Project(find_release(self.folder, name)))
+        return verify(Project(find_release(self.folder, name)), resample)
 
     def diff(self, before: str, after: str | None = None) -> list["Change"]:
         """What changed from one release to another, or to the project as it is now."""

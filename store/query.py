@@ -18,12 +18,20 @@ def user_query(
     """The answer to a query. Fetch it inside the block, where its errors are caught."""
     try:
         statements = con.extract_statements(sql)
-        # A read-only connection still lets COPY and ATTACH write files, so allow only SELECT.
-        # PIVOT arrives with a CREATE of DuckDB's own, which has no text.
-        if not statements or any(
-            each.type != StatementType.SELECT and each.query.strip() for each in statements
-        ):
+        if not statements or not all(_only_reads(con, each) for each in statements):
             raise AgulhasError("Only a query can be run here: the database is read-only.")
         yield con.sql(sql, params=parameters)
     except duckdb.Error as error:
         raise AgulhasError(f"The query failed. {error}") from error
+
+
+def _only_reads(con: Connection, statement: duckdb.Statement) -> bool:
+    """A read-only connection still lets COPY and ATTACH write files, so allow only SELECT."""
+    if statement.type != StatementType.MULTI:
+        return bool(statement.type == StatementType.SELECT)
+    # Anything holding a PIVOT is a MULTI; of those, only a query can stand in brackets.
+    try:
+        con.extract_statements(f"FROM ({statement.query.strip().removesuffix(';')}\n)")
+    except duckdb.ParserException:
+        return False
+    return True

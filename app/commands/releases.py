@@ -22,9 +22,15 @@ def release(name: NameArgument, project: ProjectOption = Path()) -> None:
 
 
 @command("verify")
-def verify(name: NameArgument, project: ProjectOption = Path()) -> None:
+def verify(
+    name: NameArgument,
+    project: ProjectOption = Path(),
+    resample: Annotated[
+        bool, typer.Option("--resample", help="Also redo posteriors and diagnostics.")
+    ] = False,
+) -> None:
     """Recompute a release and compare it."""
-    if differences := open_project(project).verify(name):
+    if differences := open_project(project).verify(name, resample):
         raise AgulhasError("\n  ".join([f"Release {name} does not verify:", *differences]))
     print(f"Release {name} verifies: its files are intact, and its tables come out the same again.")
 

@@ -1,17 +1,19 @@
 """Recomputing a release from its own inputs and settings, and comparing every table."""
 
+import shutil
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING
 
 from duckdb import DuckDBPyConnection as Connection
 
+from ...store import database
 from ...store.catalogue import list_tables
 from ...store.errors import count_of
 from ...store.format import table_columns
 from ...store.progress import notice
 from ...store.results import result_tables
-from ...store.tables import fetch_rows, fetch_value, quote_name, quote_table
+from ...store.tables import fetch_value, quote_name, quote_table
 from ...store.version import code_version
 from .changes import EXACT_TOLERANCE, FITTED_TOLERANCE, beside
 from .freeze import copy_sources
@@ -23,9 +25,11 @@ if TYPE_CHECKING:
 # These record how a computation went, not what it found.
 _INCIDENTAL_COLUMNS = {"max_gradient", "gradient", "seconds", "evaluations", "iterations"}
 _NEGLIGIBLE = 1e-9
+# The other kinds take minutes, and a Markov chain repeats exactly only on the same hardware.
+_ALWAYS_RECOMPUTED = ("bootstrap", "fit", "advice", "projection")
 
 
-def verify(release: "Project") -> list[str]:
+def verify(release: "Project", resample: bool) -> list[str]:
     """A sentence for each way in which the release fails to repeat; none if it does."""
     if altered := altered_files(release.folder):
         return altered
@@ -35,21 +39,34 @@ def verify(release: "Project") -> list[str]:
     with TemporaryDirectory() as scratch:
         copy_sources(release.folder, Path(scratch))
         again = type(release)(scratch)
-        _recompute(release, again)
+        shutil.copyfile(release.database_path, again.database_path)
+        _recompute(again, resample)
         with release.reading() as con, beside(con, again.database_path) as other:
             return _differences(con, other)
 
 
-def _recompute(release: "Project", again: "Project") -> None:
-    """Run the stages that the release holds results of, and no others."""
-    with release.reading() as con:
-        results = fetch_rows(con, "SELECT kind, name FROM meta.result ORDER BY ALL")
-    again.build()
-    for result in results:
-        if result["kind"] == "fit":
-            again.fit(*result["name"].split("/", 1))
-    if any(result["kind"] in ("advice", "projection") for result in results):
-        again.advise(force=True)
+def _recompute(copy: "Project", resample: bool) -> None:
+    """Run again the stages that the release holds results of, and no others."""
+    with database.writing(copy.database_path) as con:
+        results = con.execute("SELECT kind, name FROM meta.result ORDER BY ALL").fetchall()
+        # A result of unknown code is never taken as already computed.
+        con.execute("UPDATE meta.result SET code_version = ''")
+    copy.build()
+    for kind, name in results:
+        if kind == "fit":
+            copy.fit(*name.split("/", 1))
+    for kind, name in results:
+        if kind in _ALWAYS_RECOMPUTED:
+            continue
+        species, run = name.split("/", 1)
+        if not resample:
+            notice(f"The {kind} of {name} is taken as stored; --resample computes it again.")
+        elif kind == "posterior":
+            copy.sample(species, run, force=True)
+        else:
+            copy.diagnose(species, run, only=[kind], force=True)
+    if any(kind in ("advice", "projection") for kind, _ in results):
+        copy.advise(force=True)
 
 
 def _differences(con: Connection, other: str) -> list[str]:
@@ -92,8 +109,8 @@ def _differing_rows(
     a, b = (
         f"""SELECT hash({labels}) AS row_label, {"".join(f"{name}, " for name in floats)}
         row_number() OVER (PARTITION BY hash({labels}) ORDER BY {order}) AS row_place
-        FROM {database}.{quote_table(table)}"""
-        for database in ("agulhas", other)
+        FROM {side}.{quote_table(table)}"""
+        for side in ("agulhas", other)
     )
     gaps = [
         f"""coalesce(abs(a.{name} - b.{name}) > {_NEGLIGIBLE}

@@ -1,17 +1,18 @@
 """The advice: the year's catch limits, and how they follow from the data."""
 
-from importlib.util import find_spec
-
 from ...store.errors import ReportError
 from ...store.progress import notice
 from ..document import Document
 from ..source import Source
+from .projection import banners, illustrations
 
 SECTIONS = (
     "advice.recommendation",
+    "advice.projection.headline",
+    "advice.caveats",
     "advice.data",
-    "advice.rule",
     "advice.projection",
+    "advice.rule",
     "provenance",
 )
 
@@ -26,12 +27,15 @@ def documents(db: Source) -> list[Document]:
     years = db.values("SELECT DISTINCT year FROM advice.rule_input ORDER BY year")
     if not years:
         notice("No advice document: there is no stored advice.")
-    sections = [s for s in SECTIONS if find_spec(f"agulhas.reports.{s}")]
     advice = [
-        Document(f"advice-{year}", "advice", f"Catch limits for {year}", sections) for year in years
+        Document(
+            f"advice-{year}",
+            "advice",
+            f"Catch limits for {year}",
+            SECTIONS,
+            banners=banners(db),
+            contents_after=3,
+        )
+        for year in years
     ]
-    try:
-        from .projection import illustrations
-    except ImportError:
-        return advice
     return [*advice, *illustrations(db)]

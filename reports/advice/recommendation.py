@@ -1,4 +1,4 @@
-"""Page one: the limits, why they are what they are, and what qualifies them."""
+"""Page one: the limits, and why they are what they are."""
 
 from typing import Any
 
@@ -22,17 +22,7 @@ def context(db: Source) -> dict[str, Any]:
         "exceptional": exceptional,
         "reasons": db.values("SELECT reason FROM advice.exceptional ORDER BY species DESC, reason"),
         "undecided": [species for species in exceptional if species not in limited],
-        "lacking": [
-            species for species in ("sardine", "anchovy") if species not in working.species
-        ],
         "projected_basis": next(
             (r["basis"] for r in limits if r["basis"] != working.rule_name), None
-        ),
-        "revisions": db.rows(
-            """SELECT species, used.biomass_t AS used_t, latest.biomass_t AS latest_t
-            FROM advice.rule_input AS used JOIN survey.estimate AS latest USING (species)
-            WHERE latest.year = survey_year AND area = 'all' AND latest.biomass_t <> used.biomass_t
-                AND survey = (SELECT survey FROM setting.advice)
-            ORDER BY species DESC"""
         ),
     }

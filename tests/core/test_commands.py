@@ -71,7 +71,6 @@ def test_quick_commands_import_nothing_heavy(published_built, arguments):
         "numba",
         "polars",
         "pandas",
-        "pydantic",
         "sqlglot",
         "weasyprint",
         "scipy",

@@ -144,6 +144,7 @@ def test_a_damaged_file_is_not_overwritten(project):
         "SELECT 1; DROP TABLE input.tac_history",
         "COPY (SELECT 1) TO '{path}' (FORMAT csv)",
         "EXPLAIN ANALYZE COPY (SELECT 1) TO '{path}' (FORMAT csv)",
+        "COPY (PIVOT catch.cutoff ON month USING max(cutoff_cm)) TO '{path}' (FORMAT csv)",
         "ATTACH '{path}' AS again",
     ],
 )

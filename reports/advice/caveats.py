@@ -1,0 +1,24 @@
+"""The foot of page one: what qualifies the limits."""
+
+from typing import Any
+
+from ..source import Source
+from .working import read_working
+
+
+def context(db: Source) -> dict[str, Any]:
+    """Data that were lacking or have since been revised, and constants left unset."""
+    working = read_working(db)
+    return {
+        "working": working,
+        "lacking": [
+            species for species in ("sardine", "anchovy") if species not in working.species
+        ],
+        "revisions": db.rows(
+            """SELECT species, used.biomass_t AS used_t, latest.biomass_t AS latest_t
+            FROM advice.rule_input AS used JOIN survey.estimate AS latest USING (species)
+            WHERE latest.year = survey_year AND area = 'all' AND latest.biomass_t <> used.biomass_t
+                AND survey = (SELECT survey FROM setting.advice)
+            ORDER BY species DESC"""
+        ),
+    }
