@@ -44,31 +44,19 @@ _SAMPLE_COLUMNS = (
     replace(_POOL_AREA, description="The sample's own pool area, in place of a landing."),
     optional(Column("target", "text", "With its own pool area: the target, if not its species.")),
 )
-_SAMPLE_RULES = (
-    rules.plausible_date("landing_date"),
-    rules.ON_GRID,
-    rules.SAMPLED_IN_CENTIMETRES,
-    Rule(
-        "landing_date",
-        "a date, since the sample names no landing_id",
-        lambda *_: (
-            pl.all_horizontal(pl.col("landing_date", "landing_id").is_null())
-            .all()
-            .over(rules.SAMPLE)
+_OF_THE_SAMPLE = ("vessel", "landing_date", "sample_mass_g", "landing_id", "pool_area", "target")
+
+
+def _sample_rules(name: str) -> tuple[Rule, ...]:
+    return (
+        rules.plausible_date("landing_date"),
+        rules.ON_GRID,
+        rules.sampled_in_centimetres(name),
+        *(
+            rules.same_throughout(name, column, rules.SAMPLE, "sample and species")
+            for column in _OF_THE_SAMPLE
         ),
-    ),
-    *(
-        rules.same_throughout(column, rules.SAMPLE, "sample and species")
-        for column in (
-            "vessel",
-            "landing_date",
-            "sample_mass_g",
-            "landing_id",
-            "pool_area",
-            "target",
-        )
-    ),
-)
+    )
 
 
 def _lists_unknown_neighbour(*_: object) -> pl.Expr:
@@ -89,7 +77,7 @@ INPUTS = (
             rules.IN_TONNES,
             rules.plausible_date("landing_date"),
             *(
-                rules.same_throughout(column, ("landing_id",), "landing")
+                rules.same_throughout("catch", column, ("landing_id",), "landing")
                 for column in ("vessel", "landing_date", "pool_area")
             ),
         ),
@@ -123,7 +111,7 @@ INPUTS = (
             f"{samplers} length frequencies: one row for each sample, species and length class.",
             _SAMPLE_COLUMNS,
             key=(*rules.SAMPLE, "length_cm"),
-            rules=_SAMPLE_RULES,
+            rules=_sample_rules(name),
         )
         for name, samplers in (("lfreq", "Field stations'"), ("observer_lfreq", "Observers'"))
     ),
@@ -139,7 +127,14 @@ INPUTS = (
         (
             Column("pool_area", "text", "Pool area."),
             Column("coast", "text", "Its coast.", choices=("west", "south", "east")),
-            optional(Column("neighbours", "text", "Bordering pool areas, separated by spaces.")),
+            optional(
+                Column(
+                    "neighbours",
+                    "text",
+                    "Bordering pool areas, separated by spaces.",
+                    list_of="pool_area",
+                )
+            ),
             optional(Column("region", "text", "The reporting region that it belongs to.")),
         ),
         key=("pool_area",),

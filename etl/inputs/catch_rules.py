@@ -14,6 +14,10 @@ _GRID_TOLERANCE = 1e-6
 # A herring has about 0.008 g per cubic cm of length and an eel 0.0015; lengths in mm give 0.00001.
 _THINNEST_G_PER_CM3 = 0.0005
 _LONGEST_OVER_MEDIAN = 5
+_NOT_MILLIMETRES = (
+    "centimetres, but this is over catch.max_length_cm and looks like millimetres "
+    "(if the file is in mm, give it units under [[inputs.files]])"
+)
 
 
 def plausible_date(column: str) -> Rule:
@@ -28,14 +32,15 @@ def plausible_date(column: str) -> Rule:
     )
 
 
-def same_throughout(column: str, group: tuple[str, ...], whole: str) -> Rule:
+def same_throughout(input_name: str, column: str, group: tuple[str, ...], whole: str) -> Rule:
     """Refuses a row that contradicts the first value given for its landing or sample."""
-    value = pl.col(column)
-    return Rule(
-        column,
-        f"the same {column} as on the first row of this {whole}",
-        lambda *_: value != value.first(ignore_nulls=True).over(group),
-    )
+
+    def contradicts(frames: Frames, _: Settings) -> pl.Expr:
+        if frames[input_name][column].is_null().all():
+            return pl.lit(False)
+        return pl.col(column) != pl.col(column).first(ignore_nulls=True).over(group)
+
+    return Rule(column, f"the same {column} as on the first row of this {whole}", contradicts)
 
 
 def _is_in_kilograms(_: Frames, settings: Settings) -> pl.Expr:
@@ -43,7 +48,7 @@ def _is_in_kilograms(_: Frames, settings: Settings) -> pl.Expr:
 
 
 def _is_off_grid(frames: Frames, _: Settings) -> pl.Expr:
-    if "species" not in frames or frames["species"].is_empty():
+    if frames["species"].is_empty():
         return pl.lit(False)
     steps = frames["species"].drop_nulls("species").unique("species", keep="first")
     step_cm = pl.col("species").replace_strict(
@@ -53,21 +58,10 @@ def _is_off_grid(frames: Frames, _: Settings) -> pl.Expr:
     return (step_cm > 0) & ((classes - classes.round()).abs() > _GRID_TOLERANCE)
 
 
-def _stands_out() -> pl.Expr:
-    return _LONGEST_OVER_MEDIAN * _LENGTH.median().over("species") < _LENGTH
-
-
-def _is_sampled_in_millimetres(_: Frames, settings: Settings) -> pl.Expr:
-    """A long fish is believed when it is like the others and its sample weighs enough."""
-    volume_cm3 = (pl.col("count") * _LENGTH**3).sum().over(SAMPLE)
-    condition = pl.col("sample_mass_g").max().over(SAMPLE) / volume_cm3
-    borne_out = condition.fill_null(condition.median().over("species")) >= _THINNEST_G_PER_CM3
-    return (settings.catch.max_length_cm < _LENGTH) & (_stands_out() | ~borne_out.fill_null(False))
-
-
 IN_TONNES = Rule(
     "tonnes",
-    "tonnes, but this is over catch.max_landing_t and looks like kilograms",
+    "tonnes, but this is over catch.max_landing_t and looks like kilograms "
+    '(if the file is in kg, give it units = { tonnes = "kg" } under [[inputs.files]])',
     _is_in_kilograms,
 )
 ON_GRID = Rule(
@@ -75,8 +69,6 @@ ON_GRID = Rule(
     "the lower edge of a length class, a multiple of the species' length_step_cm",
     _is_off_grid,
 )
-_NOT_MILLIMETRES = "centimetres, but this is over catch.max_length_cm and looks like millimetres"
-SAMPLED_IN_CENTIMETRES = Rule("length_cm", _NOT_MILLIMETRES, _is_sampled_in_millimetres)
 
 
 def in_centimetres(column: str) -> Rule:
@@ -84,3 +76,19 @@ def in_centimetres(column: str) -> Rule:
     return Rule(
         column, _NOT_MILLIMETRES, lambda _, settings: pl.col(column) > settings.catch.max_length_cm
     )
+
+
+def sampled_in_centimetres(input_name: str) -> Rule:
+    """Believes a long fish when it is like the others and its sample weighs enough."""
+
+    def in_millimetres(frames: Frames, settings: Settings) -> pl.Expr:
+        is_long = _LENGTH.gt(settings.catch.max_length_cm)
+        if not frames[input_name].select(is_long.any()).item():
+            return pl.lit(False)
+        stands_out = _LENGTH.gt(_LONGEST_OVER_MEDIAN * _LENGTH.median().over("species"))
+        volume_cm3 = (pl.col("count") * _LENGTH**3).sum().over(SAMPLE)
+        condition = pl.col("sample_mass_g").max().over(SAMPLE) / volume_cm3
+        too_thin = condition.fill_null(condition.median().over("species")) < _THINNEST_G_PER_CM3
+        return is_long & (stands_out | too_thin.fill_null(True))
+
+    return Rule("length_cm", _NOT_MILLIMETRES, in_millimetres)

@@ -32,7 +32,7 @@ def is_landing(db: Source, landing_id: str) -> bool:
 
 
 def explain_landing(db: Source, landing_id: str, species: str | None, limit: int) -> list[str]:
-    """Lines that tell a landing's place and flags, and each species' step, donors and exclusions."""
+    """Lines that tell a landing's place, and each species' step, donors and exclusions."""
     landing = db.row("FROM catch.landing WHERE landing_id = ?", [landing_id])
     if landing is None:
         raise UsageError(_no_such_landing(db, landing_id))

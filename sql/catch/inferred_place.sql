@@ -7,11 +7,8 @@ WITH wanted AS (
     WHERE throws = 0 AND pool_area IS NULL
 ),
 
-fished AS (
-    SELECT target, landing_date, pool_area, coast, sum(CAST(landed_t AS DECIMAL(18, 9))) AS tonnes
-    FROM catch.reported_landing
-    WHERE pool_area IS NOT NULL
-    GROUP BY target, landing_date, pool_area, coast
+fished_days AS (
+    SELECT DISTINCT target, landing_date FROM catch.reported_landing WHERE pool_area IS NOT NULL
 ),
 
 offsets AS (
@@ -19,17 +16,27 @@ offsets AS (
     FROM setting.catch
 ),
 
-candidates AS (
+nearest_days AS MATERIALIZED (
     SELECT
-        wanted.target, wanted.landing_date, fished.pool_area, fished.coast,
-        abs(offsets.days) AS days_away,
-        sum(fished.tonnes) AS tonnes
+        wanted.target, wanted.landing_date, fished_days.landing_date AS fished_date,
+        abs(offsets.days) AS days_away
     FROM wanted
     CROSS JOIN offsets
-    JOIN fished
-        ON wanted.target = fished.target
-        AND wanted.landing_date + offsets.days = fished.landing_date
-    GROUP BY wanted.target, wanted.landing_date, fished.pool_area, fished.coast, abs(offsets.days)
+    JOIN fished_days
+        ON wanted.target = fished_days.target
+        AND wanted.landing_date + offsets.days = fished_days.landing_date
+    QUALIFY days_away = min(days_away) OVER (PARTITION BY wanted.target, wanted.landing_date)
+),
+
+candidates AS (
+    SELECT
+        nearest.target, nearest.landing_date, nearest.days_away, fished.pool_area, fished.coast,
+        sum(CAST(fished.landed_t AS DECIMAL(18, 9))) AS tonnes
+    FROM nearest_days AS nearest
+    JOIN catch.reported_landing AS fished
+        ON nearest.target = fished.target AND nearest.fished_date = fished.landing_date
+    WHERE fished.pool_area IS NOT NULL
+    GROUP BY ALL
 )
 
 SELECT
@@ -39,6 +46,4 @@ SELECT
     coast,
     days_away -- Days to the landings that gave the place.
 FROM candidates
-QUALIFY row_number() OVER (
-    PARTITION BY target, landing_date ORDER BY days_away, tonnes DESC, pool_area, coast
-) = 1
+QUALIFY row_number() OVER (PARTITION BY target, landing_date ORDER BY tonnes DESC, pool_area, coast) = 1

@@ -12,25 +12,38 @@ WITH first_steps AS (
     GROUP BY ALL
 ),
 
+month_cells AS (
+    SELECT species, kind, month_start, coast, target, list(cell_id) AS cell_ids
+    FROM catch.cell
+    GROUP BY species, kind, month_start, coast, target
+),
+
 sought AS MATERIALIZED (
     SELECT
         stratum.month_stratum_id, stratum.species, stratum.kind, stratum.coast, stratum.target,
-        CAST(stratum.month_start + to_months(first_steps.month_offset) AS DATE) AS month_start,
-        first_steps.coast_matches, first_steps.target_matches, first_steps.step
+        CAST(stratum.month_start + to_months(offsets.month_offset) AS DATE) AS month_start,
+        offsets.month_offset
     FROM catch.stratum AS stratum
-    CROSS JOIN first_steps
+    CROSS JOIN (SELECT DISTINCT month_offset FROM first_steps) AS offsets
     WHERE stratum.stratum_id = stratum.month_stratum_id
+),
+
+found AS (
+    SELECT sought.month_stratum_id, first_steps.step, cells.cell_ids
+    FROM sought
+    JOIN month_cells AS cells
+        ON sought.species = cells.species
+        AND sought.kind = cells.kind
+        AND sought.month_start = cells.month_start
+    JOIN first_steps
+        ON sought.month_offset = first_steps.month_offset
+        AND (sought.coast = cells.coast) = first_steps.coast_matches
+        AND (sought.target = cells.target) = first_steps.target_matches
+    QUALIFY first_steps.step = min(first_steps.step) OVER (PARTITION BY sought.month_stratum_id)
 )
 
 SELECT
-    sought.month_stratum_id,
-    sought.step,
-    cell.cell_id
-FROM sought
-JOIN catch.cell AS cell
-    ON sought.species = cell.species
-    AND sought.kind = cell.kind
-    AND sought.month_start = cell.month_start
-    AND sought.coast_matches = (sought.coast = cell.coast)
-    AND sought.target_matches = (sought.target = cell.target)
-QUALIFY sought.step = min(sought.step) OVER (PARTITION BY sought.month_stratum_id)
+    month_stratum_id,
+    step,
+    unnest(cell_ids) AS cell_id
+FROM found

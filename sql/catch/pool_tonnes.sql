@@ -1,5 +1,5 @@
 -- Landed tonnes by pool, at the finest level that any result needs.
--- grain: species, fleet, coast, region, year, month, before_survey, pool_id
+-- grain: year, month, pool_id, species, fleet, coast, region, before_survey
 SELECT
     landed.species,
     landed.fleet,

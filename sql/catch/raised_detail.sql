@@ -1,5 +1,5 @@
 -- Raised numbers at length, at the finest level that any result needs.
--- grain: species, fleet, coast, region, year, month, before_survey, length_cm
+-- grain: year, month, length_cm, species, fleet, coast, region, before_survey
 WITH cell_lengths AS (
     SELECT member.cell_id, fish.length_cm, CAST(sum(fish.count) AS DOUBLE) AS fish
     FROM catch.measurement AS fish

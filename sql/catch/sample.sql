@@ -53,6 +53,7 @@ SELECT
     CASE
         WHEN NOT is_placed AND is_ambiguous THEN 'several landings have its vessel and date'
         WHEN NOT is_placed AND landing_id IS NOT NULL THEN 'no landing has its landing_id'
+        WHEN landing_date IS NULL THEN 'it has no date and names no landing'
         WHEN NOT is_placed THEN 'no landing has its vessel and date'
         WHEN fish_measured = 0 THEN 'it has no fish'
         WHEN mass_g IS NULL THEN 'it has no mass, and its species no weight curve'

@@ -6,13 +6,20 @@ WITH strata AS (
         CAST(sum(CAST(tonnes AS DECIMAL(18, 9))) AS DOUBLE) AS tonnes
     FROM catch.landed_species
     GROUP BY species, kind, target, coast, month_start, pool_area, week_start
+),
+
+numbered AS (
+    SELECT
+        CAST(row_number() OVER (
+            ORDER BY month_start, week_start, species, kind, target, coast, pool_area
+        ) AS INTEGER) AS stratum_id,
+        species, kind, target, coast, month_start, pool_area, week_start, tonnes
+    FROM strata
 )
 
 SELECT
-    CAST(row_number() OVER (
-        ORDER BY month_start, species, kind, target, coast, pool_area, week_start
-    ) AS INTEGER) AS stratum_id, -- The stratum: landings of one species, kind, target, place, week and month.
-    CAST(rank() OVER (ORDER BY month_start, species, kind, target, coast) AS INTEGER) AS month_stratum_id, -- The first stratum of the same species, kind, target, coast and month.
+    stratum_id, -- The stratum: landings of one species, kind, target, place, week and month.
+    min(stratum_id) OVER (PARTITION BY month_start, species, kind, target, coast) AS month_stratum_id, -- The first stratum of the same species, kind, target, coast and month.
     species,
     kind,
     target,
@@ -21,4 +28,4 @@ SELECT
     week_start,
     month_start,
     tonnes
-FROM strata
+FROM numbered
