@@ -16,8 +16,7 @@ from scipy.interpolate import CubicHermiteSpline
 from scipy.optimize import approx_fprime, minimize
 
 from ...store.errors import ModelError
-from ..fitting.optimiser import LEAST_CURVATURE, Objective, inverse_root, within_bounds
-from ..fitting.optimiser import _Angles as Angles
+from ..fitting.optimiser import LEAST_CURVATURE, Angles, Objective, inverse_root, within_bounds
 from ..sardine.problem import SardineProblem
 
 PIN_LOG_SD = 0.05
