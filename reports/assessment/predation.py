@@ -31,7 +31,7 @@ _SUMMARY = f"""
         median(ratio) AS median, max(ratio) AS highest,
         arg_max(year, (ratio, year)) AS highest_year, arg_max_null(ratio, year) AS latest,
         list(year ORDER BY year) FILTER (ratio IS NULL) AS undefined_years
-    FROM ({_RATIOS}) GROUP BY ALL ORDER BY is_region, place <> 'all', place DESC
+    FROM ({_RATIOS}) GROUP BY place, is_region ORDER BY is_region, place <> 'all', place DESC
 """
 
 
