@@ -32,7 +32,8 @@ RECORDS = {
         "throw": (
             500_000,
             f"""{_LANDING}, i % 2 + 1 AS throw_no, {_DAY} AS throw_date, i % 24 AS pool_area,
-            (17000 + hash(i) % 9000) / 1000 AS longitude, -34.5 AS latitude, i % 90 AS estimated_t""",
+            (17000 + hash(i) % 9000) / 1000 AS longitude, -34.5 AS latitude,
+            i % 90 AS estimated_t""",
         ),
         "lfreq": (
             500_000,

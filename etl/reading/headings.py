@@ -2,7 +2,6 @@
 
 from collections.abc import Collection, Iterable, Mapping
 from fractions import Fraction
-from functools import lru_cache
 
 from ...store.errors import InputError, Problem
 from ...store.settings import SETTINGS_NAME
@@ -16,7 +15,6 @@ from .units import Unit, alternatives, named_unit, split_unit, unit_of_column, u
 _IN_ENTRY = "in an [[inputs.files]] entry"
 
 
-@lru_cache(maxsize=4096)
 def _is_heading_of(heading: str, column: Column) -> bool:
     """By our name however it is spelt, or by our name with another unit of the same kind."""
     if squash(heading) == squash(column.name):

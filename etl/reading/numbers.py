@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import polars as pl
 
@@ -14,7 +15,6 @@ Parsed = tuple[pl.Series, pl.Series | None]
 """The values and, if any text could not be read, what was expected in place of each such text."""
 
 _ROWS_SAMPLED = 500
-_LARGEST_INTEGER = 2**31 - 1
 _POINT_OR_THOUSANDS = r"^[+-]?[1-9]\d{0,2}\.\d{3}$"
 _AMBIGUOUS = (
     "a number that can be read only one way, but this mark could be a decimal or a thousands "
@@ -33,29 +33,34 @@ class NumberStyle:
     """The decimal mark set for the project, which does not."""
 
 
+class _Evidence(NamedTuple):
+    """Which ways of writing some number proves, by making no sense with the other mark."""
+
+    decimal_points: bool
+    decimal_commas: bool
+    grouping_commas: bool
+    grouping_points: bool
+    possible_decimal_commas: bool
+
+
 def parse_numbers(texts: Mapping[Column, pl.Series], style: NumberStyle) -> dict[Column, Parsed]:
     """Read a file's numeric columns together, since one may show how another is written."""
     quick = {column: text.cast(pl.Float64, strict=False) for column, text in texts.items()}
-    doubtful = {
-        column
-        for column, values in quick.items()
-        if values.null_count() > texts[column].null_count() or not values.is_finite().all()
-    }
+    all_read = all(
+        quick[column].is_finite().sum() == text.count() for column, text in texts.items()
+    )
     grouped = {column for column, text in texts.items() if _looks_grouped(text, column, style)}
-    if doubtful or grouped or style.own_mark == ",":
-        readings = {
-            column: _readings(text, quick[column], column) for column, text in texts.items()
-        }
-        everything = pl.concat(readings.values())
-        repairs = {
-            column: _choose(own, everything, column, style, column in grouped)
-            for column, own in readings.items()
-        }
-        parsed = {
-            column: _repair(texts[column], quick[column], repairs[column]) for column in texts
-        }
-    else:
-        parsed = {column: (values, None) for column, values in quick.items()}
+    if all_read and not grouped and style.own_mark != ",":
+        return {column: (values, None) for column, values in quick.items()}
+    readings = {column: _readings(text, quick[column], column) for column, text in texts.items()}
+    evidence = {column: _evidence(own) for column, own in readings.items()}
+    file = _Evidence(*map(any, zip(*evidence.values(), strict=True)))
+    parsed = {}
+    for column, own in readings.items():
+        for_commas = _mark_for_commas(file, column, style)
+        for_points = _mark_for_points(evidence[column], file, style, column in grouped)
+        repairs = _choose(own, column, for_commas, for_points)
+        parsed[column] = _repair(texts[column], quick[column], repairs)
     return parsed
 
 
@@ -78,11 +83,12 @@ def _looks_grouped(text: pl.Series, column: Column, style: NumberStyle) -> bool:
 
 def as_integers(values: pl.Series, expected: pl.Series | None) -> Parsed:
     """Whole numbers as such; any other is a fault."""
-    is_whole = ((values == values.floor()) & (values.abs() <= _LARGEST_INTEGER)).fill_null(True)
+    integers = values.cast(pl.Int32, strict=False)
+    is_whole = integers.cast(pl.Float64).eq_missing(values)
     if is_whole.all():
-        return values.cast(pl.Int32), expected
+        return integers, expected
     faults = pl.when(is_whole).then(expected).otherwise(pl.lit("a whole number"))
-    return values.set(~is_whole, None).cast(pl.Int32), pl.select(faults).to_series()
+    return integers.set(~is_whole, None), pl.select(faults).to_series()
 
 
 def _read_as(text: pl.Expr, decimal: str, thousands: str) -> pl.Expr:
@@ -109,7 +115,7 @@ def _bare_number(text: pl.Expr, column: Column) -> pl.Expr:
 
 
 def _readings(text: pl.Series, quick: pl.Series, column: Column) -> pl.DataFrame:
-    """Each distinct text that is not plainly an integer, as read with each decimal mark."""
+    """Each distinct text that is in any doubt, as read with each decimal mark."""
     is_plain = quick.is_finite().fill_null(False) & ~text.str.contains(".", literal=True)
     is_settled = quick.is_finite().fill_null(False) & ~text.str.contains(_POINT_OR_THOUSANDS)
     # One plain decimal is enough to show that the column has them.
@@ -132,18 +138,16 @@ def _readings(text: pl.Series, quick: pl.Series, column: Column) -> pl.DataFrame
     return (
         distinct.to_frame("text")
         .with_columns(tidy=tidy)
+        .with_columns(bare=bare)
         .with_columns(
-            point=_read_as(bare, ".", ",") / divisor, comma=_read_as(bare, ",", ".") / divisor
+            point=_read_as(pl.col("bare"), ".", ",") / divisor,
+            comma=_read_as(pl.col("bare"), ",", ".") / divisor,
         )
     )
 
 
 def _choose(
-    own: pl.DataFrame,
-    everything: pl.DataFrame,
-    column: Column,
-    style: NumberStyle,
-    looks_grouped: bool,
+    own: pl.DataFrame, column: Column, for_commas: str | None, for_points: str | None
 ) -> pl.DataFrame:
     """The value of each text, or what was expected in its place."""
     point, comma, tidy = pl.col("point"), pl.col("comma"), pl.col("tidy")
@@ -153,8 +157,8 @@ def _choose(
         pl.when(~is_ambiguous)
         .then(pl.coalesce(point, comma))
         .when(tidy.str.contains(",", literal=True))
-        .then(with_mark[_mark_for_commas(everything, column, style)])
-        .otherwise(with_mark[_mark_for_points(own, everything, style, looks_grouped)])
+        .then(with_mark[for_commas])
+        .otherwise(with_mark[for_points])
     )
     expected = (
         pl.when(value.is_not_null() | tidy.is_in([""] if column.needs_value else list(BLANKS)))
@@ -166,46 +170,47 @@ def _choose(
     return own.select("text", value=value, expected=expected)
 
 
-def _shows(readings: pl.DataFrame, mark: str, containing: str = "") -> bool:
-    """Whether some number, holding the given character, can be read only with this decimal mark."""
-    fits, fails = ("point", "comma") if mark == "." else ("comma", "point")
-    proof = pl.col(fits).is_not_null() & pl.col(fails).is_null()
-    return readings.select(
-        (proof & pl.col("tidy").str.contains(containing, literal=True)).any()
-    ).item()
+def _evidence(readings: pl.DataFrame) -> _Evidence:
+    point, comma = pl.col("point").is_not_null(), pl.col("comma").is_not_null()
+    has_point, has_comma = (pl.col("tidy").str.contains(mark, literal=True) for mark in ".,")
+    signs = readings.select(
+        decimal_points=(point & ~comma).any(),
+        decimal_commas=(comma & ~point).any(),
+        grouping_commas=(point & ~comma & has_comma).any(),
+        grouping_points=(comma & ~point & has_point).any(),
+        possible_decimal_commas=(comma & has_comma).any(),
+    )
+    return _Evidence(**signs.row(0, named=True))
 
 
-def _mark_for_commas(everything: pl.DataFrame, column: Column, style: NumberStyle) -> str | None:
+def _mark_for_commas(file: _Evidence, column: Column, style: NumberStyle) -> str | None:
     """The decimal mark with which to read 1,234; None if nothing settles it."""
-    decimal, grouping = _shows(everything, ","), _shows(everything, ".", containing=",")
     if style.own_mark:
         return style.own_mark
-    if decimal != grouping:
-        return "," if decimal else "."
-    if style.usual_mark or decimal:
+    if file.decimal_commas != file.grouping_commas:
+        return "," if file.decimal_commas else "."
+    if style.usual_mark or file.decimal_commas:
         return style.usual_mark
-    if style.separator == ";" and not _shows(everything, "."):
+    if style.separator == ";" and not file.decimal_points:
         return ","
     return "." if column.type == "integer" else None
 
 
 def _mark_for_points(
-    own: pl.DataFrame, everything: pl.DataFrame, style: NumberStyle, looks_grouped: bool
+    own: _Evidence, file: _Evidence, style: NumberStyle, looks_grouped: bool
 ) -> str | None:
     """The decimal mark with which to read 1.234: a point, unless something speaks against it."""
-    grouping = _shows(everything, ",", containing=".")
     if style.separator is None and not looks_grouped:
-        return None if grouping and "." not in (style.own_mark, style.usual_mark) else "."
+        # A cell that holds a number reaches us with a point, whatever the settings say.
+        is_settled = "." in (style.own_mark, style.usual_mark)
+        return None if file.grouping_points and not is_settled else "."
     if style.own_mark:
         return style.own_mark
-    has_commas = everything.select(
-        (pl.col("comma").is_not_null() & pl.col("tidy").str.contains(",", literal=True)).any()
-    ).item()
-    if _shows(own, ".") or _shows(everything, ".", containing=","):
-        return style.usual_mark if grouping else "."
-    if grouping:
+    if own.decimal_points or file.grouping_commas:
+        return style.usual_mark if file.grouping_points else "."
+    if file.grouping_points:
         return ","
-    return style.usual_mark if has_commas or looks_grouped else "."
+    return style.usual_mark if file.possible_decimal_commas or looks_grouped else "."
 
 
 def _repair(text: pl.Series, quick: pl.Series, repairs: pl.DataFrame) -> Parsed:

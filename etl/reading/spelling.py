@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from difflib import SequenceMatcher
+from functools import lru_cache
 
 # Marks that spreadsheets, R, pandas and databases write for a missing value.
 BLANKS = frozenset({"", "na", "n/a", "nan", "null", "-", "–", "—"})
@@ -44,6 +45,7 @@ def tidy(text: str) -> str:
     return (wrapped[1] or wrapped[2] or "").strip() if wrapped else text
 
 
+@lru_cache(maxsize=4096)
 def squash(text: str) -> str:
     """Letters and digits alone, in lower case: 'Landing ID' and 'landing_id' agree."""
     return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", text).casefold())

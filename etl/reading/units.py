@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from fractions import Fraction
+from functools import lru_cache
 from typing import NamedTuple
 
 from ..schema import Column
@@ -58,6 +59,7 @@ def _unit_of(match: re.Match[str]) -> Unit:
     return _UNITS[(match.lastindex or 1) - 1]
 
 
+@lru_cache(maxsize=4096)
 def split_unit(heading: str) -> tuple[str, Unit | None]:
     """'Length (mm)' is the squashed stem 'length' and the unit mm."""
     words = _words(heading)
