@@ -49,23 +49,20 @@ class SardineProblem(Problem):
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state, _local=threading.local())
 
-    @property
-    def workspace(self) -> objective.Model:
-        """This thread's arrays, as its last evaluation left them."""
-        if not hasattr(self._local, "work"):
-            self._local.work = build_model(self.model, self.data, self.parameters, self._entries)
-        return self._local.work
-
     def evaluate(self, values: Vector) -> tuple[float, Vector]:
-        values, gradient = np.array(values, float), np.zeros(len(self.parameters))
+        local = self._local
+        if not hasattr(local, "packed"):
+            local.work = build_model(self.model, self.data, self.parameters, self._entries)
+            local.packed = objective.pack(local.work)
+        values, gradient = np.array(values, float), np.empty(len(self.parameters))
         if values.shape != gradient.shape:  # The kernels do not check bounds.
             raise ValueError(f"Expected {len(gradient)} parameter values, not {values.shape}.")
-        return objective.evaluate(values, self.workspace, gradient), gradient
+        return objective.evaluate(values, local.packed, gradient), gradient
 
     def solve(self, values: Vector) -> Solution:
         """Everything that follows from the values, until this thread next evaluates."""
         self.evaluate(values)
-        return Solution(self.model, self.data, self.parameters, values, self.workspace)
+        return Solution(self.model, self.data, self.parameters, values, self._local.work)
 
     def likelihood_terms(self, values: Vector) -> list[Term]:
         work, areas = self.solve(values).work, (*self.data.areas, ALL_AREAS)

@@ -13,7 +13,10 @@ QUARTERS = 4
 FLOOR = 1e-10  # Added under square roots and to denominators.
 
 # Reassociation lets sums vectorise. Without reference counts (_nrt), slicing an array is free.
-kernel = jit(fastmath={"contract", "reassoc", "nsz"}, _nrt=False, no_cfunc_wrapper=True)
+_OPTIONS = {"fastmath": {"contract", "reassoc", "nsz"}, "_nrt": False, "no_cfunc_wrapper": True}
+kernel = jit(**_OPTIONS)
+# For steps inside a loop, where passing a tuple of arrays would cost more than the work.
+inlined = jit(**_OPTIONS, forceinline=True)
 
 
 class Positions(NamedTuple):

@@ -3,8 +3,8 @@
 import math
 from typing import NamedTuple
 
-from .common import Array, Positions, autoregress, autoregress_reverse, kernel
-from .normal import ROOT_TWO_PI, normal_curve
+from .common import Array, Positions, autoregress, autoregress_reverse, inlined, kernel
+from .normal import ROOT_TWO_PI, bell_curve, normal_probability
 
 OLDEST_SD_AGE = 2  # Older fish share this age's standard deviation.
 
@@ -106,14 +106,17 @@ def length_keys(growth: Growth) -> None:
                     cell = component, row, moment, age
                     mean, precision = growth.mean_cm[cell], 1 / growth.sd_cm[moment, age]
                     key, bell = growth.key[cell], growth.bell[cell]
+                    # Short loops run faster than one: the processor overlaps more of their passes.
+                    for length in range(lengths):
+                        bell[length] = bell_curve((edges[length] - mean) * precision)
                     for length in range(lengths):
                         z = (edges[length] - mean) * precision
-                        cumulative[length], bell[length] = normal_curve(z)
+                        cumulative[length] = normal_probability(z, bell[length])
                     for length in range(lengths):
                         key[length] = cumulative[length + 1] - cumulative[length]
 
 
-@kernel
+@inlined
 def length_key_reverse(growth: Growth, component: int, row: int, moment: int) -> None:
     """Carry `d_key`, which the caller has just filled for one moment, to its means and SDs."""
     edges = growth.edges_cm

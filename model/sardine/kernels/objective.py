@@ -1,7 +1,11 @@
 """The whole objective and its gradient: every process forwards, then every process backwards."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+from numba.core import types
+from numba.experimental import structref
+
+from ...jit import jit
 from . import census, dynamics, growth, likelihood, observation, selectivity
 from .common import Array, Positions, kernel
 from .fishing import Fishing
@@ -34,6 +38,24 @@ class Model(NamedTuple):
     adjoints: Array  # The memory behind every accumulated `d_*` array.
 
 
+@structref.register
+class _PackedType(types.StructRef):
+    """Numba's type for `Packed`."""
+
+
+class Packed(structref.StructRefProxy):
+    """A `Model` behind one pointer; unpacking its arrays at each call would double a small fit."""
+
+
+structref.define_proxy(Packed, _PackedType, Model._fields)
+
+
+@jit
+def pack(model: Model) -> Any:
+    """The same arrays, not copies, in the form that `evaluate` takes."""
+    return Packed(*model)
+
+
 @kernel
 def _changed(values: Array, last_values: Array, first: int, end: int) -> bool:
     changed = False
@@ -44,6 +66,12 @@ def _changed(values: Array, last_values: Array, first: int, end: int) -> bool:
 
 
 @kernel
+def _clear(array: Array) -> None:
+    for position in range(len(array)):
+        array[position] = 0.0
+
+
+@kernel
 def _total(array: Array) -> float:
     total = 0.0
     for element in array.flat:
@@ -51,13 +79,13 @@ def _total(array: Array) -> float:
     return total
 
 
-@kernel
+@jit
 def evaluate(values: Array, model: Model, gradient: Array) -> float:
-    """The negative log-likelihood with its penalties. Its gradient is added to `gradient`."""
+    """The negative log-likelihood with its penalties, from a `pack`ed model. Fills `gradient`."""
     at, keys, fishery, fishing = model.at, model.growth, model.selectivity, model.fishing
     stock, counts, length_cm, trawl = model.stock, model.census, model.length_cm, model.trawl
-    for position in range(len(model.adjoints)):
-        model.adjoints[position] = 0.0
+    _clear(model.adjoints)
+    _clear(gradient)
 
     # Keys are most of the work, so they are kept while their parameters stay as they were.
     new_growth = _changed(values, model.last_values, at.growth_rate, at.dome_height)
@@ -78,7 +106,12 @@ def evaluate(values: Array, model: Model, gradient: Array) -> float:
 
     total = _total(fishing.penalty) + _total(model.recruit_surveys.penalty)
     total += likelihood.index_likelihood(values, at, model.indices, counts, gradient)
-    for samples in (model.survey_lengths, model.catch_lengths, model.survey_ages, model.catch_ages):
+    for samples in (
+        model.survey_lengths,
+        model.catch_lengths,
+        model.survey_ages,
+        model.catch_ages,
+    ):
         total += likelihood.composition_likelihood(samples)
     total += likelihood.prevalence_likelihood(model.prevalence, counts)
     precision = model.recruit_precision
