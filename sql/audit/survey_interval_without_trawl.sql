@@ -5,6 +5,8 @@ WITH unusable AS (
         survey, year, species, trawl, i.source_file, i.source_row,
         CASE
             WHEN trawl IS NULL THEN 'names no trawl. Name the trawl that stands for it.'
+            WHEN species NOT IN (SELECT species FROM input.species)
+                THEN 'the species input has no row for it.'
             WHEN t.fish_measured IS NULL THEN format(
                 'names trawl {}, which has no measured {} in trawl_lengths.', trawl, species)
             WHEN t.sample_mass_g IS NULL THEN format(

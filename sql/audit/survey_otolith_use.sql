@@ -5,7 +5,7 @@ WITH collections AS (
         species, o.source, o.year, s.pooled_key,
         count(DISTINCT o.reader) > 1 AND len(s.readers) = 0 AS pools_readers
     FROM input.otoliths AS o
-    JOIN survey.species AS s USING (species)
+    LEFT JOIN survey.species AS s USING (species)
     GROUP BY species, o.source, o.year, o.area, o.quarter, s.pooled_key, s.readers
 ),
 listed_readers AS (
@@ -16,7 +16,8 @@ listed_readers AS (
 SELECT
     concat_ws(' ', species, source) AS subject,
     format('The {} otoliths of {} from {} make no key: there is no length frequency to apply '
-        || 'them to, or no listed reader read them.', source, species,
+        || 'them to, no listed reader read them, or the species input lacks the species.',
+        source, species,
         array_to_string(list_sort(list(DISTINCT year)), ', ')) AS message,
     'notice' AS severity
 FROM collections AS c

@@ -2,7 +2,7 @@
 -- severity: warning
 WITH weights AS (
     SELECT
-        species, area, year, age, mean_weight_g,
+        species, area, year, age, mean_weight_g, source,
         lag(age) OVER ages AS younger_age,
         lag(mean_weight_g) OVER ages AS younger_g
     FROM survey.at_age
@@ -15,7 +15,17 @@ SELECT
         species, area, year, younger_g, younger_age, mean_weight_g, age) AS message,
     'warning' AS severity
 FROM weights
-WHERE mean_weight_g < younger_g * (1 - 1e-9)
+WHERE source = 'supplied' AND mean_weight_g < younger_g
+UNION ALL
+-- In derived weights a fall is common where few old fish were aged, so a series gives one finding.
+SELECT
+    concat_ws(' ', species, area),
+    format('November weights of {} ({}) fall below that of the age before in {}.', species, area,
+        string_agg(format('{} (age {})', year, age), ', ' ORDER BY year, age)),
+    'warning'
+FROM weights
+WHERE source = 'derived' AND mean_weight_g < younger_g * (1 - 1e-9)
+GROUP BY species, area
 UNION ALL
 SELECT
     concat_ws(' ', species, area),

@@ -29,23 +29,35 @@ surveys AS (
     SELECT species, area, year FROM survey.estimate WHERE survey = 'november'
     UNION
     SELECT species, area, year FROM chosen
+),
+filled AS (
+    SELECT
+        species, area, year, age, c.proportion, c.standard_error, c.fish_aged, c.source,
+        c.mean_weight_g AS own_g,
+        m.over_years_g,
+        max(own_g) OVER (PARTITION BY species, area, year ORDER BY age) AS heaviest_so_far_g,
+        c.is_raised
+            OR (own_g IS NULL AND s.raise_falling_weights AND heaviest_so_far_g > m.over_years_g)
+            AS was_raised
+    FROM surveys
+    JOIN means AS m USING (species, area)
+    LEFT JOIN survey.species AS s USING (species)
+    LEFT JOIN chosen AS c USING (species, area, year, age)
+    WHERE c.source IS NOT NULL OR m.over_years_g IS NOT NULL
 )
 SELECT
     species,
     area,
     year,
     age,
-    c.proportion, -- Share of the fish at this age; null without a key.
-    c.standard_error,
-    coalesce(c.mean_weight_g, m.over_years_g) AS mean_weight_g, -- Mean weight.
+    proportion, -- Share of the fish at this age; null without a key.
+    standard_error,
+    coalesce(own_g, if(was_raised, heaviest_so_far_g, over_years_g)) AS mean_weight_g, -- Mean weight.
     CASE
-        WHEN c.is_raised THEN 'raised'
-        WHEN c.mean_weight_g IS NOT NULL THEN 'key'
-        WHEN m.over_years_g IS NOT NULL THEN 'mean'
+        WHEN was_raised THEN 'raised'
+        WHEN own_g IS NOT NULL THEN 'key'
+        WHEN over_years_g IS NOT NULL THEN 'mean'
     END AS weight_basis, -- The year's key, raised to a younger age's weight, or the mean over years.
-    c.fish_aged,
-    coalesce(c.source, 'derived') AS source -- Whether the row was supplied ready-made or derived.
-FROM surveys
-JOIN means AS m USING (species, area)
-LEFT JOIN chosen AS c USING (species, area, year, age)
-WHERE c.source IS NOT NULL OR m.over_years_g IS NOT NULL
+    fish_aged,
+    coalesce(source, 'derived') AS source -- Whether the row was supplied ready-made or derived.
+FROM filled

@@ -87,10 +87,9 @@ def test_method_2_scales_each_interval_by_its_trawl(basis, share):
 
 
 def test_the_methods_are_compared_and_a_blank_length_ratio_is_reported(worked):
-    assert [m.split(" in 2000")[0][-7:] for m in findings(worked, "survey_recruit_methods")] == [
-        "(south)",
-        " (west)",
-    ]
+    south, west = findings(worked, "survey_recruit_methods")
+    assert "sardine recruit biomass (south) in 2000 differ by 83%" in south  # 1/9 against 2/3.
+    assert "(west)" in west
     (message,) = findings(worked, "survey_species_constants")
     assert "anchovy has no total_length_ratio" in message
 

@@ -86,6 +86,17 @@ def test_weights_are_scaled_to_the_biomass_and_never_fall_in_sardine(aged):
     assert rows(aged, f"{query} ORDER BY age") == [(approx(at_2), "key"), (approx(at_2), "raised")]
 
 
+def test_an_age_without_fish_takes_the_mean_weight_but_no_less_than_a_younger_age():
+    ages = """species,area,year,age,proportion,mean_weight_g
+        sardine,all,2000,1,0.5,20
+        sardine,all,2000,2,0.5,30
+        sardine,all,2001,1,1,40
+        sardine,all,2002,1,1,25"""
+    con = build_tables({"species": SPECIES, "survey_at_age": ages}, targets=["survey.at_age"])
+    query = "SELECT year, (mean_weight_g, weight_basis) FROM survey.at_age WHERE age = 2"
+    assert mapping(con, query) == {2000: (30, "key"), 2001: (40, "raised"), 2002: (30, "mean")}
+
+
 def test_a_year_without_a_key_takes_the_mean_weights(aged):
     query = (
         "SELECT age, mean_weight_g FROM survey.at_age WHERE species = 'sardine' AND area = 'west'"

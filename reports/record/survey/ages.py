@@ -17,16 +17,16 @@ AGES_PER_TABLE = 6  # More ages than this are printed down the page, for the lat
 
 def context(db: Source) -> dict[str, Any] | None:
     """Nothing without any survey; one sentence without ages."""
-    # A pooled key says nothing of its own about a coast, so only its total is printed.
+    # A species that is keyed or indexed as one stock has only its total printed.
     rows = db.rows(
         f"""SELECT species, area, year, a.age, proportion, standard_error, fish_aged, source,
             mean_weight_g, if(weight_basis IN ('raised', 'mean'), 'light', NULL) AS shade,
             if(a.age = plus_age, a.age || '+', a.age::VARCHAR) AS label
-        FROM survey.at_age AS a JOIN survey.species USING (species)
+        FROM survey.at_age AS a LEFT JOIN survey.species USING (species)
         QUALIFY bool_or(proportion IS NOT NULL OR weight_basis = 'key')
                 OVER (PARTITION BY species, area, year)
-            AND (area = 'all'
-                OR NOT (pooled_key AND bool_or(area = 'all') OVER (PARTITION BY species)))
+            AND (area = 'all' OR (pooled_key OR recruit_index_area IS NOT NULL) IS NOT TRUE
+                OR bool_and(area <> 'all') OVER (PARTITION BY species))
         ORDER BY species, {AREA_ORDER}, year, a.age"""
     )
     cutoffs = db.rows(

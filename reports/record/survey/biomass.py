@@ -36,7 +36,10 @@ def context(db: Source) -> dict[str, Any]:
     names = list(series)
     return {
         "has_surveys": bool(db.value("SELECT count(*) FROM survey.estimate")),
-        "years": years_by_source(rows),
+        "years_by_survey": {
+            survey_label(survey): years_by_source(each)
+            for survey, each in grouped(rows, "survey").items()
+        },
         "tables": [
             _series_table({name: series[name] for name in names[at : at + SERIES_PER_TABLE]}, at)
             for at in range(0, len(names), SERIES_PER_TABLE)

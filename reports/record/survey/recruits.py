@@ -97,6 +97,8 @@ def _methods_figure(series: dict[str, list[Row]]) -> Figure | None:
     for index, (name, rows) in enumerate(compared.items()):
         style = series_style(index, marker=True) | {"linestyle": "none"}
         axes.plot(column(rows, "year"), column(rows, "ratio"), label=name, **style)
+    low, high = axes.get_ylim()
+    axes.set_ylim(min(low, 0.95), max(high, 1.05))  # Rounding error should not look like a gap.
     axes.set_ylabel("Method 1 / Method 2")
     year_axis(axes)
     legend_above(canvas)

@@ -1,0 +1,39 @@
+"""The survey sections of the data record show what the database holds."""
+
+from support import build_tables
+from survey_fixtures import WORKED
+
+from agulhas.reports.document import gather
+from agulhas.reports.source import Source
+
+
+def sections(con):
+    found = gather(Source(con), ["record.survey"], {})
+    return {each.template.split("/")[-1].removesuffix(".html"): each.values for each in found}
+
+
+def printed(table, year):
+    (row,) = (row for row in table.rows if row["year"] == year)
+    return " ".join(column.text(row) for column in table.columns[1:])
+
+
+def test_the_published_tables_are_reprinted(published_built):
+    with published_built.reading() as con:
+        found = sections(con)
+    anchovy, sardine, *_ = found["ages"]["tables"]
+    assert printed(found["biomass"]["tables"][0], 1984) == (
+        "1,553,813 0.282 48,378 1.118 48,009 1.127 369 0.644 1,100,000 0.450"
+    )
+    assert printed(anchovy, 1984) == "0.422 0.051 0.124 0.369 12.828 15.134 16.569 17.143"
+    assert printed(sardine, "Mean").endswith("52.961 81.186 91.541 97.364 113.693 –")
+    assert printed(found["recruits"]["tables"][1], 1995) == (
+        "195.250 194.506 0.378 7.691 25.388 4.528 3.388 0.467 19.141 0.237"
+    )
+
+
+def test_raw_records_add_strata_lengths_and_the_two_shares():
+    found = sections(build_tables(WORKED))
+    strata = [row["stratum"] for row in found["biomass"]["strata"].rows]
+    assert strata == ["A", "B", "C", "Total"] * 2
+    assert "cut-offs" in found["lengths"]["figures"][0].caption
+    assert round(found["recruits"]["shares"][1]["largest"], 6) == 6  # 2/3 against 1/9.
