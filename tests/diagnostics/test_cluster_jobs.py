@@ -3,43 +3,22 @@
 import os
 import random
 import socket
-from contextlib import contextmanager
 
 import pytest
-from jobs_for_tests import die_once, draw, refuse, shares_heard_from
+from jobs_for_tests import die_once, draw, loopback_cluster, refuse, shares_heard_from
 
 from agulhas.model.jobs import cluster
 from agulhas.model.jobs.job import Job, WorkerError
 from agulhas.model.jobs.pool import open_pool
 from agulhas.store.errors import UsageError
 
-distributed = pytest.importorskip("distributed")
+pytest.importorskip("distributed")
 
 
-@contextmanager
-def loopback_cluster(workers):
-    with distributed.LocalCluster(
-        n_workers=workers,
-        threads_per_worker=1,
-        host="127.0.0.1",
-        scheduler_port=0,
-        dashboard_address=None,
-        scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
-        silence_logs=50,
-    ) as started:
-        yield started
-
-
-@pytest.fixture(scope="module")
-def address():
-    with loopback_cluster(2) as started:
-        yield started.scheduler_address
-
-
-def test_a_worker_that_dies_loses_no_job(address, tmp_path):
+def test_a_worker_that_dies_loses_no_job(cluster_address, tmp_path):
     jobs = [Job(die_once, (tmp_path / "mark",)), Job(refuse, ()), Job(os.getpid, ())]
     jobs += [Job(draw, (seed,)) for seed in range(6)]
-    with open_pool(tmp_path, address) as pool:
+    with open_pool(tmp_path, cluster_address) as pool:
         retried, refused, process, *drawn = pool.run(jobs, "Drawing")
     assert retried == ("survived", None)
     assert refused.failure == "No survey is left."
@@ -47,8 +26,8 @@ def test_a_worker_that_dies_loses_no_job(address, tmp_path):
     assert drawn == [(random.Random(seed).random(), None) for seed in range(6)]
 
 
-def test_a_job_on_the_cluster_reports_its_progress(address, tmp_path):
-    assert shares_heard_from(cluster.ClusterWorkers(address), tmp_path) == [(1, 0.5)]
+def test_a_job_on_the_cluster_reports_its_progress(cluster_address, tmp_path):
+    assert shares_heard_from(cluster.ClusterWorkers(cluster_address), tmp_path) == [(1, 0.5)]
 
 
 def test_a_scheduler_without_workers_or_that_goes_away_gets_a_remedy(tmp_path, monkeypatch):
@@ -78,7 +57,10 @@ def test_a_malformed_address_is_refused_before_any_connection(text):
         cluster._check_address(text)
 
 
-def test_a_missing_extra_gets_a_one_line_remedy(address, tmp_path, monkeypatch):
+def test_a_missing_extra_gets_a_one_line_remedy(cluster_address, tmp_path, monkeypatch):
     monkeypatch.setattr(cluster, "find_spec", lambda name: None)
-    with pytest.raises(WorkerError, match=r"agulhas\[cluster\]"), open_pool(tmp_path, address):
+    with (
+        pytest.raises(WorkerError, match=r"agulhas\[cluster\]"),
+        open_pool(tmp_path, cluster_address),
+    ):
         pass
