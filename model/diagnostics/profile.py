@@ -33,7 +33,7 @@ def check(study: Study) -> Iterator[Statistic]:
         return
     study.refit(
         {
-            f"{parameters.names[position]} = {value:.6g}": Job(
+            f"{parameters.names[position]} = {value:.10g}": Job(
                 fit_point, (subject, position, value)
             )
             for position, grid in grids.items()
@@ -144,7 +144,7 @@ def _grid(fit: StoredFit, position: int, wanted: ProfileSettings, points: int) -
         )
     margin = START_MARGIN * parameters.width[position]
     grid = np.clip(np.linspace(lower, upper, points), least + margin, most - margin)
-    apart = np.abs(grid - estimate) > (upper - lower) / (10 * points)
+    apart = np.abs(grid - estimate) > 1e-3 * (upper - lower) / points
     return sorted({*grid[apart].tolist(), float(estimate)})
 
 
