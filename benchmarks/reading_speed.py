@@ -12,6 +12,7 @@ import resource
 import tempfile
 import time
 from pathlib import Path
+from typing import Any
 
 import duckdb
 
@@ -57,10 +58,10 @@ def write_files(folder: Path, records: str, scale: int, south_african: bool) -> 
     """Clean CSV, or semicolons, decimal commas and day-first dates."""
     import polars as pl
 
-    style = {"separator": ";", "decimal_comma": True, "date_format": "%d/%m/%Y"}
+    style: dict[str, Any] = {"separator": ";", "decimal_comma": True, "date_format": "%d/%m/%Y"}
     for name, (rows, columns) in RECORDS[records].items():
         frame = pl.DataFrame(duckdb.sql(f"SELECT {columns} FROM range({rows * scale}) AS t(i)"))
-        frame.write_csv(folder / f"{name}.csv", **(style if south_african else {}))  # type: ignore[arg-type]
+        frame.write_csv(folder / f"{name}.csv", **(style if south_african else {}))
 
 
 def main() -> None:

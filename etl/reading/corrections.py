@@ -110,8 +110,8 @@ def _change_of(
     """The column to change and its value or factor; no column for an exclusion."""
     if correction.action == "exclude":
         if given := correction.column_name or correction.value:
-            expected = "no column_name or value, since `exclude` drops whole rows"
-            raise correction.refusal("action", given, expected)
+            nothing = "no column_name or value, since `exclude` drops whole rows"
+            raise correction.refusal("action", given, nothing)
         return None, None
     column = _column_named(
         correction, "column_name", correction.column_name or "", declared.by_name

@@ -12,12 +12,11 @@ import polars as pl
 from .grid import (
     HEADING_SEARCH_ROWS,
     ROW,
-    ROW_FAULT,
     Grid,
     Scorer,
     check_width,
-    fault,
     rank_as_heading,
+    with_row_fault,
 )
 from .log import Log, name_rows, refusal
 from .spelling import tidy
@@ -195,14 +194,12 @@ def _read_irregular(file: str, body: bytes, heading: _Heading, log: Log) -> pl.D
     }
     cells = _numbered(pl.DataFrame(columns, schema=_schema(heading)), heading)
     text = pl.lit(pl.Series(surplus, dtype=pl.String))
-    faults = pl.when(text.is_not_null()).then(fault(text, pl.lit(_TOO_MANY))).alias(ROW_FAULT)
-    return cells.with_columns(faults) if any(surplus) else cells
+    return with_row_fault(cells, text.is_not_null(), text, pl.lit(_TOO_MANY))
 
 
 def _refuse_spilt_decimals(grid: Grid) -> None:
     """Digits under an empty last heading are the far side of an unquoted decimal comma."""
     if grid.separator == "," and not grid.headings[-1]:
         spare = pl.col(str(max(at for at, heading in enumerate(grid.headings, 1) if heading)))
-        earlier = pl.col(ROW_FAULT) if ROW_FAULT in grid.cells.columns else None
-        spilt = pl.when(spare.str.contains(r"^\d+$")).then(fault(spare, pl.lit(_TOO_MANY)))
-        grid.cells = grid.cells.with_columns(spilt.otherwise(earlier).alias(ROW_FAULT))
+        is_spilt = spare.str.contains(r"^\d+$")
+        grid.cells = with_row_fault(grid.cells, is_spilt, spare, pl.lit(_TOO_MANY))

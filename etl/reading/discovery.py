@@ -104,7 +104,7 @@ def find_sources(folder: Path, settings: Settings, log: Log) -> list[Source]:
     unknown = []
     for file in files:
         if file not in claimed:
-            found = _named(folder, file, mappings)
+            found = _named(folder, file, mappings, settings.inputs.max_file_mb)
             sources += [source for source in found if _is_first(source, sources, log)]
             unknown += [] if found else [file]
     absent = set(declared_inputs()) - {source.declared.name for source in sources}
@@ -143,13 +143,22 @@ def _mapped(folder: Path, files: list[str], mapping: FileMapping, log: Log) -> l
     return [Source(folder, file, declared_inputs()[mapping.input], mapping) for file in found]
 
 
-def _named(folder: Path, file: str, mappings: list[FileMapping]) -> list[Source]:
+def _sheet_names(folder: Path, file: str, max_mb: float) -> list[str]:
+    """None if the workbook cannot be opened; it is then remarked on as an unknown file."""
+    from .workbook import open_workbook
+
+    try:
+        check_readable(folder, file, max_mb)
+        return open_workbook(file, (folder / file).read_bytes(), max_mb).sheet_names
+    except InputError:
+        return []
+
+
+def _named(folder: Path, file: str, mappings: list[FileMapping], max_mb: float) -> list[Source]:
     """The input after which a file is named, or those after which its sheets are."""
     found: list[tuple[str | None, str | None]] = [(_input_named(file), None)]
     if not found[0][0] and "/" not in file and file.lower().endswith(WORKBOOK_SUFFIXES):
-        from .workbook import sheet_names
-
-        found = [(_input_called(sheet), sheet) for sheet in sheet_names(folder / file)]
+        found = [(_input_called(sheet), sheet) for sheet in _sheet_names(folder, file, max_mb)]
     sources = []
     for name, sheet in found:
         if name is not None:

@@ -19,13 +19,14 @@ def read_grids(
     source: Source, sheet: str | None, score: Scorer, settings: InputSettings, log: Log
 ) -> tuple[list[Grid], str]:
     """The tables in a file, and the hash of the very bytes that they were read from."""
-    file, max_bytes = source.file, settings.max_file_mb * 1e6
+    file = source.file
     check_readable(source.folder, file, settings.max_file_mb)
     data = (source.folder / file).read_bytes()
     if data.startswith(_WORKBOOK_MARKS):
-        from .workbook import read_workbook
+        from .workbook import open_workbook, read_sheets
 
-        grids = read_workbook(file, data, sheet, source.declared.name, max_bytes / 4, score, log)
+        book = open_workbook(file, data, settings.max_file_mb)
+        grids = read_sheets(file, book, sheet, source.declared.name, score, log)
     elif data.startswith(b"PAR1") or file.lower().endswith(".parquet"):
         grids = [_read_parquet(file, data)]
     else:

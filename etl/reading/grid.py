@@ -64,6 +64,16 @@ def fault(text: pl.Expr, expected: pl.Expr) -> pl.Expr:
     return pl.struct(text=text, expected=expected)
 
 
+def with_row_fault(
+    rows: pl.DataFrame, offends: pl.Expr, text: pl.Expr, expected: pl.Expr
+) -> pl.DataFrame:
+    """Mark the offending rows as unusable, keeping earlier marks."""
+    earlier = pl.col(ROW_FAULT) if ROW_FAULT in rows.columns else None
+    return rows.with_columns(
+        pl.when(offends).then(fault(text, expected)).otherwise(earlier).alias(ROW_FAULT)
+    )
+
+
 def rank_as_heading(cells: Cells, score: Scorer) -> tuple[int, int]:
     """The heading row has the most known names; failing any, it is the first of several cells."""
     filled = sum(bool(cell and cell.strip()) for cell in cells)

@@ -4,7 +4,7 @@ import re
 
 import polars as pl
 
-from .grid import ROW, Cells, Grid
+from .grid import ROW, Cells, Grid, Scorer
 from .log import Log, name_rows, refusal
 from .spelling import BLANKS, squash, tidy
 from .units import named_unit
@@ -14,6 +14,20 @@ _FORMAT_NOTE = re.compile(r"(?i)[\[(].*[\])]|[dmy]+([-/][dmy]+){2}|deg\w*|°\w?|
 _MARKED_NOTE = re.compile(r"(?i)[*`]|# |(?:sources?|notes?)\b.?:")
 _NUMBER = re.compile(r"[+-]?\d[\d .,]*")
 _ROWS_SAMPLED = 100
+
+
+def complete_headings(grid: Grid, score: Scorer) -> None:
+    """Join headings of two rows, as where Year and Month stand above Jan, Feb and Mar."""
+    below = _filled(grid, grid.cells.row(0)) if grid.cells.height else {}
+    spanned = [position for position in below if not grid.headings[position]]
+    if len(below) > 1 and min(below) > 0 and spanned == list(below)[1:]:
+        grid.above = [*grid.above, [grid.headings[min(below)]]]
+        grid.headings = [below.get(at, heading) for at, heading in enumerate(grid.headings)]
+        grid.cells = grid.cells.slice(1)
+        return
+    for position, text in _filled(grid, grid.above[-1] if grid.above else ()).items():
+        if not grid.headings[position] and score([text]):
+            grid.headings[position] = text
 
 
 def keep_data_rows(grid: Grid, log: Log) -> None:

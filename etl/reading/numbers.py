@@ -132,8 +132,8 @@ def _readings(text: pl.Series, quick: pl.Series, column: Column) -> pl.DataFrame
     unit = unit_of_column(column)
     is_share = unit is not None and unit.dimension == "share"
     is_percent = pl.col("tidy").str.ends_with("%") & is_share
-    bare = pl.when(is_percent).then(pl.col("tidy").str.strip_chars_end("% "))
-    bare = bare.otherwise(_bare_number(pl.col("tidy"), column))
+    percentage = pl.col("tidy").str.strip_chars_end("% ")
+    bare = pl.when(is_percent).then(percentage).otherwise(_bare_number(pl.col("tidy"), column))
     divisor = pl.when(is_percent).then(100.0).otherwise(1.0)
     return (
         distinct.to_frame("text")

@@ -12,10 +12,10 @@ from ..schema import Column
 from .batch import Batch, Origin
 from .discovery import Source, listed_files, matches
 from .formats import read_grids
-from .grid import ROW, ROW_FAULT, Grid, fault
+from .grid import ROW, ROW_FAULT, Grid, with_row_fault
 from .headings import check_headings, heading_scorer, match_headings, unit_factor
 from .log import Log, name_rows, refusal
-from .margins import keep_data_rows
+from .margins import complete_headings, keep_data_rows
 from .spelling import fold, squash, tidy
 from .values import POLARS_TYPES, Parser
 from .wide import HEADING, check_wide, find_wide, lengthen, months_of_year_before
@@ -60,6 +60,7 @@ class SourceReader:
         grids, digest = read_grids(source, sheet, score, self.settings.inputs, self.log)
         self.hashes[source.file] = digest
         for grid in grids:
+            complete_headings(grid, score)
             keep_data_rows(grid, self.log)
         return grids
 
@@ -185,14 +186,12 @@ class SourceReader:
         once = pl.lit(
             f"each {', '.join(lookup.key.values())} on one row, since it is the lookup's key"
         )
-        faults = pl.when(~pl.col(_KEY).is_first_distinct()).then(fault(pl.col(_KEY), once))
-        if ROW_FAULT in rows.columns:
-            faults = faults.otherwise(ROW_FAULT)
-        bad = rows.select(_LOOKUP_ROW, faults.alias(ROW_FAULT)).drop_nulls().unnest(ROW_FAULT)
+        rows = with_row_fault(rows, ~pl.col(_KEY).is_first_distinct(), pl.col(_KEY), once)
+        bad = rows.select(_LOOKUP_ROW, ROW_FAULT).drop_nulls().unnest(ROW_FAULT)
         self.log.problems += [
             Problem(grid.file, row, None, *why) for row, *why in bad.head(1000).rows()
         ]
-        return rows.drop(ROW_FAULT, strict=False).unique(_KEY, keep="first", maintain_order=True)
+        return rows.drop(ROW_FAULT).unique(_KEY, keep="first", maintain_order=True)
 
     def _join(self, lookup: Lookup, batch: Batch, key: pl.Series, looked_up: pl.DataFrame) -> None:
         rows = batch.rows.with_columns(key.alias(_KEY))
@@ -206,9 +205,8 @@ class SourceReader:
             )
         rows = rows.join(looked_up, on=_KEY, how="left", maintain_order="left")
         expected = pl.lit(f"a {', '.join(lookup.key)} that {lookup.file} has")
-        faults = pl.when(pl.col(_LOOKUP_ROW).is_null()).then(fault(pl.col(_KEY), expected))
-        earlier = pl.col(ROW_FAULT) if ROW_FAULT in rows.columns else None
-        batch.rows = rows.with_columns(faults.otherwise(earlier).alias(ROW_FAULT)).drop(_KEY)
+        is_unmatched = pl.col(_LOOKUP_ROW).is_null()
+        batch.rows = with_row_fault(rows, is_unmatched, pl.col(_KEY), expected).drop(_KEY)
 
     def _fill_absent(self, batch: Batch) -> None:
         """Add the constants, and a blank column for each optional one that the file lacks."""

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import Any
 
 import polars as pl
 
@@ -66,7 +67,7 @@ class Parser:
                 columns.append(pl.select(faults.alias(fault_column(column.name))).to_series())
         return pl.DataFrame(columns)
 
-    def parse_one(self, column: Column, text: str | None) -> tuple[object, str | None]:
+    def parse_one(self, column: Column, text: str | None) -> tuple[Any, str | None]:
         """One value, and what was expected if it cannot be read."""
         row = self.parse({column: pl.Series([text], dtype=pl.String)}).row(0, named=True)
         found = row.get(fault_column(column.name))

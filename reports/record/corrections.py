@@ -35,7 +35,6 @@ def context(db: Source) -> dict[str, Any] | None:
     excluded = [row["row_count"] for row in rows if row["action"] == "exclude"]
     return {
         "fixes": len(rows) - len(excluded),
-        "exclusions": len(excluded),
         "rows_excluded": sum(excluded),
         "table": Table("corrections", "Corrections, in the order applied.", columns, rows),
     }

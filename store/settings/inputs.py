@@ -1,6 +1,7 @@
 """Settings under `[inputs]`."""
 
 import codecs
+from math import inf
 from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field, PositiveFloat
@@ -19,6 +20,12 @@ def _known_encoding(name: str) -> str:
 def _as_text(value: Any) -> Any:
     """TOML numbers and dates stand for the text that a file would hold."""
     return value if isinstance(value, str | bool | list | dict) else str(value)
+
+
+def _unit_or_factor(value: Any) -> Any:
+    if not isinstance(value, str) and not (type(value) in (int, float) and 0 < value < inf):
+        raise ValueError('expected a unit, such as "kg", or a factor above zero')
+    return value
 
 
 def _as_list(value: Any) -> Any:
@@ -62,7 +69,7 @@ class FileMapping(Section):
     """Our column = the file's heading. Columns that already have our names need no entry."""
     constants: dict[str, Cell] = {}
     """Our column = its value on every row, for columns that the file lacks."""
-    units: dict[str, PositiveFloat | str] = {}
+    units: dict[str, Annotated[float | str, BeforeValidator(_unit_or_factor)]] = {}
     """Our column = the file's unit (such as kg, kt, mm, million, %), or a factor to multiply by."""
     codes: dict[str, dict[str, Cell]] = {}
     """As `inputs.codes`, for this file alone."""

@@ -13,6 +13,7 @@ from agulhas.store.settings import parse_settings
 
 folder = pytest.fixture(new_folder, name="folder")
 
+OLD_WORKBOOK = (Path(__file__).parent / "landings.xls").read_bytes()
 SHEET = [HEADINGS.split(","), *LANDINGS]
 BODY = CATCH.partition("\n")[2]
 SOUTH_AFRICAN = """Landings, January 2005;;;;
@@ -84,7 +85,7 @@ def test_a_failed_formula_is_not_a_blank(folder, stored, shown, corner):
 
 
 def test_old_workbooks(folder):
-    files = {"catch.xls": (Path(__file__).parent / "landings.xls").read_bytes()}
+    files = {"catch.xls": OLD_WORKBOOK}
     assert "Set `sheet`" in folder.problem(files).expected
     assert folder.read({}, entry("catch", 'sheet = "Landings"')).rows() == LANDINGS
     problem = folder.problem({}, entry("catch", 'sheet = "Broken"'))
@@ -126,6 +127,7 @@ def test_another_script_needs_its_encoding_named(folder):
         ("catch.csv", CATCH.replace("tonnes", "tonnes,Tonnes"), 1, "one column for tonnes"),
         ("catch.xlsx", workbook({"S": SHEET})[:900], None, "whole"),
         ("catch.xls", b"\xd0\xcf\x11\xe0" + bytes(600), None, "whole"),
+        ("catch.xls", OLD_WORKBOOK[:2000], None, "whole"),
         ("catch.parquet", b"PAR1 and no more", None, "whole"),
         ("catch.xlsx", workbook({"S": [["x"]]}, (1_000_000, 16_000)), None, "stray cells"),
         ("catch.ods", b"PK", None, "a file ending in"),
@@ -154,6 +156,11 @@ def test_an_oversized_file_is_refused_unread(folder):
     with pytest.raises(InputError, match="at most 2,000 MB"):
         input_files(folder.path, parse_settings(""))
     assert "max_file_mb" in folder.problem({}).expected
+
+
+def test_a_workbook_is_measured_unpacked(folder):
+    problem = folder.problem({"catch.xlsx": workbook({"S": SHEET})}, "[inputs]\nmax_file_mb = 0.02")
+    assert "unpacks to at most 0.005 MB" in problem.expected
 
 
 def test_no_file_passes_unremarked(folder):

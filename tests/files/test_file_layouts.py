@@ -120,6 +120,11 @@ def test_a_printed_table_in_thousands_of_tonnes(folder):
     "rows",
     [
         [["Species", "Area", "Year", "January", "Feb."], ["sardine", "west", 1984, 5, 6]],
+        [
+            ["Species", "Area", "Year", "Month"],
+            ["", "", "", "Jan", "Feb"],
+            ["sardine", "west", 1984, 5, 6],
+        ],
         [["Species", "Area", "Year", 1, 2], ["sardine", "west", 1984, 5, 6]],
         [
             ["species", "area", "month", 1984],
