@@ -57,6 +57,9 @@ class Block:
     `prior` is None for a flat prior within the bounds, which adds nothing; a string describes
     a prior that the model's own kernel adds. Fixed elements have no prior. Bounds are open:
     an estimated element is never evaluated exactly on one.
+
+    `correlation` marks the innovations of an autocorrelated series that the data pin down, and
+    names the block that holds its ρ. The sampler then moves the series, not the innovations.
     """
 
     name: str
@@ -67,6 +70,7 @@ class Block:
     labels: Sequence[Label] = (Label(),)
     prior: Normal | Beta | str | None = None
     fixed: str | Sequence[str | None] | None = None
+    correlation: str | None = None
 
 
 class Parameters:

@@ -10,6 +10,7 @@ from ..fitting.optimiser import minimise, within_bounds
 from ..fitting.parameters import Block, Label, Parameters, Vector
 from ..fitting.problem import Problem
 from .bounds import to_bounded, to_unbounded
+from .centring import centred_series, to_innovations, to_innovations_reverse, to_series
 
 # How far inside its bounds a parameter starts, as a share of their width.
 START_MARGIN = 1e-3
@@ -24,23 +25,35 @@ class Unbounded:
         self.problem, self.free = problem, problem.parameters.free
         self.lower = problem.parameters.lower[self.free]
         self.upper = problem.parameters.upper[self.free]
+        self.series = centred_series(problem.parameters)
 
     def point(self, values: Vector) -> Vector:
         """The coordinates of a whole parameter vector."""
-        return to_unbounded(values[self.free], self.lower, self.upper)
+        centred = values.copy()
+        for series in self.series:
+            to_series(centred, *series)
+        return to_unbounded(centred[self.free], self.lower, self.upper)
 
     def values(self, point: Vector) -> Vector:
         """The whole parameter vector at a point."""
-        values = self.problem.parameters.initial.copy()
-        values[self.free] = to_bounded(point, self.lower, self.upper)[0]
-        return values
+        return self._natural(point)[0]
 
     def objective(self, point: Vector) -> tuple[float, Vector]:
         """The negative log density of the coordinates, and its gradient."""
-        values = self.problem.parameters.initial.copy()
-        values[self.free], slopes, jacobian, d_jacobian = to_bounded(point, self.lower, self.upper)
+        values, slopes, log_jacobian, d_log_jacobian = self._natural(point)
         level, gradient = self.problem.objective(values)
-        return level - jacobian, gradient[self.free] * slopes - d_jacobian
+        for series in self.series:
+            to_innovations_reverse(values, gradient, *series)
+        return level - log_jacobian, gradient[self.free] * slopes - d_log_jacobian
+
+    def _natural(self, point: Vector) -> tuple[Vector, Vector, float, Vector]:
+        values = self.problem.parameters.initial.copy()
+        values[self.free], slopes, log_jacobian, d_log_jacobian = to_bounded(
+            point, self.lower, self.upper
+        )
+        for series in self.series:
+            log_jacobian += to_innovations(values, *series)
+        return values, slopes, log_jacobian, d_log_jacobian
 
 
 @dataclass(frozen=True, eq=False)
