@@ -1,0 +1,121 @@
+"""One stored fit as the sections query it, and the words for what it holds."""
+
+import json
+from dataclasses import dataclass
+from typing import Any
+
+from ...store.tables import Row
+from ..source import Source, grouped
+from ..text import month_name, words
+
+OF_FIT = "run = $run AND species = $species"
+# West before south, as on a map, and their total last.
+BY_AREA = "area = 'all', area DESC"
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """How a quantity of assessment.series is named and scaled in print."""
+
+    name: str
+    unit: str
+    per_unit: float = 1.0
+
+    @property
+    def label(self) -> str:
+        return f"{self.name} ({self.unit})"
+
+
+QUANTITIES = {
+    "biomass_t": Quantity("Biomass", "thousand t", 1000),
+    "spawning_biomass_t": Quantity("Spawning biomass", "thousand t", 1000),
+    "effective_spawning_biomass_t": Quantity("Effective spawning biomass", "thousand t", 1000),
+    "recruits_billion": Quantity("Recruits", "billions"),
+    "catch_t": Quantity("Catch", "thousand t", 1000),
+    "exploitation_rate": Quantity("Exploitation rate", "%", 0.01),
+    "movement": Quantity("One-year-olds moving", "%", 0.01),
+    "movement_older": Quantity("Older fish moving", "%", 0.01),
+    "moved_biomass_t": Quantity("Biomass moving", "thousand t", 1000),
+    "infection": Quantity("Newly infected", "%", 0.01),
+}
+INDEX_NAMES = {
+    "november": "November survey",
+    "recruit": "Recruit survey",
+    "depm": "Egg-production survey",
+    "age1_share": "Share at age 1",
+}
+
+
+def index_name(index: str) -> str:
+    """Another stock's surveys keep the names that their user gave them."""
+    return INDEX_NAMES.get(index, f"Survey “{index}”")
+
+
+def area_name(area: str) -> str:
+    return "Whole stock" if area == "all" else words(area).capitalize()
+
+
+@dataclass(frozen=True)
+class Fit:
+    """Queries whose SQL names `$run` and `$species`, as `OF_FIT` does."""
+
+    db: Source
+    species: str
+    run: str
+
+    @property
+    def name(self) -> str:
+        """Its name in meta.result."""
+        return f"{self.species}/{self.run}"
+
+    @property
+    def month(self) -> str:
+        """The month at whose start the stock is counted."""
+        return month_name(self.db.setting("project.first_month"))
+
+    def census(self, year: int) -> str:
+        """When a fishing year's stock is counted: November 2010."""
+        return f"{self.month} {year + (self.db.setting('project.first_month') == 1)}"
+
+    def rows(self, sql: str, **parameters: Any) -> list[Row]:
+        return self.db.rows(sql, {"run": self.run, "species": self.species, **parameters})
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        """The run's own settings when it was fitted, which may no longer be those in force."""
+        stored = self.db.value(
+            "SELECT settings FROM meta.result WHERE kind = 'fit' AND name = ?", [self.name]
+        )
+        prefix = f"assessment.{self.species}.runs.{self.run}."
+        return {key.removeprefix(prefix): value for key, value in json.loads(stored).items()}
+
+    def series(self, quantity: str) -> dict[str, list[Row]]:
+        """A quantity by area, in the unit of `QUANTITIES`; posterior values if there are any."""
+        rows = self.rows(
+            f"""SELECT area, year, estimate / $per_unit AS estimate, lower / $per_unit AS lower,
+                upper / $per_unit AS upper
+            FROM assessment.reported_series WHERE {OF_FIT} AND quantity = $quantity
+            ORDER BY {BY_AREA}, year""",
+            quantity=quantity,
+            per_unit=QUANTITIES[quantity].per_unit,
+        )
+        return grouped(rows, "area")
+
+    def components(self, quantity: str) -> dict[str, list[Row]]:
+        """As `series`, without the total where there are parts."""
+        by_area = self.series(quantity)
+        return {area: rows for area, rows in by_area.items() if area != "all"} or by_area
+
+    @property
+    def basis(self) -> str:
+        """What the lines and bands of `series` are, for a caption."""
+        (found,) = self.rows(
+            f"""SELECT bool_or(basis = 'posterior') AS sampled, bool_and(converged) AS converged,
+                count(lower) > 0 AS has_intervals
+            FROM assessment.reported_series WHERE {OF_FIT}"""
+        )
+        if found["sampled"]:
+            caveat = "" if found["converged"] else ", from chains that did not converge"
+            return f"posterior medians with 95% intervals{caveat}"
+        values = "best estimates" if found["converged"] else "values where the search stopped"
+        return values + " with approximate 95% intervals" * found["has_intervals"]
