@@ -82,6 +82,9 @@ def project(stock: Stock, catches: np.ndarray, threads: int | None = None) -> Pr
         shapes = (components, ages), (years + 1, components, ages), (years, components, ages), ages
         _project_span(stock, asked, result, _Work(*map(np.empty, shapes)), *span)
 
+    if threads == 1:
+        fill((0, simulations))
+        return result
     with ThreadPoolExecutor(threads) as pool:
         list(pool.map(fill, pairwise(np.linspace(0, simulations, threads + 1).astype(int))))
     return result

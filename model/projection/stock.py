@@ -1,8 +1,8 @@
 """From a fit, a set of assumptions and the random draws to the arrays that the kernel projects."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 from scipy.special import ndtri
@@ -30,25 +30,22 @@ class Start:
     states: Sequence[ProjectionState]
     state_of: np.ndarray  # [simulation], position in `states`
     scale: np.ndarray  # [simulation, component], of the last November's numbers
+    _stacked: dict[str, np.ndarray] = field(default_factory=dict)
 
     @property
     def layout(self) -> ProjectionState:
         """Any one state, for what they all share: areas, years, lengths and constants."""
         return self.states[0]
 
-    @cached_property
-    def _stacked(self) -> dict[str, np.ndarray]:
-        return {}
-
-    def by_state(self, field: str) -> np.ndarray:
+    def by_state(self, name: str) -> np.ndarray:
         """A field of every state, along a new first axis."""
-        if field not in self._stacked:
-            self._stacked[field] = np.array([getattr(s, field) for s in self.states], float)
-        return self._stacked[field]
+        if name not in self._stacked:
+            self._stacked[name] = np.array([getattr(s, name) for s in self.states], float)
+        return self._stacked[name]
 
-    def by_simulation(self, field: str) -> np.ndarray:
+    def by_simulation(self, name: str) -> np.ndarray:
         """A field of each simulation's state."""
-        return self.by_state(field)[self.state_of]
+        return self.by_state(name)[self.state_of]
 
     def threshold(self, risk_year: int | None) -> np.ndarray:
         """The first component's effective spawning biomass in the risk year; NaN without one."""
@@ -150,8 +147,8 @@ def _weight_coefficients(
     future = np.repeat(fitted[start.state_of, -1:], years, axis=1)
     if assumed.weights == "last":
         return future
-    first_years: dict = assumed.weight_first_year
-    correlations: dict = assumed.weight_autocorrelation
+    first_years: Mapping[Any, int] = assumed.weight_first_year
+    correlations: Mapping[Any, float] = assumed.weight_autocorrelation
     for component, area in enumerate(start.layout.areas):
         kept = start.layout.years >= first_years.get(area, start.layout.years[0])
         if kept.sum() < LEAST_WEIGHT_YEARS:

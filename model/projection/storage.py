@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
+import polars as pl
 
 from ...store.results import projection as tables
 from ...store.settings.projection import ProjectionSettings, Scenario, Split
@@ -40,14 +41,18 @@ def _diagnostic(case: Case, statistic: str) -> Diagnostic:
     return Diagnostic(case.stock, case.threshold, statistic, case.assumed.percentile)
 
 
-def _grid(**axes: Any) -> dict[str, np.ndarray]:
+def _grid(**axes: Any) -> dict[str, Any]:
     """Label columns for an array with these axes, once it is flattened."""
-    grids = np.meshgrid(*axes.values(), indexing="ij")
-    return {name: grid.ravel() for name, grid in zip(axes, grids, strict=True)}
+    positions = np.indices([len(labels) for labels in axes.values()])
+    return {
+        name: pl.Series(labels).gather(position.ravel())
+        for (name, labels), position in zip(axes.items(), positions, strict=True)
+    }
 
 
 def _write(trace: Trace, table: Table, key: Mapping[str, Any], columns: Mapping[str, Any]) -> None:
-    trace.write(table, key, {name: np.ravel(values) for name, values in columns.items()})
+    flat = {n: v if isinstance(v, pl.Series) else np.ravel(v) for n, v in columns.items()}
+    trace.write(table, key, flat)
 
 
 def solve(case: Case, splits: Mapping[str, Split]) -> Iterator[Row]:

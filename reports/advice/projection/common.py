@@ -48,6 +48,7 @@ def read_run(db: Source, purpose: str) -> Row | None:
     }[run["key_statistic"]]
     where = "" if run["key_area"] == "all" else f"{run['key_area']} "
     return run | {
+        "parts": ("west", "south", "bycatch") if len(run["areas"]) > 1 else ("directed", "bycatch"),
         "ordinal": ordinal(run["key_percentile"]),
         "measure": f"{measure} {where}effective spawning biomass",
     }
@@ -55,10 +56,8 @@ def read_run(db: Source, purpose: str) -> Row | None:
 
 def ordinal(percentile: float) -> str:
     """5th, 22nd, 2.5th."""
-    ending = (
-        "th" if percentile // 10 == 1 else {1: "st", 2: "nd", 3: "rd"}.get(percentile % 10, "th")
-    )  # type: ignore[call-overload]
-    return f"{percentile:g}{ending}"
+    endings: dict[float, str] = {} if percentile // 10 == 1 else {1: "st", 2: "nd", 3: "rd"}
+    return f"{percentile:g}{endings.get(percentile % 10, 'th')}"
 
 
 def label(name: str) -> str:
@@ -76,9 +75,9 @@ def shade(row: Row) -> str | None:
     return "dark" if row["fell_short"] else "light" if row["selectivity_changed"] else None
 
 
-def catch_columns() -> list[Column]:
+def catch_columns(run: Row) -> list[Column]:
     """A scenario's catches, in thousand tonnes."""
-    parts = ("total", "west", "south", "bycatch")
+    parts = ("total", *run["parts"])
     return [
         Column(f"{part}_t", label(part), format=thousands, group="Catch (thousand t)")
         for part in parts

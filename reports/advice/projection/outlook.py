@@ -15,7 +15,8 @@ NEAR_YEARS = 5
 @section
 def context(db: Source, run: Row) -> Context:
     """The baseline model, and the alternative under which the unfished stock does worst."""
-    scenarios = _shown(db.rows("FROM advice.projection_scenario ORDER BY position"), run)
+    listed = "SELECT *, west_t + south_t AS directed_t FROM advice.projection_scenario"
+    scenarios = _shown(db.rows(f"{listed} ORDER BY position"), run)
     worst = db.value(
         """SELECT model FROM advice.projection_summary WHERE is_key AND scenario = 'no_catch'
             AND sensitivity = 'baseline' AND model <> 'baseline' ORDER BY value, model"""
@@ -57,14 +58,14 @@ def _paths(db: Source, run: Row, model: str, scenarios: list[Row]) -> Figure:
         WHERE model = ? AND sensitivity = 'baseline'""",
         [model],
     )
-    canvas, _ = figures.panels(height_in=3.9)
+    canvas, _ = figures.panels(height_in=3.6)
     canvas.clear()
     medians = len(run["areas"])
     upper, lower = canvas.add_gridspec(2, 1)
     cells = [*upper.subgridspec(1, medians), *lower.subgridspec(1, len(paths) - medians)]
     for cell, ((area, percentile), rows) in zip(cells, paths.items(), strict=True):
         axes = canvas.add_subplot(cell)
-        _draw(axes, grouped(rows, "scenario"), scenarios)
+        _draw(axes, grouped(rows, "scenario"), scenarios, run)
         if threshold_kt and area == run["key_area"]:
             name = f"Risk threshold ({run['risk_year']})"
             axes.axhline(threshold_kt, color=figures.GREY, linewidth=0.8, linestyle=":", label=name)
@@ -75,15 +76,15 @@ def _paths(db: Source, run: Row, model: str, scenarios: list[Row]) -> Figure:
     figures.legend_above(canvas)
     caption = (
         f"Effective spawning biomass under the {words(model)} model: medians above, and low "
-        "percentiles over the first years below. Scenarios are labelled west + south + bycatch, "
-        "in thousand tonnes a year."
+        "percentiles over the first years below. Scenarios are labelled "
+        f"{' + '.join(run['parts'])}, in thousand tonnes a year."
     )
     return figures.finish(canvas, f"paths-{model}", caption, f"Line charts by year. {caption}")
 
 
-def _draw(axes: Axes, paths: dict[str, list[Row]], scenarios: list[Row]) -> None:
+def _draw(axes: Axes, paths: dict[str, list[Row]], scenarios: list[Row], run: Row) -> None:
     for index, scenario in enumerate(scenarios):
-        parts = (thousands(scenario[f"{part}_t"]) for part in ("west", "south", "bycatch"))
+        parts = (thousands(scenario[f"{part}_t"]) for part in run["parts"])
         name = " + ".join(parts) if scenario["total_t"] else "No catch"
         path = paths[scenario["scenario"]]
         style = figures.series_style(index) | {"linewidth": 1.1}

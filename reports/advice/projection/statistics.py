@@ -30,7 +30,8 @@ two_places = partial(number, decimals=2)
 def context(db: Source, run: Row) -> Context:
     """A table for each statistic, the key one first."""
     rows = db.rows(
-        """SELECT summary.* FROM advice.projection_summary AS summary
+        """SELECT summary.*, summary.west_t + summary.south_t AS directed_t
+        FROM advice.projection_summary AS summary
         JOIN advice.projection_case AS cases USING (model, sensitivity)
         JOIN advice.projection_scenario AS scenarios USING (scenario)
         WHERE sensitivity = 'baseline'
@@ -57,7 +58,7 @@ def _title(statistic: str, run: Row) -> str:
 def _table(statistic: str, rows: list[Row], run: Row) -> Table:
     show: Callable[[Any], str] = thousands if statistic == "additive" else two_places
     has_models = len(grouped(rows, "model")) > 1
-    columns = [*[Column("model", "Model")] * has_models, *catch_columns()]
+    columns = [*[Column("model", "Model")] * has_models, *catch_columns(run)]
     columns += [
         Column(f"{area}{p}", ordinal(p), group=area_name(area), format=show, shade_key=area)
         for area, p in grouped(rows, "area", "percentile")
@@ -114,7 +115,7 @@ def _strain(rows: list[Row], run: Row) -> Table | None:
     columns = [
         Column("model", "Model"),
         Column("area", "Component"),
-        *catch_columns(),
+        *catch_columns(run),
         Column("selectivity_changed", "Spread", 0, simulations),
         Column("fell_short", "Fell short", 0, simulations),
         Column("largest_shortfall_t", "By at most (t)", 0),
@@ -136,7 +137,7 @@ def _histograms(db: Source, run: Row) -> Figure:
         FROM advice.projection_draw JOIN advice.projection_start
             USING (model, sensitivity, area, simulation)
         WHERE {BASE_CASE} AND scenario IN ('no_catch', ?)
-        GROUP BY ALL ORDER BY area DESC, scenario <> 'no_catch'""",
+        GROUP BY area, scenario ORDER BY area DESC, scenario <> 'no_catch'""",
         [fished],
     )
     areas, statistics = grouped(draws, "area"), ("additive", "multiplicative", "risk")
@@ -150,7 +151,10 @@ def _histograms(db: Source, run: Row) -> Figure:
         # The few most extreme simulations would squeeze the rest into a bar or two.
         pooled = sorted(value for sample in samples for value in sample)
         span = pooled[len(pooled) // 200], pooled[-1 - len(pooled) // 200]
-        styles = {"color": figures.BAND}, {"color": figures.BLUE, "fill": False, "linewidth": 1}
+        styles = (
+            {"color": figures.BAND},
+            {"edgecolor": figures.BLUE, "fill": False, "linestyle": "-"},
+        )
         for row, style in zip(areas[area], styles, strict=False):
             name = label(row["scenario"])
             axes.hist(row[statistic], BINS, span, histtype="stepfilled", label=name, **style)

@@ -21,7 +21,7 @@ UNSOLVED = {"undefined": "undefined", "not_limiting": "no limit"}
 AXIS_LABELS = {
     "multiplicative": "Share of growth kept",
     "additive": "Share of increase kept",
-    "risk": "Share of next November’s biomass kept",
+    "risk": "Share of biomass kept",
 }
 
 
@@ -29,7 +29,9 @@ AXIS_LABELS = {
 def context(db: Source, run: Row) -> Context:
     """The trade-off at each split, and every model under every sensitivity."""
     solutions = db.rows(
-        """SELECT solution.*, splits.* EXCLUDE (split) FROM advice.projection_solution AS solution
+        """SELECT solution.*, splits.* EXCLUDE (split), west_t + south_t AS directed_t,
+            west_share + south_share AS directed_share
+        FROM advice.projection_solution AS solution
         JOIN advice.projection_split AS splits USING (split) ORDER BY splits.position"""
     )
     by_case = grouped(solutions, "model", "sensitivity")
@@ -52,15 +54,14 @@ def _largest(row: Row) -> str | None:
 
 def _solutions(rows: list[Row], run: Row) -> Table:
     shares = [
-        Column(f"{part}_share", label(part), format=percent, group="Split")
-        for part in ("west", "south", "bycatch")
+        Column(f"{part}_share", label(part), format=percent, group="Split") for part in run["parts"]
     ]
     total = Column("largest", "Total", format=str, group="Catch (thousand t)", shade_key="shade")
     return Table(
         "solutions",
         f"The largest catch at each split that keeps the key diagnostic at "
         f"{number(run['target'], 2)} under the baseline model, with its Monte Carlo error.",
-        [Column("name", "Name"), *shares, total, *catch_columns()[1:]],
+        [Column("name", "Name"), *shares, total, *catch_columns(run)[1:]],
         [r | {"name": label(r["split"]), "largest": _largest(r), "shade": shade(r)} for r in rows],
         SHADING if any(map(shade, rows)) else "",
     )
