@@ -32,8 +32,8 @@ QUICK = {
     "sensitivities": "{}",
 }
 CHOICE = {
-    "scenarios": "{ big = { west_t = 900_000, bycatch_t = 1000 } }",
-    "choice": """{ year = 2011, scenario = "big", directed_tac_t = 899_000, \
+    "scenarios": "{ big = { west_t = 9_000_000, bycatch_t = 1000 } }",
+    "choice": """{ year = 2011, scenario = "big", directed_tac_t = 8_999_000, \
 small_with_directed_t = 400, large_bycatch_t = 600, small_with_anchovy_t = 900, \
 small_with_round_herring_t = 100 }""",
 }
@@ -165,8 +165,8 @@ def test_a_forced_choice_becomes_limits_that_say_so_and_a_shortfall_is_shown(des
     desk.advise(force=True, **CHOICE)
     limits = desk.rows("FROM advice.catch_limit WHERE year = 2011 ORDER BY tonnes DESC")
     assert [row["kind"] for row in limits] == ["tac", *["tab"] * 4]
-    assert sum(row["tonnes"] for row in limits) == 901_000
-    assert "Scenario big (901,000 t)" in limits[0]["basis"]
+    assert sum(row["tonnes"] for row in limits) == 9_001_000
+    assert "Scenario big (9,001,000 t)" in limits[0]["basis"]
     assert "forced" in limits[0]["basis"]
     assert banners(desk) == [FORCED_BANNER]
     page = desk.text("advice.projection.headline", "advice.projection")

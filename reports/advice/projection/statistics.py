@@ -157,7 +157,7 @@ def _histograms(db: Source, run: Row) -> Figure:
         )
         for row, style in zip(areas[area], styles, strict=False):
             name = label(row["scenario"])
-            axes.hist(row[statistic], BINS, span, histtype="stepfilled", label=name, **style)
+            axes.hist(row[statistic], BINS, range=span, histtype="stepfilled", label=name, **style)
         unit = " (thousand t)" if statistic == "additive" else ""
         axes.set(title=area_name(area), xlabel=_title(statistic, run) + unit, yticks=[])
     figures.legend_above(canvas)
