@@ -111,6 +111,7 @@ INPUTS = (
                 "sample_mass_g",
                 "the same mass on every row of a trawl and species",
                 lambda *_: _MASS.ne(_MASS.drop_nulls().first().over(_HAUL)),
+                same_within=_HAUL,
             ),
         ),
     ),

@@ -44,7 +44,8 @@ AGED = {
         sardine,west,catch,2000,1,Bo,9.5,1,2
         sardine,west,catch,2000,1,Bo,14.5,9,2
         sardine,all,catch,2000,,Bo,9.5,2,2
-        anchovy,all,november,1992,,,9.5,1,2
+        anchovy,all,november,1992,,Ann,9.5,1,1
+        anchovy,all,november,1992,,Bo,9.5,1,1
         anchovy,all,november,1993,,,9.5,2,2""",
 }
 WEST = "species = 'sardine' AND area = 'west' AND year = 2000"
@@ -55,7 +56,11 @@ PROPORTIONS = {0: 0.1, 1: 0.42, 2: 0.24, 3: 0.14, 4: 0, 5: 0.1}
 @pytest.fixture(scope="module")
 def aged():
     tables = ["at_age", "age1_share", "catch_age_proportion"]
-    targets = ["audit.survey_key_gaps", *(f"survey.{name}" for name in tables)]
+    targets = [
+        "audit.survey_key_gaps",
+        "audit.survey_otolith_use",
+        *(f"survey.{name}" for name in tables),
+    ]
     return build_tables(AGED, "[survey.species.sardine]\nreaders = ['Ann', 'Bo']", targets)
 
 
@@ -84,17 +89,6 @@ def test_weights_are_scaled_to_the_biomass_and_never_fall_in_sardine(aged):
     at_2 = factor * (40 * 12**3 + 200 * 15**3) / 240
     query = f"SELECT mean_weight_g, weight_basis FROM survey.at_age WHERE {WEST} AND age IN (2, 3)"
     assert rows(aged, f"{query} ORDER BY age") == [(approx(at_2), "key"), (approx(at_2), "raised")]
-
-
-def test_an_age_without_fish_takes_the_mean_weight_but_no_less_than_a_younger_age():
-    ages = """species,area,year,age,proportion,mean_weight_g
-        sardine,all,2000,1,0.5,20
-        sardine,all,2000,2,0.5,30
-        sardine,all,2001,1,1,40
-        sardine,all,2002,1,1,25"""
-    con = build_tables({"species": SPECIES, "survey_at_age": ages}, targets=["survey.at_age"])
-    query = "SELECT year, (mean_weight_g, weight_basis) FROM survey.at_age WHERE age = 2"
-    assert mapping(con, query) == {2000: (30, "key"), 2001: (40, "raised"), 2002: (30, "mean")}
 
 
 def test_a_year_without_a_key_takes_the_mean_weights(aged):
@@ -127,11 +121,12 @@ def test_catch_keys_go_by_quarter_of_the_fishing_year(aged):
     )
 
 
-def test_pooling_readers_is_the_default_and_is_reported():
-    con = build_tables(AGED, targets=["audit.survey_otolith_use"])
-    query = f"SELECT DISTINCT fish_aged FROM survey.key_estimate WHERE {WEST} AND quarter IS NULL"
-    assert row(con, query) == (14,)
-    assert any("pool several readers" in m for m in findings(con, "survey_otolith_use"))
+def test_pooling_readers_is_the_default_and_is_reported(aged):
+    assert row(aged, "SELECT DISTINCT fish_aged FROM survey.at_age WHERE species = 'anchovy'") == (
+        4,
+    )
+    (message,) = (m for m in findings(aged, "survey_otolith_use") if "readers" in m)
+    assert "Keys of anchovy pool several readers" in message
 
 
 def test_snapper_proportions_and_standard_errors_match_the_book():

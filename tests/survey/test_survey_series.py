@@ -56,9 +56,14 @@ def coasts():
                 sardine,west,2000,1,0.5,20,30
                 sardine,west,2000,2,0.5,40,30
                 sardine,south,2000,1,1,10,12
+                herring,all,2000,1,0.5,20,
+                herring,all,2000,2,0.5,30,
+                herring,all,2001,1,1,40,
+                herring,all,2002,1,1,25,
                 anchovy,all,2000,1,0.7,10,
                 anchovy,all,2000,2,0.7,12,""",
         },
+        "[survey.species.herring]\nraise_falling_weights = true",
         targets=[
             "survey.at_age",
             "audit.survey_coasts_and_total",
@@ -90,6 +95,14 @@ def test_lengths_and_ages_of_coasts_combine(coasts):
         """SELECT proportion, mean_weight_g, fish_aged FROM survey.at_age
         WHERE species = 'sardine' AND area = 'all' AND age = 1""",
     ) == approx((2 / 3, 15, 42))
+
+
+def test_an_age_without_fish_takes_the_mean_weight_but_no_less_than_a_younger_age(coasts):
+    assert mapping(
+        coasts,
+        """SELECT year, (mean_weight_g, weight_basis) FROM survey.at_age
+        WHERE species = 'herring' AND age = 2""",
+    ) == {2000: (30, "key"), 2001: (40, "raised"), 2002: (30, "mean")}
 
 
 def test_odd_classes_and_proportions_are_reported(coasts):

@@ -68,8 +68,8 @@ def series_panels(series: Mapping[str, Sequence[Row]], label: str) -> Canvas:
     canvas, grid = panel_grid(len(series), 1.65)
     for axes, (title, rows) in zip(grid, series.items(), strict=True):
         known = [row for row in rows if row["upper"] is not None]
-        bounds = (column(known, key) for key in ("year", "lower", "upper"))
-        axes.vlines(*bounds, color=BLUE, linewidth=0.7)
+        years, lower, upper = (column(known, key) for key in ("year", "lower", "upper"))
+        axes.vlines(years, lower, upper, color=BLUE, linewidth=0.7)
         axes.plot(column(rows, "year"), column(rows, "estimate"), "o", color=BLUE)
         axes.set_title(title)
         if rows[0]["year"] == rows[-1]["year"]:

@@ -95,7 +95,8 @@ def _methods_figure(series: dict[str, list[Row]]) -> Figure | None:
     canvas, (axes,) = panels(height_in=2.2)
     axes.axhline(1, color=GREY, linewidth=0.6, linestyle="-")
     for index, (name, rows) in enumerate(compared.items()):
-        style = series_style(index, marker=True) | {"linestyle": "none"}
+        style = series_style(index, marker=True)
+        style["linestyle"] = "none"
         axes.plot(column(rows, "year"), column(rows, "ratio"), label=name, **style)
     low, high = axes.get_ylim()
     axes.set_ylim(min(low, 0.95), max(high, 1.05))  # Rounding error should not look like a gap.
