@@ -36,7 +36,11 @@ def check(study: Study) -> Iterator[Statistic]:
     # A worker that died says nothing about the model, so only finished starts count.
     returned = [abs(row["objective_change"]) <= tolerance for row in ends]
     share = sum(returned) / len(ends) if ends else None
-    yield Statistic("share_returned", "objective", "all", share, len(ends), count)
+    worse = [row["objective_change"] for row in ends if row["objective_change"] > tolerance]
+    note = (
+        f"{len(worse)} of the starts ended worse, by at least {min(worse):.3g}." if worse else None
+    )
+    yield Statistic("share_returned", "objective", "all", share, len(ends), count, note)
 
 
 def fit_jitter(subject: Subject, sd: float, seed: int, number: int) -> Refit:
