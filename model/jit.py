@@ -83,6 +83,8 @@ def _field_names(argument_types: Any) -> Iterator[str]:
         if isinstance(argument_type, numba.types.BaseTuple):
             yield from getattr(argument_type, "fields", ())
             yield from _field_names(argument_type.types)
+        elif isinstance(argument_type, numba.types.StructRef):
+            yield from _field_names(argument_type.field_dict.values())
 
 
 def _describe(value: Any, seen: set[int]) -> Iterator[Any]:

@@ -73,6 +73,12 @@ class SardineData:
         """The year that each November closes."""
         return self.first_year - 1 + np.arange(self.directed_t.shape[1] + 1)
 
+    def catch_above_surveys(self) -> Array:
+        """[component, year] whether the catch outweighs every estimate that opens or ends it."""
+        largest_t = np.fmax.reduce([survey.biomass_t for survey in self.surveys.values()])
+        catch_t = (self.directed_t + self.bycatch_t).sum(axis=2)
+        return catch_t > np.fmax(largest_t[:, :-1], largest_t[:, 1:])
+
     def up_to(self, last_year: int) -> Self:
         """The data without anything later than the end of `last_year`."""
         dropped = int(self.years[-1]) - last_year

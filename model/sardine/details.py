@@ -39,7 +39,10 @@ def detail_tables(solution: Solution) -> dict[str, Columns]:
 
 
 def catch_faults(solution: Solution) -> Iterator[str]:
-    """A sentence for each component whose stock could not yield its catch."""
+    """A sentence for each component whose stock could not yield its catch.
+
+    The fit either fell short of the catch, or let the penalty lift the stock above its surveys.
+    """
     data, work = solution.data, solution.work
     directed = np.where(
         np.isnan(data.directed_billion),
@@ -50,6 +53,8 @@ def catch_faults(solution: Solution) -> Iterator[str]:
     short = directed < kept * work.fishing.directed
     short |= solution.bycatch_t() < kept * TONNES_PER_UNIT * work.fishing.bycatch_kt
     short |= (solution.bycatch_billion[..., :2] < kept * work.fishing.bycatch_billion).any(axis=3)
+    share = np.maximum(work.fishing.directed_share, work.fishing.bycatch_share).max(axis=3)
+    short |= (share > work.fishing.limit.penalty_from) & data.catch_above_surveys()[..., None]
     for area, cells in zip(data.areas, short, strict=True):
         if cells.any():
             listed = ", ".join(f"{data.years[y]} quarter {q + 1}" for y, q in np.argwhere(cells))

@@ -82,7 +82,7 @@ def _areas(model: SardineModel, tonnes: list[Row], estimates: list[Row]) -> tupl
 
 
 def _check_coverage(layout: Layout) -> None:
-    """Every component needs a survey; years without one are worth knowing of."""
+    """Every component needs a survey; years without one, or at odds with it, are noted."""
     data = layout.data
     seen = np.isfinite([survey.biomass_t for survey in data.surveys.values()]).any(axis=0)
     for area, flags in zip(data.areas, seen, strict=True):
@@ -94,3 +94,5 @@ def _check_coverage(layout: Layout) -> None:
             )
     text = "No biomass estimate ({area}) is fitted for {years}."
     layout.note_by_area(~seen[:, 1:], data.years, text)
+    text = "The catch ({area}) of {years} is more than the biomass surveyed before and after it."
+    layout.note_by_area(data.catch_above_surveys(), data.years, text)

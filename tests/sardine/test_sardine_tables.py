@@ -1,0 +1,189 @@
+"""The sardine model on the published record, and on that record spoilt in the ways of real data."""
+
+import shutil
+
+import duckdb
+import numpy as np
+import pytest
+from support import ROOT
+
+from agulhas.model.fitting.mode import find_mode
+from agulhas.model.fitting.problem import NoData
+from agulhas.model.sardine.tables import read_problem
+from agulhas.store.errors import ModelError, SettingsError
+from agulhas.store.settings import parse_settings
+from agulhas.store.trace import Trace
+
+NOVEMBER = "species = 'sardine' AND survey = 'november'"
+
+
+@pytest.fixture
+def con(published_fitted, tmp_path):
+    """A copy of the fitted database, to spoil."""
+    path = shutil.copy(published_fitted.folder / "agulhas.duckdb", tmp_path / "copy.duckdb")
+    with duckdb.connect(path) as connection:
+        yield connection
+
+
+def read(con, toml=""):
+    settings = parse_settings(f"[assessment.sardine]\n{toml}")
+    return read_problem(Trace(con, "fit", "test"), settings.assessment.sardine, settings)
+
+
+def findings(con, audit):
+    con.execute(
+        (ROOT / "sql" / "macro" / "exact_sum.sql").read_text().replace("TEMP", "OR REPLACE TEMP")
+    )
+    rows = con.execute((ROOT / "sql" / "audit" / f"{audit}.sql").read_text()).fetchall()
+    return [message for _, message in rows]
+
+
+def insert(con, table, columns, select):
+    con.execute(f"INSERT INTO {table} (species, {columns}) SELECT 'sardine', {select}")
+
+
+def test_the_published_record_converges_and_tracks_its_surveys(published_fitted):
+    sql, base = published_fitted.sql, "species = 'sardine' AND run = 'base'"
+    (run,) = sql(f"FROM assessment.run WHERE {base}").to_dicts()
+    assert run["converged"]
+    assert run["max_gradient"] < 1e-3
+    assert (run["first_year"], run["last_year"]) == (1984, 2010)
+    correlations = sql(
+        f"""SELECT corr(ln(observed), ln(predicted)) FROM assessment.observation
+        WHERE {base} AND index_name = 'november' GROUP BY area ORDER BY area"""
+    )
+    assert correlations.to_series().to_list() == pytest.approx([0.985, 0.93], abs=0.005)
+    reasons = sql(f"SELECT reason FROM assessment.parameter WHERE {base} AND block = 'length_sd'")
+    assert set(reasons["reason"]) == {"no length frequencies"}
+    notes = sql(f"SELECT note FROM assessment.note WHERE {base}")["note"].to_list()
+    assert notes == ["Left out, as zero: the recruit survey (south) of 2001."]
+
+
+def test_the_audit_finds_a_catch_that_the_fit_did_not_remove(con):
+    assert not findings(con, "assessment_catch_balance")
+    con.execute(
+        """UPDATE catch.quarterly SET tonnes = tonnes + 500
+        WHERE area = 'south' AND year = 2003 AND quarter = 2 AND fleet = 'directed'"""
+    )
+    messages = findings(con, "assessment_catch_balance")
+    assert any(
+        "sardine/base removes" in m and "(south) in quarter 2 of 2003" in m for m in messages
+    )
+
+
+def test_gaps_zeros_and_closed_seasons_give_a_sound_fit_with_notes(con):
+    con.execute(f"DELETE FROM survey.estimate WHERE {NOVEMBER} AND year IN (1995, 1996)")
+    con.execute(f"UPDATE survey.estimate SET biomass_t = 0 WHERE {NOVEMBER} AND year = 2000")
+    con.execute("UPDATE survey.recruits SET cv = NULL WHERE year = 1990")
+    con.execute("DELETE FROM catch.quarterly WHERE year = 1992 OR (year > 2005 AND quarter = 1)")
+    problem = read(con)
+    assert {
+        "No catch is recorded for 1992; it is taken as zero.",
+        "Left out, as zero: the november survey (west) of 2000.",
+        "No biomass estimate (south) is fitted for 1995-1996, 2000.",
+        "Left out, with no CV: the recruit survey (west) of 1990.",
+    } <= set(problem.notes)
+    assert find_mode(problem).converged
+
+
+def test_a_catch_larger_than_the_stock_is_named(con):
+    con.execute(
+        """UPDATE catch.quarterly SET tonnes = tonnes * 1000
+        WHERE area = 'west' AND year = 1990 AND quarter = 3 AND fleet = 'directed'"""
+    )
+    mode = find_mode(read(con))
+    assert not mode.converged
+    assert "west component" in mode.verdict
+    assert "1990" in mode.verdict
+
+
+@pytest.mark.parametrize(
+    "toml",
+    [
+        "components = 1",
+        "survey_age_weight = 0.5\ncatch_age_weight = 0.125",
+        "adult_mortality_sd = 0.1\njuvenile_mortality_sd = 0.1\nmortality_correlation = 0.5",
+    ],
+)
+def test_options_converge_on_the_published_record(con, toml):
+    problem = read(con, toml)
+    mode = find_mode(problem)
+    assert mode.converged, mode.verdict
+    assert bool(problem.tables(mode.values)["assessment.age_fit"]) == ("age" in toml)
+    catch_t = next(s for s in problem.series(mode.values) if s[:2] == ("catch_t", "all")).values
+    landed = "SELECT fsum(tonnes) FROM catch.annual WHERE species = 'sardine' AND year <= 2010"
+    assert catch_t.sum() == pytest.approx(con.execute(landed).fetchone()[0])
+
+
+def test_numbers_are_used_only_where_they_cover_the_landings(con):
+    columns = "area, year, quarter, length_cm, numbers"
+    insert(con, "catch.quarterly_length", columns, "'west', 2003, 2, unnest([5.5, 18]), 2e8")
+    data = read(con).data
+    assert np.argwhere(~np.isnan(data.directed_billion)).tolist() == [[0, 19, 1]]
+    assert data.directed_billion[0, 19, 1] == data.undersized_billion[0, 19, 1] == 0.2
+    # The south landed fish in that quarter too, so a single stock must go by tonnes.
+    assert np.isnan(read(con, "components = 1").data.directed_billion).all()
+
+
+def test_a_revision_replaces_its_year_alone(con):
+    columns = "revision, survey, year, area, biomass_t, cv"
+    revised = "'larger', 'november', 2010, unnest(['west', 'south']), 1e6, 0.3"
+    insert(con, "survey.revised_estimate", columns, revised)
+    old, new = (read(con, t).data.surveys["november"] for t in ("", "revised_survey = 'larger'"))
+    assert new.biomass_t[:, -1].tolist() == [1e6, 1e6]
+    assert np.array_equal(new.biomass_t[:, :-1], old.biomass_t[:, :-1], equal_nan=True)
+
+
+def test_overrides_fix_free_and_bound_parameters(con):
+    parameters = read(
+        con,
+        """parameters.movement = { fixed = 0.3 }
+        parameters."movement[west,1999]" = { start = 0.5, upper = 0.6 }""",
+    ).parameters
+    freed, held = (parameters.index(f"movement[west,{year}]") for year in (1999, 2000))
+    assert (parameters.initial[freed], parameters.upper[freed]) == (0.5, 0.6)
+    assert (parameters.initial[held], parameters.upper[held]) == (0.3, 1)
+    assert parameters.fixed_reasons[freed : held + 1] == [None, "fixed in the settings"]
+
+
+COARSE = "SELECT 'sardine', 'november', 2000, 'west', range, 5 FROM range(8, 22)"
+
+
+@pytest.mark.parametrize(
+    ("change", "toml", "error", "message"),
+    [
+        ("", "revised_survey = 'larger'", ModelError, "revision 'larger'"),
+        ("", "parameters.movment = { fixed = 0.3 }", ModelError, "'movment'.*movement"),
+        ("", "parameters.movement = { fixed = 3 }", ModelError, "fixed at 3; expected"),
+        ("", "surveys.november = { month = 12 }", ModelError, r"month 12.*\(11, 2, 5, 8\)"),
+        ("", "surveys.spring = {}", NoData, "no sardine spring survey.*any of: november"),
+        ("", "last_year = 2100", ModelError, "1984-2100, go beyond the data"),
+        ("", "plus_age = 7\nsurvey_age_weight = 1", ModelError, "plus group at 5"),
+        ("", "largest_length_cm = 24.2", SettingsError, "whole number of length_step_cm"),
+        ("DELETE FROM catch.quarterly", "", NoData, "no sardine catch"),
+        ("DELETE FROM survey.timing WHERE year = 1999", "", ModelError, "1999 has no start date"),
+        (
+            "UPDATE survey.estimate SET biomass_t = 0 WHERE area = 'south'",
+            "",
+            ModelError,
+            "south has no biomass estimate",
+        ),
+        (
+            "UPDATE catch.quarterly SET area = 'all' WHERE year = 1986",
+            "components = 2",
+            ModelError,
+            "catch of 1986 is not split",
+        ),
+        (
+            f"INSERT INTO survey.length (species, survey, year, area, length_cm, numbers) {COARSE}",
+            "",
+            ModelError,
+            "classes of 1 cm",
+        ),
+    ],
+)
+def test_what_cannot_be_fitted_is_explained(con, change, toml, error, message):
+    if change:
+        con.execute(change)
+    with pytest.raises(error, match=message):
+        read(con, toml)
