@@ -34,7 +34,9 @@ class SardineProblem(Problem):
         self._observe(data, ())
 
     def _observe(self, data: SardineData, pins: Sequence[Pin]) -> None:
-        self.data, self._pins, self._local = data, tuple(pins), threading.local()
+        self.data, self._pins = data, tuple(pins)
+        # By thread identity: a sampler's native thread would lose a `threading.local` at each call.
+        self._workspaces: dict[int, tuple[objective.Model, Any]] = {}
         self._entries = list(index_entries(self.model, data, positions(self.parameters), pins))
 
     def _with(self, data: SardineData, pins: Sequence[Pin] = ()) -> Self:
@@ -44,25 +46,26 @@ class SardineProblem(Problem):
         return other
 
     def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name != "_local"}
+        return vars(self) | {"_workspaces": {}}
 
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state, _local=threading.local())
+    def _workspace(self) -> tuple[objective.Model, Any]:
+        """This thread's arrays, and the same packed for the objective."""
+        thread = threading.get_ident()
+        if thread not in self._workspaces:
+            work = build_model(self.model, self.data, self.parameters, self._entries)
+            self._workspaces[thread] = work, objective.pack(work)
+        return self._workspaces[thread]
 
     def evaluate(self, values: Vector) -> tuple[float, Vector]:
-        local = self._local
-        if not hasattr(local, "packed"):
-            local.work = build_model(self.model, self.data, self.parameters, self._entries)
-            local.packed = objective.pack(local.work)
         values, gradient = np.array(values, float), np.empty(len(self.parameters))
         if values.shape != gradient.shape:  # The kernels do not check bounds.
             raise ValueError(f"Expected {len(gradient)} parameter values, not {values.shape}.")
-        return objective.evaluate(values, local.packed, gradient), gradient
+        return objective.evaluate(values, self._workspace()[1], gradient), gradient
 
     def solve(self, values: Vector) -> Solution:
         """Everything that follows from the values, until this thread next evaluates."""
         self.evaluate(values)
-        return Solution(self.model, self.data, self.parameters, values, self._local.work)
+        return Solution(self.model, self.data, self.parameters, values, self._workspace()[0])
 
     def likelihood_terms(self, values: Vector) -> list[Term]:
         work, areas = self.solve(values).work, (*self.data.areas, ALL_AREAS)
