@@ -36,6 +36,7 @@ _SAMPLE_COLUMNS = (
             "Mass of this species' measured fish, on each row; blank for the expected mass.",
             unit="g",
             minimum=0,
+            maximum=1e9,
         )
     ),
     Column("length_cm", "number", "Lower edge of the length class.", unit="cm", minimum=0),
@@ -99,7 +100,14 @@ INPUTS = (
             optional(Column("longitude", "number", "Degrees east.", minimum=-180, maximum=180)),
             optional(Column("latitude", "number", "Degrees north.", minimum=-90, maximum=90)),
             optional(
-                Column("estimated_t", "number", "The skipper's estimate.", unit="t", minimum=0)
+                Column(
+                    "estimated_t",
+                    "number",
+                    "The skipper's estimate.",
+                    unit="t",
+                    minimum=0,
+                    maximum=1e9,
+                )
             ),
         ),
         key=("landing_id", "throw_no"),

@@ -40,7 +40,8 @@ def same_throughout(input_name: str, column: str, group: tuple[str, ...], whole:
             return pl.lit(False)
         return pl.col(column) != pl.col(column).first(ignore_nulls=True).over(group)
 
-    return Rule(column, f"the same {column} as on the first row of this {whole}", contradicts)
+    expected = f"the same {column} as on the first row of this {whole}"
+    return Rule(column, expected, contradicts, same_within=group)
 
 
 def _is_in_kilograms(_: Frames, settings: Settings) -> pl.Expr:

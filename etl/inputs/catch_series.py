@@ -20,7 +20,9 @@ _FLEET = Column(
     optional_in_file=True,
     choices=("directed", "other_bycatch", "anchovy_bycatch"),
 )
-_NUMBERS = Column("numbers_billion", "number", "Fish landed.", unit="billion", minimum=0)
+_NUMBERS = Column(
+    "numbers_billion", "number", "Fish landed.", unit="billion", minimum=0, maximum=1e5
+)
 _WEIGHT = Column(
     "mean_weight_g",
     "number",
@@ -44,7 +46,7 @@ INPUTS = (
             _FLEET,
             _CALENDAR_YEAR,
             MONTH,
-            Column("tonnes", "number", "Mass landed.", unit="t", minimum=0),
+            Column("tonnes", "number", "Mass landed.", unit="t", minimum=0, maximum=1e8),
         ),
         key=("species", "area", "fleet", "year", "month"),
     ),
@@ -58,7 +60,7 @@ INPUTS = (
             _CALENDAR_YEAR,
             MONTH,
             LENGTH,
-            Column("numbers", "number", "Number of fish landed.", minimum=0),
+            Column("numbers", "number", "Number of fish landed.", minimum=0, maximum=1e14),
         ),
         key=("species", "area", "fleet", "year", "month", "length_cm"),
         rules=_LENGTH_RULES,

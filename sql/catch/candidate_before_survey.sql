@@ -10,21 +10,30 @@ WITH periods AS (
         AND make_date(incomplete.year, incomplete.month, 1) < period.start_date
 ),
 
+areas AS (SELECT DISTINCT species, area FROM catch.monthly_at_age),
+
+fished_years AS (
+    SELECT species, fishing_year AS year, bool_or(area = 'all') AS is_pooled
+    FROM catch.monthly_at_age
+    GROUP BY species, fishing_year
+),
+
 parts AS (
-    -- Every area fished in the year gets a row, so that none landed reads as zero.
-    SELECT
-        periods.species, monthly.area, periods.year, monthly.mean_weight_g,
-        CASE
-            WHEN monthly.age = 0 AND make_date(monthly.year, monthly.month, 1) >= periods.first_day
-                AND make_date(monthly.year, monthly.month, 1) < periods.survey_month THEN monthly.numbers
-            ELSE 0
-        END AS numbers
+    SELECT periods.species, monthly.area, periods.year, monthly.mean_weight_g, monthly.numbers
     FROM periods
     JOIN catch.monthly_at_age AS monthly
-        ON periods.species = monthly.species AND periods.year = monthly.fishing_year
+        ON periods.species = monthly.species
+        AND make_date(monthly.year, monthly.month, 1) >= periods.first_day
+        AND make_date(monthly.year, monthly.month, 1) < periods.survey_month
+    WHERE monthly.age = 0
     UNION ALL
     SELECT species, area, year, mean_weight_g, numbers
     FROM catch.part_month_juveniles
+    UNION ALL
+    -- In a year with catch every area gets a row, so that none landed reads as zero.
+    SELECT areas.species, areas.area, fished_years.year, NULL, 0
+    FROM areas
+    JOIN fished_years ON areas.species = fished_years.species AND fished_years.is_pooled = (areas.area = 'all')
 ),
 
 candidates AS (

@@ -1,7 +1,7 @@
--- Differences between the two entries of the landing sheets, over the dates that the second covers.
+-- Differences between the two entries of the landing sheets, in the years that the second covers.
 -- grain: landing_id, species
 WITH covered AS (
-    SELECT min(landing_date) AS first_date, max(landing_date) AS last_date FROM input.catch_duplicate
+    SELECT year(min(landing_date)) AS first_year, year(max(landing_date)) AS last_year FROM input.catch_duplicate
 ),
 
 compared AS (
@@ -24,7 +24,7 @@ compared AS (
     FULL JOIN input.catch_duplicate AS again
         ON sheet.landing_id = again.landing_id AND sheet.species = again.species
     CROSS JOIN covered
-    WHERE again.landing_id IS NOT NULL OR sheet.landing_date BETWEEN covered.first_date AND covered.last_date
+    WHERE again.landing_id IS NOT NULL OR year(sheet.landing_date) BETWEEN covered.first_year AND covered.last_year
 )
 
 SELECT

@@ -138,6 +138,7 @@ def test_doubtful_landings_are_flagged(con):
         ("repeated_landing", "long"),
         ("second_entry", "long"),
         ("second_entry", "again"),
+        ("second_entry", "station"),
         ("throw_after_landing", "station"),
         ("throw_without_landing", "nobody"),
         ("composition", "station"),

@@ -8,6 +8,8 @@ import pytest
 from support import build_tables, cli, outside
 
 from agulhas.app.project import Project
+from agulhas.reports.record.catch import ages, allocation, lengths
+from agulhas.reports.source import Source
 
 EXAMPLE = Path(__file__).parent / "allocation_example"
 HERRING = """
@@ -121,6 +123,21 @@ def test_a_month_is_explained_with_its_exclusions(project):
 def test_explain_refuses_what_it_cannot_find(project, arguments, message):
     outcome = explain(project, *arguments)
     assert (outcome.exit_code, message in outcome.stderr) == (2, True)
+
+
+def test_the_record_accounts_for_every_tonne_and_sample(project):
+    with project.reading() as con:
+        steps, splits, figures = (part.context(Source(con)) for part in (allocation, ages, lengths))
+    with (EXAMPLE / "inputs" / "catch.csv").open() as file:
+        landed = [row for row in csv.DictReader(file) if row["species"] == "sardine"]
+    *by_step, total = (row.get("sardine t", 0) for row in steps["steps"].rows)
+    assert [sum(by_step), total] == pytest.approx([sum(float(row["tonnes"]) for row in landed)] * 2)
+    assert sum(row["field"] + row["observer"] for row in steps["screening"].rows[1:]) == 26
+    assert "Sep from" in " ".join(row["loans"] for row in steps["borrowed"].rows).replace(
+        "\xa0", " "
+    )
+    assert [table.id for table in splits["at_age"]] == ["catch-at-age-anchovy"]
+    assert len(figures["figures"]) == 2
 
 
 def test_norwegian_herring_is_raised_by_mapping_alone():
