@@ -1,7 +1,5 @@
 """The assessment of one species, from its stored fits."""
 
-from importlib.util import find_spec
-
 from ...store.settings.assessment import BASE_RUN
 from ..document import Document
 from ..source import Source
@@ -31,13 +29,12 @@ def documents(db: Source) -> list[Document]:
         FROM assessment.run ORDER BY species, run <> ?, run""",
         [BASE_RUN],
     )
-    ready = [f"assessment.{name}" for name in SECTIONS if find_spec(f"{__name__}.{name}")]
     return [
         Document(
             stem=f"assessment-{fit['species']}",
             kind="assessment",
             title=f"Assessment of {words(fit['species'])}, {fit['first_year']}–{fit['last_year']}",
-            sections=[*ready, "provenance"],
+            sections=[*(f"assessment.{name}" for name in SECTIONS), "provenance"],
             scope={"species": fit["species"], "run": fit["run"]},
             banners=["FIT DID NOT CONVERGE"] * (not fit["converged"])
             + ["FIT OUT OF DATE"] * db.is_stale("fit", f"{fit['species']}/{fit['run']}"),

@@ -11,6 +11,8 @@ from ..text import month_name, words
 OF_FIT = "run = $run AND species = $species"
 # West before south, as on a map, and their total last.
 BY_AREA = "area = 'all', area DESC"
+# Biomass surveys first, then numbers, then shares.
+BY_INDEX = "unit <> 't', unit, index_name DESC"
 
 
 @dataclass(frozen=True)
@@ -31,10 +33,8 @@ QUANTITIES = {
     "spawning_biomass_t": Quantity("Spawning biomass", "thousand t", 1000),
     "effective_spawning_biomass_t": Quantity("Effective spawning biomass", "thousand t", 1000),
     "recruits_billion": Quantity("Recruits", "billions"),
-    "catch_t": Quantity("Catch", "thousand t", 1000),
     "exploitation_rate": Quantity("Exploitation rate", "%", 0.01),
     "movement": Quantity("One-year-olds moving", "%", 0.01),
-    "movement_older": Quantity("Older fish moving", "%", 0.01),
     "moved_biomass_t": Quantity("Biomass moving", "thousand t", 1000),
     "infection": Quantity("Newly infected", "%", 0.01),
 }
@@ -88,6 +88,11 @@ class Fit:
         )
         prefix = f"assessment.{self.species}.runs.{self.run}."
         return {key.removeprefix(prefix): value for key, value in json.loads(stored).items()}
+
+    def estimates(self, *blocks: str) -> bool:
+        """Whether any parameter of these blocks was estimated, and not just assumed."""
+        sql = f"FROM assessment.parameter WHERE {OF_FIT} AND status <> 'fixed' AND block IN $blocks"
+        return bool(self.rows(sql, blocks=list(blocks)))
 
     def series(self, quantity: str) -> dict[str, list[Row]]:
         """A quantity by area, in the unit of `QUANTITIES`; posterior values if there are any."""

@@ -29,6 +29,7 @@ def context(db: Source, species: str, run: str) -> dict[str, Any] | None:
         by_area = {"Both components": next(iter(by_area.values()))}
     year = rows[0]["year"]
     return {
+        "is_estimated": fit.estimates("growth_rate", "length_at_1", "growth_1_to_3"),
         "opening": _opening_figure(by_area, fit.census(year - 1)),
         "quarters": _quarters_figure(by_area, year),
     }

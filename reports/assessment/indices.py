@@ -9,13 +9,12 @@ from ..blocks import Column, Figure, Table
 from ..figures import BLUE, INK, finish, legend_above, panels, year_axis
 from ..source import Source, grouped
 from ..text import listed
-from .fit import BY_AREA, OF_FIT, Fit, area_name, index_name
+from .fit import BY_AREA, BY_INDEX, OF_FIT, Fit, area_name, index_name
 from .plots import CUT_OFF, draw_points, draw_stems, fit_amount_axis, values
 
 # By the unit in assessment.observation: the axis label, and the divisor that goes with it.
 UNITS = {"t": ("Thousand t", 1000), "billion": ("Billions", 1), "share": ("Share", 1)}
 LARGE_RESIDUAL = 3
-BY_INDEX = "unit <> 't', unit, index_name DESC"
 
 
 def context(db: Source, species: str, run: str) -> dict[str, Any] | None:
@@ -67,7 +66,7 @@ def _table(fit: Fit) -> Table:
 def _figure(index: str, rows: list[Row]) -> Figure:
     by_area = grouped(rows, "area")
     canvas, grid = panels(
-        len(by_area), 2, height_in=0.4 + 1.55 * len(by_area), width_ratios=(5, 3), sharex="col"
+        len(by_area), 2, height_in=0.45 + 1.4 * len(by_area), width_ratios=(5, 3), sharex="col"
     )
     cut = []
     for left, right, (area, part) in zip(grid[::2], grid[1::2], by_area.items(), strict=True):
@@ -105,4 +104,4 @@ def _draw_residuals(axes: Axes, rows: list[Row]) -> None:
     axes.axhline(0, color=INK, linewidth=0.6, linestyle="-")
     reach = 1.05 * max(LARGE_RESIDUAL, abs(residuals).max())
     axes.set_ylim(-reach, reach)
-    axes.set_ylabel("Standardised residual")
+    axes.set_ylabel("Residual (SDs)")

@@ -23,16 +23,21 @@ def context(db: Source, species: str, run: str) -> dict[str, Any]:
     fit = Fit(db, species, run)
     rows = fit.rows(f"FROM assessment.parameter WHERE {OF_FIT} ORDER BY position")
     blocks = grouped(rows, "block")
-    on_bound = [row for row in rows if row["status"].endswith("bound")]
     return {
         "total": len(rows),
         "fixed": sum(row["status"] == "fixed" for row in rows),
-        "on_bound": len(on_bound),
+        "on_bound": sum(row["status"].endswith("bound") for row in rows),
         "blocks": _blocks_table(blocks),
-        "values": _values_table(
-            [r for r in rows if len(blocks[r["block"]]) <= LONGEST_LISTED or r in on_bound]
-        ),
+        "values": _values_table([row for members in blocks.values() for row in _listed(members)]),
     }
+
+
+def _listed(members: list[Row]) -> list[Row]:
+    """The rows that a block earns in the table of values."""
+    if {(row["status"], row["estimate"]) for row in members} == {("fixed", members[0]["estimate"])}:
+        return [members[0] | {"parameter": members[0]["block"]}]
+    is_short = len(members) <= LONGEST_LISTED
+    return [row for row in members if is_short or row["status"].endswith("bound")]
 
 
 def _blocks_table(blocks: dict[str, list[Row]]) -> Table:
@@ -84,13 +89,15 @@ def _values_table(rows: list[Row]) -> Table:
             "estimate": row.get(row["status"].removeprefix("at_"), row["estimate"]),
             "shade": "light" * row["status"].endswith("bound"),
             "interval": _span(row["lower"], row["upper"], significant),
-            "bounds": _span(row["lower_bound"], row["upper_bound"], _plain),
+            "bounds": _span(row["lower_bound"], row["upper_bound"], _plain)
+            if row["status"] != "fixed"
+            else None,
         }
         for row in rows
     ]
     note = (
-        f"Parameters with more than {LONGEST_LISTED} values are listed only where on a bound. "
-        "All are in the table assessment.parameter."
+        f"A parameter with more than {LONGEST_LISTED} different values is listed only where it is "
+        "on a bound. All values are in the table assessment.parameter."
     )
     return Table("parameter-values", "Parameter values at the best fit.", columns, shown, note)
 

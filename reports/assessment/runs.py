@@ -8,7 +8,7 @@ from ..blocks import Column, Figure, Table
 from ..figures import amount_axis, finish, legend_above, panels, series_style, year_axis
 from ..source import Source, column, grouped
 from ..text import listed, words
-from .fit import BY_AREA, QUANTITIES, Fit, area_name, index_name
+from .fit import BY_AREA, BY_INDEX, QUANTITIES, Fit, area_name, index_name
 from .plots import values
 
 # As many as there are line styles, and as fit across a page.
@@ -91,11 +91,14 @@ def _figure(fit: Fit, names: list[str], position: int) -> Figure:
 
 def _likelihood(fit: Fit, names: list[str], position: int) -> Table:
     rows = fit.db.rows(
-        f"""WITH indices AS (SELECT DISTINCT index_name AS term FROM assessment.observation)
+        f"""WITH indices AS (
+            SELECT index_name AS term, index_name, min(unit) AS unit
+            FROM assessment.observation GROUP BY index_name
+        )
         SELECT run, term, area, value, indices.term IS NOT NULL AS is_index
         FROM assessment.likelihood LEFT JOIN indices USING (term)
         WHERE species = ? AND list_contains(?, run)
-        ORDER BY NOT is_index, term LIKE '%prior%' OR term LIKE '%penalt%', term, {BY_AREA}""",
+        ORDER BY {BY_INDEX}, term LIKE '%prior%' OR term LIKE '%penalt%', term, {BY_AREA}""",
         [fit.species, names],
     )
     terms = [

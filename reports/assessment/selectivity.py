@@ -11,7 +11,8 @@ from .plots import LENGTH_LABEL, values
 
 
 def context(db: Source, species: str, run: str) -> dict[str, Any] | None:
-    rows = Fit(db, species, run).rows(
+    fit = Fit(db, species, run)
+    rows = fit.rows(
         f"""FROM assessment.selectivity WHERE {OF_FIT}
         ORDER BY from_year, {BY_AREA}, quarter, length_cm"""
     )
@@ -19,6 +20,7 @@ def context(db: Source, species: str, run: str) -> dict[str, Any] | None:
         return None
     gears = grouped(rows, "gear")
     return {
+        "is_estimated": fit.estimates("logistic_offset", "logistic_width", "dome_height"),
         "survey": _survey_figure(gears["survey"]) if "survey" in gears else None,
         "catch": _catch_figure(gears["catch"]),
     }

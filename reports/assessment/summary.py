@@ -36,6 +36,7 @@ def context(db: Source, species: str, run: str) -> dict[str, Any]:
         "fit": fit,
         "roughly": _roughly,
         "outcome": outcome,
+        "fixed": len(fit.rows(f"FROM assessment.parameter WHERE {OF_FIT} AND status = 'fixed'")),
         "is_stale": db.is_stale("fit", fit.name),
         "posterior": next(iter(fit.rows(f"FROM assessment.convergence WHERE {OF_FIT}")), None),
         "unconverged_runs": [row["run"] for row in others],
