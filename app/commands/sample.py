@@ -22,14 +22,8 @@ def sample(
     workers: WorkersOption = None,
 ) -> None:
     """Draw the posterior of a fitted run."""
-    from ...model.jobs.pool import open_pool
-    from ...model.posterior.chain import require_extra
-    from ...model.posterior.stage import sample_runs
-
     opened = open_project(project)
-    require_extra()
-    with open_pool(opened.work_folder, scheduler, workers) as pool, opened.updating() as con:
-        sample_runs(con, opened.settings, pool, run, species, force)
+    opened.sample(species, run, scheduler, workers, force)
     with opened.reading() as con:
         answer = con.sql(
             """SELECT species, run, converged, round(max_rhat, 4) AS max_rhat,

@@ -6,7 +6,7 @@ from importlib import import_module
 from importlib.util import find_spec
 from itertools import count
 from types import ModuleType
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -17,16 +17,43 @@ from ..fitting.uncertainty import stack
 from ..jobs.job import progress_reporter
 from .target import Target
 
+# Transitions discarded when a chain carries on from its last point.
+SETTLING = 10
 
-class Chain(NamedTuple):
-    """A finished chain, after its warm-up."""
 
-    values: np.ndarray  # [draw, parameter], fixed parameters included
-    series: np.ndarray  # [draw, element of the problem's series laid end to end]
+class Leg(NamedTuple):
+    """One stretch of one chain. With the settings, it decides every draw."""
+
+    target: Target
+    chain: int
+    stage: int = 0  # How many pilots came before it.
+    start: Vector | None = None  # An unbounded point; None scatters the chains.
+    step_size: float | None = None  # None has nutpie tune it, and the metric's diagonal.
+
+
+class Effort(NamedTuple):
+    """How a leg went. Divergences and the step size are from after its warm-up."""
+
     divergences: int
     step_size: float
     evaluations: int
     seconds: float
+
+
+class Pilot(NamedTuple):
+    """Unbounded points [draw, coordinate], and the objective's gradient at each."""
+
+    points: np.ndarray
+    gradients: np.ndarray
+    effort: Effort
+
+
+class Chain(NamedTuple):
+    """A finished chain."""
+
+    values: np.ndarray  # [draw, parameter], fixed parameters included
+    series: np.ndarray  # [draw, element of the problem's series laid end to end]
+    effort: Effort
 
 
 def require_extra() -> None:
@@ -43,51 +70,76 @@ def import_extra(name: str) -> ModuleType:
         return import_module(name)
 
 
-def run_chain(target: Target, sampling: SamplingSettings, number: int) -> Chain:
-    """Chain `number`, which depends only on its arguments."""
-    nutpie, started, size = import_extra("nutpie"), time.process_time(), len(target.centre)
-    seed = int(np.random.SeedSequence([sampling.seed, number]).generate_state(1)[0])
+def run_pilot(leg: Leg, sampling: SamplingSettings) -> Pilot:
+    """A short run that shows how to tune the chains."""
+    points, effort = _nuts(leg, sampling, sampling.pilot_draws)
+    gradients = np.array([leg.target.unbounded.objective(point)[1] for point in points])
+    return Pilot(points, gradients, effort)
+
+
+def run_chain(leg: Leg, sampling: SamplingSettings) -> Chain:
+    """The draws to keep, with the derived series of each."""
+    points, effort = _nuts(leg, sampling, sampling.draws * sampling.thin)
+    unbounded = leg.target.unbounded
+    values = np.array([unbounded.values(point) for point in points[:: sampling.thin]])
+    series = np.array([stack(unbounded.problem.series(draw)) for draw in values])
+    return Chain(values, series, effort)
+
+
+def _nuts(leg: Leg, sampling: SamplingSettings, transitions: int) -> tuple[np.ndarray, Effort]:
+    """Unbounded points [transition, coordinate] after the warm-up."""
+    nutpie, started = import_extra("nutpie"), time.process_time()
+    seed = np.random.SeedSequence([sampling.seed, leg.chain, leg.stage]).generate_state(1)
+    tuning: dict[str, Any] = {"tune": sampling.warmup, "target_accept": sampling.target_acceptance}
+    discarded = 0
+    if leg.step_size:
+        # nutpie insists on one transition of tuning, which is too few to alter the metric.
+        tuning, discarded = {"tune": 1, "step_size_adapt_method": repr(leg.step_size)}, SETTLING
+    trace = nutpie.sample(
+        _model(nutpie, leg, tuning["tune"] + discarded + transitions),
+        chains=1,
+        cores=1,
+        draws=discarded + transitions,
+        seed=int(seed[0]),
+        maxdepth=sampling.max_tree_depth,
+        progress_bar=False,
+        blocking=False,  # Blocking would answer Ctrl-C with half a chain, as if it were whole.
+        **tuning,
+    ).wait()
+    statistics = trace.sample_stats
+    return trace.posterior["point"].values[0, discarded:], Effort(
+        divergences=int(statistics["diverging"][0, discarded:].sum()),
+        step_size=float(statistics["step_size"].mean()),
+        evaluations=int(statistics["n_steps"].sum() + trace.warmup_sample_stats["n_steps"].sum()),
+        seconds=time.process_time() - started,
+    )
+
+
+def _model(nutpie: ModuleType, leg: Leg, transitions: int) -> Any:
+    target, size = leg.target, len(leg.target.centre)
+    report, done = progress_reporter(), count(1)
+    given = None if leg.start is None else target.position(leg.start)
+
+    def start(seed: int) -> Vector:
+        return np.random.default_rng(seed).standard_normal(size) if given is None else given
 
     def log_density(position: Vector) -> tuple[float, Vector]:
-        with np.errstate(all="ignore"):
-            level, gradient = target.log_density(position)
-        # nutpie takes a density that is not finite as a divergence.
-        return level if np.isfinite(gradient.sum()) else -np.inf, gradient
-
-    report, transitions = progress_reporter(), count(1)
+        level, gradient = target.log_density(position)
+        # nutpie takes no metric, but makes one from 1 / |gradient| at the start. Ones there give
+        # the identity, and disturb only the first move, which is discarded.
+        at_start = given is not None and position[0] == given[0] and (position == given).all()
+        return level, np.ones(size) if at_start else gradient
 
     def record(position: Vector) -> dict[str, Vector]:
-        report(next(transitions) / (sampling.warmup + sampling.draws))
+        report(next(done) / transitions)
         return {"point": target.point(position)}
 
-    model = nutpie.compiled_pyfunc.from_pyfunc(
+    return nutpie.compiled_pyfunc.from_pyfunc(
         size,
         make_logp_fn=lambda: log_density,
         make_expand_fn=lambda *_: record,
         expanded_dtypes=[np.dtype(float)],
         expanded_shapes=[(size,)],
         expanded_names=["point"],
-        make_initial_point_fn=lambda seed: np.random.default_rng(seed).standard_normal(size),
-    )
-    trace = nutpie.sample(
-        model,
-        chains=1,
-        cores=1,
-        draws=sampling.draws,
-        tune=sampling.warmup,
-        seed=seed,
-        target_accept=sampling.target_acceptance,
-        maxdepth=sampling.max_tree_depth,
-        progress_bar=False,
-        blocking=False,  # Blocking would answer Ctrl-C with half a chain, as if it were whole.
-    ).wait()
-    statistics, problem = trace.sample_stats, target.unbounded.problem
-    values = np.array([target.unbounded.values(p) for p in trace.posterior["point"].values[0]])
-    return Chain(
-        values=values,
-        series=np.array([stack(problem.series(draw)) for draw in values]),
-        divergences=int(statistics["diverging"].sum()),
-        step_size=float(statistics["step_size"].mean()),
-        evaluations=int(statistics["n_steps"].sum() + trace.warmup_sample_stats["n_steps"].sum()),
-        seconds=time.process_time() - started,
+        make_initial_point_fn=start,
     )

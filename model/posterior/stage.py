@@ -13,6 +13,7 @@ from ..jobs.pool import Pool
 from .chain import Chain, run_chain
 from .storage import store_posterior
 from .target import Target
+from .tuning import tune
 
 
 def sample_runs(
@@ -41,8 +42,8 @@ def sample_runs(
 
 def _chains(pool: Pool, fit: StoredFit, sampling: SamplingSettings) -> dict[int, Chain | str]:
     notice(f"Sampling {fit.name}: {sampling.chains} chains of {sampling.draws:,} draws.")
-    target = Target.at_mode(fit.problem, fit.mode.values)
-    jobs = [Job(run_chain, (target, sampling, n)) for n in range(1, sampling.chains + 1)]
+    legs = tune(pool, Target.at_mode(fit.problem, fit.mode.values), sampling)
+    jobs = [Job(run_chain, (leg, sampling)) for leg in legs]
     outcomes = dict(enumerate(pool.run(jobs, f"Chains of {fit.name}"), start=1))
     for number, outcome in outcomes.items():
         if outcome.failure:

@@ -13,10 +13,8 @@ from ...store.tables import Table
 from ...store.trace import Trace
 from ..assess import StoredFit
 from ..fitting.storage import join_columns
-from .chain import Chain
+from .chain import Chain, Effort
 from .summary import judge, summarise
-
-_CHAIN_COLUMNS = ("divergences", "step_size", "evaluations", "seconds")
 
 
 def store_posterior(
@@ -48,9 +46,9 @@ def store_posterior(
 
 
 def _chain_row(number: int, outcome: Chain | str) -> dict[str, Any]:
-    failure = outcome if isinstance(outcome, str) else None
-    statistics = {name: getattr(outcome, name, None) for name in _CHAIN_COLUMNS}
-    return {"chain": number, "failure": failure, **statistics}
+    if isinstance(outcome, str):
+        return {"chain": number, "failure": outcome, **dict.fromkeys(Effort._fields)}
+    return {"chain": number, "failure": None, **outcome.effort._asdict()}
 
 
 def _write_draws(

@@ -46,7 +46,8 @@ def judge(
 ) -> dict[str, Any]:
     """The row of `assessment.convergence`, from the chains that finished."""
     draws = sum(len(chain.values) for chain in chains)
-    divergences = sum(chain.divergences for chain in chains)
+    divergences = sum(chain.effort.divergences for chain in chains)
+    transitions = draws * sampling.thin
     failed = sampling.chains - len(chains)
     max_rhat, min_ess = float(np.fmax.reduce(rhat)), float(np.fmin.reduce(ess))
     faults = []
@@ -60,20 +61,22 @@ def judge(
         listed = list_names(f"{names[i]} ({ess[i]:.0f})" for i in low)
         faults.append(f"Bulk ESS is below {sampling.min_ess:g} for {listed}.")
     if high or low:
-        faults.append("Raise sampling.draws.")
-    if divergences >= sampling.max_divergent_share * draws:
+        faults.append("Raise sampling.thin or sampling.draws.")
+    if divergences >= sampling.max_divergent_share * transitions:
         faults.append(
-            f"{divergences:,} of {draws:,} transitions diverged; raise sampling.target_acceptance."
+            f"{divergences:,} of {transitions:,} transitions diverged. "
+            "Raise sampling.target_acceptance."
         )
     sound = (
         f"Converged: R-hat at most {max_rhat:.3f}, bulk ESS at least {min_ess:,.0f} and "
-        f"{count_of(divergences, 'divergence')} in {draws:,} draws."
+        f"{count_of(divergences, 'divergence')} in {transitions:,} transitions."
     )
     return {
         "converged": not faults,
         "max_rhat": max_rhat,
         "min_ess": min_ess,
         "divergences": divergences,
+        "transitions": transitions,
         "draws": draws,
         "chains": len(chains),
         "failed_chains": failed,

@@ -16,6 +16,8 @@ from .centring import centred_series, to_innovations, to_innovations_reverse, to
 START_MARGIN = 1e-3
 # No direction is taken to be wider than 1 / √this in the unbounded coordinates.
 LEAST_CURVATURE = 0.1
+# In refining, the present metric counts as this many draws for each coordinate.
+PRESENT_METRIC_DRAWS = 0.5
 
 
 class Unbounded:
@@ -58,7 +60,11 @@ class Unbounded:
 
 @dataclass(frozen=True, eq=False)
 class Target:
-    """The posterior over positions, where the unbounded point is `centre + root @ position`."""
+    """The posterior over positions, where the unbounded point is `centre + root @ position`.
+
+    `root` is the symmetric root, not Cholesky's. That keeps each position close to one parameter,
+    so that nutpie's diagonal tuning can still rescale a parameter that is far from normal.
+    """
 
     unbounded: Unbounded
     centre: Vector
@@ -78,17 +84,46 @@ class Target:
         with np.errstate(all="ignore"):
             centre = minimise(unbounded.objective, space, start, space.free)
         curvature = hessian(unbounded.objective, space, centre, space.free)
-        eigenvalues, vectors = np.linalg.eigh(np.nan_to_num(curvature))
-        # The symmetric root keeps each position close to one parameter, so that the sampler's
-        # own diagonal tuning can still widen a parameter that is far from normal.
-        root = vectors / np.sqrt(np.maximum(np.abs(eigenvalues), LEAST_CURVATURE)) @ vectors.T
-        return cls(unbounded, centre, root)
+        return cls(unbounded, centre, _power(np.nan_to_num(curvature), -0.5, LEAST_CURVATURE))
+
+    def refined(self, points: np.ndarray, gradients: np.ndarray) -> Self:
+        """Whitened afresh from pilot draws, for a posterior whose mode misleads about its bulk.
+
+        The metric is the geometric mean of the draws' covariance and the inverse of their
+        gradients' covariance. That is exact for a normal posterior, whatever the sampling error,
+        and narrows the directions that meet a steep wall.
+        """
+        centre, size = points.mean(axis=0), len(self.centre)
+        weight = PRESENT_METRIC_DRAWS * size
+
+        def covariance(deviations: np.ndarray) -> np.ndarray:
+            return (deviations.T @ deviations + weight * np.eye(size)) / (len(points) + weight)
+
+        spread = covariance(np.linalg.solve(self.root, (points - centre).T).T)
+        steepness = covariance((gradients - gradients.mean(axis=0)) @ self.root)
+        half = _power(steepness, 0.5)
+        outer = self.root @ _power(steepness, -0.5)
+        metric = outer @ _power(half @ spread @ half, 0.5) @ outer.T
+        return type(self)(self.unbounded, centre, _power(metric, 0.5))
 
     def point(self, position: Vector) -> Vector:
         """The unbounded coordinates of a position."""
         return self.centre + self.root @ position
 
+    def position(self, point: Vector) -> Vector:
+        """The inverse of `point`."""
+        return np.linalg.solve(self.root, point - self.centre)
+
     def log_density(self, position: Vector) -> tuple[float, Vector]:
-        """The log density, less a constant, and its gradient."""
-        level, gradient = self.unbounded.objective(self.point(position))
-        return -level, -(gradient @ self.root)
+        """The log density, less a constant, and its gradient. nutpie takes -inf as a divergence."""
+        with np.errstate(all="ignore"):
+            level, gradient = self.unbounded.objective(self.point(position))
+            if not np.isfinite(level + gradient.sum()):
+                return -np.inf, np.zeros(len(position))
+            return -level, -(gradient @ self.root)
+
+
+def _power(matrix: np.ndarray, exponent: float, floor: float = 1e-20) -> np.ndarray:
+    """A power of a symmetric matrix, its eigenvalues first made positive."""
+    eigenvalues, vectors = np.linalg.eigh(matrix)
+    return vectors * np.maximum(np.abs(eigenvalues), floor) ** exponent @ vectors.T

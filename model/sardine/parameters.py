@@ -76,7 +76,9 @@ def _growth(model: SardineModel, data: SardineData) -> Iterator[Block]:
     labels = [Label(year=year) for year in years.tolist()] if shifts else []
     prior = Normal(0, math.sqrt(model.cohort_variance))
     text = "Innovation in the shift in t0, in years"
-    yield Block("cohort_deviation", text, 0, labels=labels, prior=prior, correlation="cohort_correlation")
+    yield Block(
+        "cohort_deviation", text, 0, labels=labels, prior=prior, correlation="cohort_correlation"
+    )
 
 
 def _selectivity(model: SardineModel, data: SardineData) -> Iterator[Block]:

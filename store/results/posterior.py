@@ -26,6 +26,7 @@ CONVERGENCE = Table(
         Field("max_rhat", "DOUBLE", "Largest rank-normalised split R-hat.", nullable=True),
         Field("min_ess", "DOUBLE", "Smallest bulk effective sample size.", nullable=True),
         Field("divergences", "INTEGER", "Transitions after warm-up that diverged."),
+        Field("transitions", "INTEGER", "Transitions after warm-up, in all finished chains."),
         Field("draws", "INTEGER", "Draws stored, in all finished chains."),
         Field("chains", "INTEGER", "Chains that finished."),
         Field("failed_chains", "INTEGER", "Chains that failed."),
@@ -42,8 +43,8 @@ CHAIN = Table(
         Field("failure", "VARCHAR", "Why it failed; null if it finished.", nullable=True),
         Field("divergences", "INTEGER", "Divergences after warm-up.", nullable=True),
         Field("step_size", "DOUBLE", "Mean step size after warm-up.", nullable=True),
-        Field("evaluations", "BIGINT", "Gradients evaluated, with warm-up.", nullable=True),
-        Field("seconds", "DOUBLE", "Processor time that it took.", nullable=True),
+        Field("evaluations", "BIGINT", "Gradients evaluated after the pilots.", nullable=True),
+        Field("seconds", "DOUBLE", "Processor time spent on them.", nullable=True),
     ),
 )
 

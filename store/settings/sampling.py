@@ -10,12 +10,18 @@ class SamplingSettings(Section):
 
     chains: int = Field(4, ge=2, le=256)
     """Number of Markov chains. They share all the cores, or a cluster."""
-    draws: int = Field(1500, ge=10)
+    draws: int = Field(1250, ge=10)
     """Draws that each chain keeps."""
-    warmup: int = Field(300, ge=20)
-    """Transitions that each chain spends on tuning first."""
+    thin: int = Field(2, ge=1)
+    """Transitions for each draw kept. Raising it lengthens the chains but not the tables."""
+    warmup: int = Field(150, ge=20)
+    """Transitions in which each chain finds the posterior, before the first pilot."""
+    pilot_draws: int = Field(150, ge=10)
+    """Draws of each chain in each pilot, the short runs that set the metric and step size."""
+    max_pilots: int = Field(6, ge=1)
+    """Pilots repeat with smaller steps until few transitions diverge, at most this often."""
     target_acceptance: float = Field(0.85, gt=0, lt=1)
-    """Higher values take smaller steps: slower, with fewer divergences."""
+    """Sets the first pilot's step size. Higher is slower, with fewer divergences."""
     max_tree_depth: int = Field(8, ge=1, le=15)
     """A transition takes at most 2 to this power steps."""
     seed: int = Field(1, ge=0, lt=2**63)

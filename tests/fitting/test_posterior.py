@@ -4,18 +4,21 @@ import numpy as np
 import pytest
 from fitting_toy import Quadratic
 from scipy import stats
+from scipy.linalg import toeplitz
+from scipy.optimize import approx_fprime
 from support import PUBLISHED, build_tables, cli
 
 from agulhas.model.assess import fit_runs, load_fit
 from agulhas.model.fitting.mode import find_mode
-from agulhas.model.fitting.parameters import Beta, Block
+from agulhas.model.fitting.parameters import Beta, Block, Label, Normal
 from agulhas.model.jobs.pool import open_pool
 from agulhas.model.posterior import chain as chain_module
 from agulhas.model.posterior import stage
-from agulhas.model.posterior.chain import Chain, run_chain
+from agulhas.model.posterior.chain import Chain, Effort, run_chain
 from agulhas.model.posterior.draws import load_draws
 from agulhas.model.posterior.summary import judge, summarise
-from agulhas.model.posterior.target import Target
+from agulhas.model.posterior.target import Target, Unbounded
+from agulhas.model.posterior.tuning import tune
 from agulhas.store.errors import ModelError
 from agulhas.store.settings import parse_settings
 from agulhas.store.settings.sampling import SamplingSettings
@@ -23,11 +26,13 @@ from agulhas.store.tables import fetch_rows, fetch_value
 
 pytest.importorskip("nutpie")
 
-SHORT = "[sampling]\nchains = 3\ndraws = 30\nwarmup = 40"
+SHORT = (
+    "[sampling]\nchains = 3\ndraws = 30\nthin = 1\nwarmup = 40\npilot_draws = 20\nmax_pilots = 1"
+)
 SETTINGS = parse_settings(SHORT)
 
 
-def test_a_known_posterior_is_recovered():
+def test_a_known_posterior_is_recovered(tmp_path):
     blocks = [
         Block("a", "", 0),
         Block("b", "", 0),
@@ -41,7 +46,9 @@ def test_a_known_posterior_is_recovered():
     precision[:2, :2] = np.linalg.inv([[1e-4, 0.099], [0.099, 100]])
     problem = Quadratic(blocks, [1, -2, 0, 0, -1, 0, 1], precision)
     target = Target.at_mode(problem, find_mode(problem).values)
-    chain = run_chain(target, SamplingSettings(draws=3000, warmup=200), 1)
+    sampling = SamplingSettings(chains=2, draws=3000, thin=1, warmup=60, pilot_draws=60)
+    with open_pool(tmp_path, workers=1) as pool:
+        chain = run_chain(tune(pool, target, sampling)[0], sampling)
     known = {
         0: stats.norm(1, 0.01),
         1: stats.norm(-2, 10),
@@ -57,16 +64,44 @@ def test_a_known_posterior_is_recovered():
     assert chain.series[:, 0] == pytest.approx(np.exp(chain.values[:, :2].sum(axis=1)))
 
 
+def test_centring_an_autocorrelated_series_leaves_its_posterior_unchanged():
+    years = [Label(year=year) for year in range(4)]
+    blocks = [
+        Block("rho", "", 0, -1, 1),
+        Block("eta", "", 0, labels=years, prior=Normal(0, 1), correlation="rho"),
+    ]
+    unbounded = Unbounded(Quadratic(blocks, np.zeros(5), np.zeros((5, 5))))
+    values = np.array([0.6, 0.3, -1.0, 0.8, 0.1])
+    point = unbounded.point(values)
+    assert point[1:3] == pytest.approx([0.3, 0.6 * 0.3 - 0.8])
+    assert unbounded.values(point) == pytest.approx(values)
+    # With no data, ε is a stationary series of unit variance and ρ is uniform.
+    series = stats.multivariate_normal(cov=toeplitz(0.6 ** np.arange(4)))
+    level, gradient = unbounded.objective(point)
+    assert level == pytest.approx(point[0] ** 2 / 2 - series.logpdf(point[1:]))
+    numerical = approx_fprime(point, lambda each: unbounded.objective(each)[0])
+    assert gradient == pytest.approx(numerical, abs=1e-5)
+
+
+def test_refining_finds_the_covariance_of_a_normal_posterior():
+    covariance = np.array([[4.0, 1.8], [1.8, 1.0]])
+    problem = Quadratic([Block("a", "", 0), Block("b", "", 0)], [0, 0], np.linalg.inv(covariance))
+    points = 3 * np.random.default_rng(1).normal(size=(500, 2))
+    target = Target(Unbounded(problem), np.zeros(2), np.eye(2))
+    root = target.refined(points, points @ problem.precision).root
+    assert root @ root == pytest.approx(covariance, rel=0.01)
+
+
 def verdict_on(draws, divergences=0):
     found = summarise(draws)
-    chains = [Chain(each, each, divergences, 0.1, 1, 1.0) for each in draws]
+    chains = [Chain(each, each, Effort(divergences, 0.1, 1, 1.0)) for each in draws]
     return judge(["good", "suspect"], found["rhat"], found["ess"], chains, SamplingSettings())
 
 
 def test_the_verdict_names_what_did_not_mix():
     draws = np.random.default_rng(1).normal(size=(4, 500, 2))
     assert verdict_on(draws)["converged"]
-    assert "20 of 2,000 transitions diverged" in verdict_on(draws, divergences=5)["verdict"]
+    assert "40 of 4,000 transitions diverged" in verdict_on(draws, divergences=10)["verdict"]
     draws[0, :, 1] += 1
     verdict = verdict_on(draws)
     assert not verdict["converged"] and "good" not in verdict["verdict"]
@@ -98,11 +133,11 @@ def sample(con, folder):
 STARTED, TROUBLE = [], {}
 
 
-def troubled_chain(target, sampling, number):
-    STARTED.append(number)
-    if number in TROUBLE:
-        raise TROUBLE.pop(number)
-    return run_chain(target, sampling, number)
+def troubled_chain(leg, sampling):
+    STARTED.append(leg.chain)
+    if leg.chain in TROUBLE:
+        raise TROUBLE.pop(leg.chain)
+    return run_chain(leg, sampling)
 
 
 @pytest.fixture
