@@ -54,13 +54,20 @@ RECORDS = {
 }
 
 
+def connect_quietly() -> duckdb.DuckDBPyConnection:
+    """Without DuckDB's progress bar, which would go to standard output."""
+    return duckdb.connect().execute("SET enable_progress_bar = false")
+
+
 def write_files(folder: Path, records: str, scale: int, south_african: bool) -> None:
     """Clean CSV, or semicolons, decimal commas and day-first dates."""
     import polars as pl
 
     style: dict[str, Any] = {"separator": ";", "decimal_comma": True, "date_format": "%d/%m/%Y"}
     for name, (rows, columns) in RECORDS[records].items():
-        frame = pl.DataFrame(duckdb.sql(f"SELECT {columns} FROM range({rows * scale}) AS t(i)"))
+        frame = pl.DataFrame(
+            connect_quietly().sql(f"SELECT {columns} FROM range({rows * scale}) AS t(i)")
+        )
         frame.write_csv(folder / f"{name}.csv", **(style if south_african else {}))
 
 
@@ -78,16 +85,17 @@ def main() -> None:
         )
         writer.start()
         writer.join()
-        con = duckdb.connect()
+        con = connect_quietly()
         started, cpu_started = time.perf_counter(), time.process_time()
         load_inputs(con, folder, Settings())
         seconds, cpu_seconds = time.perf_counter() - started, time.process_time() - cpu_started
         peak_mb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
         ((rows,),) = con.sql("SELECT sum(rows_loaded) FROM meta.input_file").fetchall()
         con.close()
+        con = connect_quietly()
         started = time.perf_counter()
         for path in folder.iterdir():
-            duckdb.execute("CREATE OR REPLACE TABLE raw AS FROM read_csv(?)", [str(path)])
+            con.execute("CREATE OR REPLACE TABLE raw AS FROM read_csv(?)", [str(path)])
         duckdb_seconds = time.perf_counter() - started
     figures = {
         "rows": rows,
