@@ -18,6 +18,7 @@ SETTINGS = ()
 TABLES = (RESIDUAL_RUN,)
 # With fewer, not even one run above zero and one below has a chance under 5%.
 FEWEST_RESIDUALS = 8
+UNLIKELY_IMBALANCE = 0.01
 # A model's tables of fitted proportions: what their classes measure, and its column.
 _COMPOSITIONS = {
     "assessment.length_fit": ("length", "length_cm"),
@@ -35,7 +36,7 @@ def check(study: Study) -> Iterator[Statistic]:
         above = np.array([residual > 0 for _, residual in ordered if residual], bool)
         p_value, note = None, f"It needs {FEWEST_RESIDUALS} residuals."
         if len(above) >= FEWEST_RESIDUALS:
-            p_value, note = chance_of_so_few_runs(above), None
+            p_value, note = chance_of_so_few_runs(above), _imbalance(above)
         yield Statistic("runs_p_value", subject, area, p_value, len(above), len(ordered), note)
 
 
@@ -52,6 +53,15 @@ def chance_of_so_few_runs(above: np.ndarray) -> float:
         for first, second in ((plus, minus), (minus, plus))
     )
     return orders / comb(plus + minus, plus)
+
+
+def _imbalance(above: np.ndarray) -> str | None:
+    """A runs test takes the number of each sign as given, so say when that is itself unlikely."""
+    rarer = min(above.sum(), (~above).sum())
+    chance = 2 * sum(comb(len(above), count) for count in range(rarer + 1)) / 2 ** len(above)
+    side = "above" if above.mean() > 0.5 else "below"
+    note = f"{len(above) - rarer} of {len(above)} residuals are {side} zero, which suggests a bias."
+    return note if chance < UNLIKELY_IMBALANCE else None
 
 
 def residual_series(problem: Problem, values: Vector) -> dict[tuple[str, str], dict[int, float]]:

@@ -74,6 +74,10 @@ def loopback_cluster(workers):
         host="127.0.0.1",
         scheduler_port=0,
         dashboard_address=None,
-        scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+        scheduler_kwargs={
+            "dashboard": False,
+            "dashboard_address": "127.0.0.1:0",
+            "allowed_failures": 1,
+        },
         silence_logs=50,
     )

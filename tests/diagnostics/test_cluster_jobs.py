@@ -5,7 +5,7 @@ import random
 import socket
 
 import pytest
-from jobs_for_tests import die_once, draw, loopback_cluster, refuse, shares_heard_from
+from jobs_for_tests import die, die_once, draw, loopback_cluster, refuse, shares_heard_from
 
 from agulhas.model.jobs import cluster
 from agulhas.model.jobs.job import Job, WorkerError
@@ -15,11 +15,12 @@ from agulhas.store.errors import UsageError
 pytest.importorskip("distributed")
 
 
-def test_a_worker_that_dies_loses_no_job(cluster_address, tmp_path):
-    jobs = [Job(die_once, (tmp_path / "mark",)), Job(refuse, ()), Job(os.getpid, ())]
+def test_a_worker_that_dies_loses_no_other_job(cluster_address, tmp_path):
+    jobs = [Job(die, ()), Job(die_once, (tmp_path / "mark",)), Job(refuse, ()), Job(os.getpid, ())]
     jobs += [Job(draw, (seed,)) for seed in range(6)]
     with open_pool(tmp_path, cluster_address) as pool:
-        retried, refused, process, *drawn = pool.run(jobs, "Drawing")
+        died, retried, refused, process, *drawn = pool.run(jobs, "Drawing")
+    assert "died" in died.failure
     assert retried == ("survived", None)
     assert refused.failure == "No survey is left."
     assert process.value not in (None, os.getpid())

@@ -7,7 +7,11 @@ import pytest
 
 from agulhas.model.diagnostics.jitter import fit_jitter, jittered
 from agulhas.model.diagnostics.profile import fit_point, profile_interval
-from agulhas.model.diagnostics.residuals import _residuals_of_means, chance_of_so_few_runs
+from agulhas.model.diagnostics.residuals import (
+    _imbalance,
+    _residuals_of_means,
+    chance_of_so_few_runs,
+)
 from agulhas.model.diagnostics.study import Subject
 from agulhas.model.fitting.mode import find_mode
 from agulhas.model.fitting.parameters import Block, Parameters
@@ -86,6 +90,11 @@ def test_the_runs_test_agrees_with_counting_every_order(signs):
 
 def test_residuals_all_on_one_side_fail_the_runs_test():
     assert chance_of_so_few_runs(np.ones(8, bool)) == 2 / 256
+
+
+def test_an_unlikely_split_of_signs_is_noted():
+    assert _imbalance(np.arange(20) < 3).startswith("17 of 20 residuals are below")  # p = 0.003
+    assert _imbalance(np.arange(20) < 4) is None  # p = 0.012
 
 
 def test_mean_length_residuals_average_the_quarters_of_a_year():

@@ -17,7 +17,7 @@ from ...figures import (
 )
 from ...source import grouped
 from ...text import words
-from ..fit import OF_FIT, Fit
+from ..fit import INDEX_NAMES, OF_FIT, Fit
 from ..plots import values
 from .verdicts import finish_check, grid_for
 
@@ -65,9 +65,10 @@ def profile_figure(fit: Fit, verdicts: list[Row]) -> Figure | None:
             SELECT parameter, value, term, sum(change ORDER BY area) AS change
             FROM assessment.profile_term
             JOIN assessment.profile USING (run, species, parameter, value)
-            WHERE {OF_FIT} AND converged GROUP BY ALL
+            WHERE {OF_FIT} AND converged GROUP BY parameter, value, term
+            QUALIFY max(abs(sum(change))) OVER (PARTITION BY term) > 0.005
         ), leading_terms AS (
-            SELECT term FROM by_term GROUP BY term HAVING max(abs(change)) > 0.005
+            SELECT term FROM by_term GROUP BY term
             ORDER BY max(abs(change)) DESC, term LIMIT $shown
         )
         SELECT parameter, value, sum(change ORDER BY term) AS change,
@@ -80,7 +81,7 @@ def profile_figure(fit: Fit, verdicts: list[Row]) -> Figure | None:
     canvas, grid = grid_for(2 * len(profiles), 2, width_ratios=(5, 3))
     canvas.set_figheight(canvas.get_figheight() + 0.7)
     for left, right, (name, rows) in zip(grid[::2], grid[1::2], profiles.items(), strict=True):
-        _draw_profile(left, rows, by_parameter[name], styles)
+        _draw_profile(left, rows, by_parameter.get(name, []), styles)
         right.plot(values(rows, "value"), values(rows, "last_biomass_t") / 1000, "o-", color=INK)
         amount_axis(right, "Last biomass (thousand t)")
         left.set_xlabel(name)
@@ -99,6 +100,9 @@ def _draw_profile(axes: Axes, points: list[Row], terms: list[Row], styles: dict)
     total = values(points, "objective_change")
     axes.plot(values(points, "value"), total, "-", color=INK, linewidth=2, label="Total")
     for name, rows in grouped(terms, "name").items():
-        label, style = words(name).capitalize(), styles[name] | {"linewidth": 1}
+        label, style = (
+            INDEX_NAMES.get(name, words(name).capitalize()),
+            styles[name] | {"linewidth": 1},
+        )
         axes.plot(values(rows, "value"), values(rows, "change"), label=label, **style)
     axes.set_ylabel("Change in objective")

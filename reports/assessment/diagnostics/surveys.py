@@ -4,7 +4,7 @@ from ....store.tables import Row
 from ...blocks import Figure
 from ...figures import BLUE, GREY, INK, VERMILION, amount_axis, legend_above, year_axis
 from ...source import grouped
-from ..fit import OF_FIT, Fit
+from ..fit import OF_FIT, Fit, area_name
 from ..indices import UNITS
 from ..plots import draw_stems, values
 from .verdicts import finish_check, grid_for, shown, subject_name
@@ -24,7 +24,9 @@ def runs_figure(fit: Fit, verdicts: list[Row]) -> Figure:
         heights = values(rows, "residual")
         draw_stems(axes, values(rows, "year"), 0, heights, color=colour, linewidth=2)
         axes.axhline(0, color=INK, linewidth=0.6, linestyle="-")
-        axes.set_title(f"{subject_name(verdict)}\np = {shown(verdict)}, {verdict['verdict']}")
+        place = "" if verdict["area"] == "all" else f"{area_name(verdict['area'])}: "
+        result = f"{place}p = {shown(verdict)}, {verdict['verdict']}"
+        axes.set_title(f"{subject_name(verdict | {'area': 'all'})}\n{result}")
         unit = _RESIDUAL_UNITS.get(verdict["subject"].partition("_mean_")[2], "SDs")
         axes.set_ylabel(f"Residual ({unit})")
         year_axis(axes)
@@ -59,6 +61,7 @@ def hindcast_figure(fit: Fit, verdicts: list[Row]) -> Figure | None:
             axes.plot(values(rows, "year"), values(rows, column) / divisor, label=name, **style)
         axes.set_title(f"{subject_name(verdict)}\nMASE {shown(verdict)}")
         year_axis(axes)
+        axes.margins(y=0.15)
         amount_axis(axes, label)
     legend_above(canvas)
     caption = (
