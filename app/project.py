@@ -115,16 +115,20 @@ class Project:
 
     def report(self, documents: Sequence[str] = (), html: bool = False) -> list[Path]:
         """Render every document, or the kinds named, from stored results. Returns the files."""
-        from .report import write_reports
+        from .report import renderers, write_reports
 
-        return write_reports(self, documents, html)
+        with renderers() as workers:
+            return write_reports(self, documents, html, workers)
 
     def run(self, force: bool = False, html: bool = False) -> list[Path]:
         """Build, fit, advise and report."""
-        self.build()
-        self.fit()
-        self.advise(force)
-        return self.report(html=html)
+        from .report import renderers, write_reports
+
+        with renderers(start_now=True) as workers:
+            self.build()
+            self.fit()
+            self.advise(force)
+            return write_reports(self, (), html, workers)
 
     def sample(
         self,

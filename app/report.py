@@ -1,36 +1,89 @@
-"""The report stage."""
+"""The report stage. Layout is slow and single-threaded, so documents are rendered side by side."""
 
-from collections.abc import Sequence
+import pickle
+from collections.abc import Iterator, Sequence
+from concurrent.futures import CancelledError
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
+from threading import Thread
 from typing import TYPE_CHECKING
 
-from ..reports.pdf import load_weasyprint
-from ..reports.publish import imprint_of, list_documents, publish
-from ..reports.source import Source
-from ..store.database import refuse_release
+from ..model.jobs.job import Job, WorkerError
+from ..model.jobs.local import LocalWorkers, ThisProcess, usable_cores
+from ..model.jobs.pool import Workers
+from ..store import database
+from ..store.errors import ReportError
 from ..store.progress import track, warn
-from .build import Sources
 
 if TYPE_CHECKING:
+    from ..reports.document import Document
+    from ..reports.html import Imprint
     from .project import Project
 
+# A project has about five documents, and each worker holds some 400 MB.
+_MOST_WORKERS = 4
 
-def write_reports(project: "Project", kinds: Sequence[str], html: bool) -> list[Path]:
+
+@contextmanager
+def renderers(start_now: bool = False) -> Iterator[Workers]:
+    """Processes to render with. Started now, they load their libraries during other stages."""
+    count = min(usable_cores(), _MOST_WORKERS)
+    with closing(LocalWorkers(count) if count > 1 else ThisProcess()) as workers:
+        if start_now and count > 1:
+            loading = workers.run([Job(_load_libraries, ())] * count, _ignore_progress)
+            Thread(target=_wait_for, args=(loading,), daemon=True).start()
+        yield workers
+
+
+def _ignore_progress(position: int, share: float) -> None:
+    pass
+
+
+def _wait_for(outcomes: Iterator[object]) -> None:
+    # If a stage fails first, these jobs are cancelled; a real fault shows when rendering begins.
+    with suppress(CancelledError, RuntimeError):
+        list(outcomes)
+
+
+def _load_libraries() -> None:
+    from ..reports.publish import load_libraries
+
+    load_libraries()
+
+
+def write_reports(
+    project: "Project", kinds: Sequence[str], html: bool, workers: Workers
+) -> list[Path]:
     """Render documents from the database as it stands."""
-    refuse_release(project.folder)
+    from ..reports.publish import imprint_of, list_documents
+    from ..reports.source import Source
+    from .build import Sources
+
+    database.refuse_release(project.folder)
     settings = project.settings
     with project.reading() as con:
-        db = Source(con)
-        documents = list_documents(db, kinds)
-        load_weasyprint()
+        documents = list_documents(Source(con), kinds)
+        imprint = imprint_of(Source(con), settings.documents, project.folder)
         if not Sources.of(project.folder, settings).built(con):
             warn(
                 "Inputs or settings have changed since the database was built, and these "
                 "documents do not show that. Run `agulhas run` to bring them up to date."
             )
-        imprint = imprint_of(db, settings.documents, project.folder)
-        return [
-            path
-            for document in track(documents, "Rendering documents")
-            for path in publish(db, document, imprint, project.reports_folder, html)
-        ]
+    jobs = [Job(_render, (project, document, imprint, html)) for document in documents]
+    finished = (workers if len(jobs) > 1 else ThisProcess()).run(jobs, _ignore_progress)
+    replies = sorted(track(finished, "Rendering documents", len(jobs)))
+    outcomes = [pickle.loads(reply) for _, reply in replies]
+    for outcome in outcomes:
+        if isinstance(outcome, WorkerError):
+            raise outcome
+    if failures := dict.fromkeys(outcome.failure for outcome in outcomes if outcome.failure):
+        raise ReportError("\n".join(failures))
+    return [path for outcome in outcomes for path in outcome.value]
+
+
+def _render(project: "Project", document: "Document", imprint: "Imprint", html: bool) -> list[Path]:
+    from ..reports.publish import publish
+    from ..reports.source import Source
+
+    with project.reading() as con:
+        return publish(Source(con), document, imprint, project.reports_folder, html)

@@ -1,16 +1,19 @@
 """Writing documents to files."""
 
+import gc
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from importlib import import_module
 from pathlib import Path
 
 from ..store.errors import UsageError, suggest
 from ..store.settings.documents import DocumentSettings
 from .document import Document, Section, gather
+from .equations import typeset
 from .figures import house_style
 from .html import Imprint, to_html
-from .pdf import to_pdf
+from .pdf import load_weasyprint, to_pdf
 from .source import Source
 
 # Each kind of document, and the package whose `documents(db)` lists those that can be made.
@@ -41,11 +44,29 @@ def publish(
     db: Source, document: Document, imprint: Imprint, folder: Path, html: bool
 ) -> list[Path]:
     """Query, draw and write one document, and its HTML copy if asked."""
-    with house_style():
-        sections = list(gather(db, document.sections, document.scope))
     # A species' name is users' text, and may hold what a file's name cannot.
     stem = re.sub(r"[^\w-]", "_", document.stem)
-    return write_document(document, sections, imprint, folder / f"{stem}.pdf", html)
+    with house_style(), _collector_paused():
+        sections = list(gather(db, document.sections, document.scope))
+        return write_document(document, sections, imprint, folder / f"{stem}.pdf", html)
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Layout makes millions of objects that all stay in use; looking for garbage only slows it."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+def load_libraries() -> None:
+    """Do the slow imports ahead of the first document."""
+    load_weasyprint()
+    typeset("x")
 
 
 def write_document(
