@@ -69,7 +69,7 @@ class SardineRuns(_WithRuns, SardineModel):
 class AssessmentSettings(Section):
     """The assessment models and their named runs."""
 
-    gradient_tolerance: float = Field(1e-3, gt=0)
+    gradient_tolerance: float = Field(default=1e-3, gt=0)
     """A fit has converged only if no gradient is this large, bar those of parameters on bounds."""
     anchovy: AnchovyRuns = AnchovyRuns()
     """The anchovy assessment."""
