@@ -66,6 +66,6 @@ def draw_residual_boxes(
             path = Path.make_compound_path_from_polys(part)
             axes.add_artist(PathPatch(path, facecolor=colour, linewidth=0, snap=False))
         axes.plot([], [], color=colour, linestyle="none", marker="s", markersize=5, label=label)
-    axes.update_datalim(np.column_stack([x, y]))
-    axes.margins(0.02, 0.04 if len(np.unique(y)) > 12 else 0.12)
+    axes.update_datalim(boxes.reshape(-1, 2))
+    axes.margins(0.01, 0.03)
     year_axis(axes)
