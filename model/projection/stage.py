@@ -219,9 +219,11 @@ def _run_cases(
         storage.store_first_year(trace, case, scenarios)
         if case.sensitivity == BASELINE:
             storage.store_paths(trace, case, scenarios, draws)
-    totals_t = [*(row["total_t"] for row in solved), *(s.total_t for s in scenarios.values())]
+    # Far enough to show where each split meets the target, or else every scenario.
+    most_t = 2 * max((row["total_t"] for row in solved), default=0)
+    most_t = most_t or 1.1 * max(scenario.total_t for scenario in scenarios.values())
     spawning_t = float(np.median(cases[0].stock.start_spawning.sum(axis=1))) * TONNES_PER_KT
-    storage.store_tradeoff(trace, cases[0], splits, 1.25 * max(totals_t) or spawning_t / 2)
+    storage.store_tradeoff(trace, cases[0], splits, most_t or spawning_t / 2)
 
 
 def _splits(asked: ProjectionSettings, recent: Scenario) -> dict[str, Split]:

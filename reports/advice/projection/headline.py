@@ -23,9 +23,16 @@ def context(db: Source, purpose: str = "advice") -> Context:
         "spread": db.row(
             """SELECT min(diagnostic) AS lowest, max(diagnostic) AS highest, count(*) AS cases,
                 count(*) - count(diagnostic) AS undefined,
+                list(DISTINCT model ORDER BY model) FILTER (diagnostic IS NULL) AS undefined_models,
                 count(*) FILTER (diagnostic < ?) AS below
             FROM advice.projection_summary WHERE is_key AND scenario = ?""",
             [run["target"], run["chosen"]],
+        ),
+        "outcomes": db.rows(
+            f"""SELECT area, statistic, value FROM advice.projection_summary
+            WHERE {BASE_CASE} AND scenario = ? AND percentile = ? AND statistic <> 'additive'
+            ORDER BY area DESC, statistic""",
+            [run["chosen"] or "no_catch", run["key_percentile"]],
         ),
         "fell_short": db.value(
             f"""SELECT count(DISTINCT simulation) FROM advice.projection_draw

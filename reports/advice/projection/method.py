@@ -46,7 +46,9 @@ def _profile(rows: list[Row], run: Row) -> Figure:
     for axes, (area, own) in zip(panels, areas.items(), strict=True):
         for name, curve in grouped(own, "run").items():
             style = figures.series_style(runs.index(name))
-            axes.plot(column(curve, "biomass_kt"), column(curve, "density"), label=name, **style)
+            axes.plot(
+                column(curve, "biomass_kt"), column(curve, "density"), label=label(name), **style
+            )
         axes.set(title=area_name(area), xlabel="Predicted survey biomass (thousand t)", yticks=[])
         axes.set_xlim(left=0)
         figures.amount_axis(axes, "Density")

@@ -66,7 +66,9 @@ def _paths(db: Source, run: Row, model: str, scenarios: list[Row]) -> Figure:
     for cell, ((area, percentile), rows) in zip(cells, paths.items(), strict=True):
         axes = canvas.add_subplot(cell)
         _draw(axes, grouped(rows, "scenario"), scenarios, run)
-        if threshold_kt and area == run["key_area"]:
+        # A threshold far above the low percentiles would flatten them.
+        in_reach = percentile == 50 or (threshold_kt or 0) < 2 * max(column(rows, "biomass_kt"))
+        if threshold_kt and area == run["key_area"] and in_reach:
             name = f"Risk threshold ({run['risk_year']})"
             axes.axhline(threshold_kt, color=figures.GREY, linewidth=0.8, linestyle=":", label=name)
         which = "median" if percentile == 50 else f"{ordinal(percentile)} percentile"

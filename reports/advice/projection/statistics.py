@@ -96,7 +96,7 @@ def _line(rows: list[Row], run: Row) -> Row:
     """One scenario of one model, with its areas and percentiles side by side."""
     first = rows[0]
     is_unfished = first["scenario"] == "no_catch"
-    line = first | {"model": label(first["model"]) if is_unfished else ""}
+    line = first | {"model": label(first["model"])}
     if first["scenario"] == run["chosen"]:
         line["total_t"] = f"*{thousands(first['total_t'])}"
     for row in rows:

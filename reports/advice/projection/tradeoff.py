@@ -82,7 +82,7 @@ def _sensitivities(db: Source, run: Row, solutions: dict[tuple[str, str], list[R
     lines = []
     for case in cases:
         line = case | {"sensitivity": label(case["sensitivity"]), "shade": shade(case)}
-        line["model"] = label(case["model"]) if case["sensitivity"] == "baseline" else ""
+        line["model"] = label(case["model"])
         for index, row in enumerate(solutions[case["model"], case["sensitivity"]]):
             line |= {f"split{index}": _largest(row), f"shade{index}": shade(row)}
         lines.append(line)
@@ -126,7 +126,9 @@ def _curves(db: Source, run: Row, is_defined: bool) -> Figure | None:
         scenarios = db.rows(
             f"""SELECT total_t / 1000 AS total_kt, diagnostic FROM advice.projection_summary
             WHERE {BASE_CASE} AND area = ? AND percentile = ? AND statistic = ?
-                AND scenario <> 'no_catch' ORDER BY scenario""",
+                AND scenario <> 'no_catch'
+                AND total_t <= (SELECT max(total_t) FROM advice.projection_tradeoff)
+            ORDER BY scenario""",
             [run["key_area"], run["key_percentile"], statistic],
         )
         if scenarios:
