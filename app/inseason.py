@@ -106,7 +106,7 @@ class Season:
             )
         area, year = (last[0], last[1] + 1) if last else (self.area, self.year)
         which = {"species": self.species, "area": area, "year": year}
-        found = {
+        found: dict[str, Any] = {
             "november": _usable(survey, last),
             "catch_t": next(iter(con.execute(_CATCH, which).fetchall()), [None])[0],
             "assessment_t": None if self.assessment_t else _assessed_t(con, which, run),

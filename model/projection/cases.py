@@ -75,7 +75,8 @@ def suit_defaults(
 def _check_areas(key: str, by_area: Mapping, layout: ProjectionState) -> None:
     if unknown := sorted(set(by_area) - set(layout.areas)):
         raise Inapplicable(
-            f"{key} names {' and '.join(unknown)}, but the fit has {' and '.join(layout.areas)}."
+            f"{key} names {' and '.join(unknown)}, but the fit's areas are: "
+            f"{', '.join(layout.areas)}."
         )
 
 
@@ -109,8 +110,8 @@ def build_cases(
                 stock = build_stock(start, assumed, draws, years=1)
             except Inapplicable as fault:
                 # The last variant applied is at fault, since those before it have passed alone.
-                group, name = list(varied.items())[-1] if varied else (None, None)
-                if group is None or group in settings.model_fields_set:
+                group, name = list(varied.items())[-1] if varied else ("", "")
+                if not group or group in settings.model_fields_set:
                     place = ".".join(filter(None, ["projection", group, name]))
                     raise SettingsError(f"{place}: {fault}") from fault
                 notes.append(f"The variant {name} is left out. {fault}")

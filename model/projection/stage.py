@@ -220,7 +220,7 @@ def _run_cases(
         if case.sensitivity == BASELINE:
             storage.store_paths(trace, case, scenarios, draws)
     # Far enough to show where each split meets the target, or else every scenario.
-    most_t = 2 * max((row["total_t"] for row in solved), default=0)
+    most_t = 2 * max((row["total_t"] for row in solved), default=0.0)
     most_t = most_t or 1.1 * max(scenario.total_t for scenario in scenarios.values())
     spawning_t = float(np.median(cases[0].stock.start_spawning.sum(axis=1))) * TONNES_PER_KT
     storage.store_tradeoff(trace, cases[0], splits, most_t or spawning_t / 2)

@@ -38,7 +38,9 @@ def _scenario_catches(case: Case, scenarios: Mapping[str, Scenario]) -> np.ndarr
 
 
 def _diagnostic(case: Case, statistic: str) -> Diagnostic:
-    return Diagnostic(case.stock, case.threshold, statistic, case.assumed.percentile)
+    # A fixed threshold cancels from the diagnostic, so a stock with no risk year has one too.
+    threshold = np.nan_to_num(case.threshold, nan=1)
+    return Diagnostic(case.stock, threshold, statistic, case.assumed.percentile)
 
 
 def _grid(**axes: Any) -> dict[str, Any]:

@@ -92,8 +92,8 @@ def _whole_stock(rows: Sequence[Row], species: str) -> Figure:
     _plot(masses, rows, "catch_kt", 1, label="Catch")
     figures.amount_axis(masses, "Thousand t")
     bounded = [row for row in rows if None not in (row["lower"], row["upper"])]
-    band = (column(bounded, key) for key in ("year", "lower", "upper"))
-    ratios.fill_between(*band, color=figures.BAND, linewidth=0)
+    years, lower, upper = (column(bounded, key) for key in ("year", "lower", "upper"))
+    ratios.fill_between(years, lower, upper, color=figures.BAND, linewidth=0)
     _plot(ratios, rows, "ratio", 0)
     figures.amount_axis(ratios, "Catch / loss to predation")
     figures.legend_above(canvas)

@@ -39,11 +39,11 @@ class Scenario(Section):
 class Split(Section):
     """Proportions in which the solver shares out a catch. They need not add up to 1."""
 
-    west: float = Field(0, ge=0)
+    west: float = Field(default=0, ge=0)
     """Directed catch in the west."""
-    south: float = Field(0, ge=0)
+    south: float = Field(default=0, ge=0)
     """Directed catch in the south."""
-    bycatch: float = Field(0, ge=0)
+    bycatch: float = Field(default=0, ge=0)
     """Bycatch of small sardine in the west."""
 
     @model_validator(mode="after")
@@ -64,13 +64,13 @@ class Variant(Section):
     """Another share of west 1-year-olds that moves south."""
     recruitment: Recruitment | None = None
     """Another source of recruits."""
-    recruit_years: int | None = Field(None, ge=2)
+    recruit_years: int | None = Field(default=None, ge=2)
     """Another number of recent years to draw recruits from."""
     weights: Weights | None = None
     """Another source of future weights."""
     weight_autocorrelation: dict[Area, Correlation] | None = None
     """Another autocorrelation of weights, by area."""
-    start_cvs_lower: float | None = Field(None, ge=0)
+    start_cvs_lower: float | None = Field(default=None, ge=0)
     """Another reduction of the starting numbers."""
 
     @model_validator(mode="after")
@@ -129,7 +129,7 @@ class ProjectionSettings(Section):
     start: Literal["profile", "posterior", "best_fit"] = "profile"
     """Starting points: the likelihood profile of the last survey biomass, posterior draws (from
     `agulhas sample`), or the best fit alone."""
-    start_cvs_lower: float = Field(0, ge=0)
+    start_cvs_lower: float = Field(default=0, ge=0)
     """Multiply the starting numbers by 1 - this many times the last survey's CV."""
     simulations: int = Field(1000, ge=100, le=1_000_000)
     """Simulations of each scenario."""
@@ -151,7 +151,7 @@ class ProjectionSettings(Section):
     """First year whose weights are resampled, by area; otherwise the first of the fit."""
     weight_autocorrelation: dict[Area, Correlation] = {}
     """ρ of the weight coefficient from year to year, by area; otherwise 0."""
-    weight_exponent: float | None = Field(None, gt=0, lt=5)
+    weight_exponent: float | None = Field(default=None, gt=0, lt=5)
     """b in weight = a × length^b; by default that of the assessment."""
     maximum_share: float = Field(0.95, gt=0, lt=1)
     """The most that bycatch, and then the directed catch, can take of an age."""

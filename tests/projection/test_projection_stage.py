@@ -189,7 +189,9 @@ def test_what_cannot_be_projected_is_named(desk):
         "Too few years to draw recruits from": {"recruit_years": 40},
         r"Too few years to draw weights from \(west\)": {"weight_first_year": "{ west = 2010 }"},
         "sensitivities.gone: .* no fish": {"sensitivities": "{ gone = { start_cvs_lower = 9 } }"},
-        "names all, but the fit has west and south": {"weight_autocorrelation": "{ all = 0.3 }"},
+        "names all, but the fit's areas are: west, south": {
+            "weight_autocorrelation": "{ all = 0.3 }"
+        },
         "Did you mean base": {"run": '"bass"'},
     }
     for message, keys in faults.items():

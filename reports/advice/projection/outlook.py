@@ -61,8 +61,9 @@ def _paths(db: Source, run: Row, model: str, scenarios: list[Row]) -> Figure:
     canvas, _ = figures.panels(height_in=3.6)
     canvas.clear()
     medians = len(run["areas"])
-    upper, lower = canvas.add_gridspec(2, 1)
-    cells = [*upper.subgridspec(1, medians), *lower.subgridspec(1, len(paths) - medians)]
+    grid = canvas.add_gridspec(2, 1)
+    rows_of_cells = grid[0].subgridspec(1, medians), grid[1].subgridspec(1, len(paths) - medians)
+    cells = [row[position] for row in rows_of_cells for position in range(row.ncols)]
     for cell, ((area, percentile), rows) in zip(cells, paths.items(), strict=True):
         axes = canvas.add_subplot(cell)
         _draw(axes, grouped(rows, "scenario"), scenarios, run)
@@ -89,5 +90,5 @@ def _draw(axes: Axes, paths: dict[str, list[Row]], scenarios: list[Row], run: Ro
         parts = (thousands(scenario[f"{part}_t"]) for part in run["parts"])
         name = " + ".join(parts) if scenario["total_t"] else "No catch"
         path = paths[scenario["scenario"]]
-        style = figures.series_style(index) | {"linewidth": 1.1}
+        style: Row = figures.series_style(index) | {"linewidth": 1.1}
         axes.plot(column(path, "year"), column(path, "biomass_kt"), label=name, **style)

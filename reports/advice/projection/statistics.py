@@ -140,8 +140,9 @@ def _histograms(db: Source, run: Row) -> Figure:
         GROUP BY area, scenario ORDER BY area DESC, scenario <> 'no_catch'""",
         [fished],
     )
-    areas, statistics = grouped(draws, "area"), ("additive", "multiplicative", "risk")
-    canvas, panels = figures.panels(len(areas), 3, height_in=0.4 + 1.5 * len(areas))
+    areas = grouped(draws, "area")
+    statistics = ["additive", "multiplicative", *["risk"] * bool(run["risk_year"])]
+    canvas, panels = figures.panels(len(areas), len(statistics), height_in=0.4 + 1.5 * len(areas))
     cells = [(area, statistic) for area in areas for statistic in statistics]
     for axes, (area, statistic) in zip(panels, cells, strict=True):
         samples = column(areas[area], statistic)
@@ -151,7 +152,7 @@ def _histograms(db: Source, run: Row) -> Figure:
         # The few most extreme simulations would squeeze the rest into a bar or two.
         pooled = sorted(value for sample in samples for value in sample)
         span = pooled[len(pooled) // 200], pooled[-1 - len(pooled) // 200]
-        styles = (
+        styles: tuple[Row, Row] = (
             {"color": figures.BAND},
             {"edgecolor": figures.BLUE, "fill": False, "linestyle": "-"},
         )
@@ -162,7 +163,7 @@ def _histograms(db: Source, run: Row) -> Figure:
         axes.set(title=area_name(area), xlabel=_title(statistic, run) + unit, yticks=[])
     figures.legend_above(canvas)
     caption = (
-        "Histograms of the three statistics of effective spawning biomass under the baseline "
+        "Histograms of the statistics of effective spawning biomass under the baseline "
         "model, for the central 99% of simulations."
     )
     return figures.finish(canvas, "histograms", caption, caption)

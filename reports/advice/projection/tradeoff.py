@@ -104,7 +104,7 @@ def _sensitivities(db: Source, run: Row, solutions: dict[tuple[str, str], list[R
     return Table("sensitivities", caption, columns, lines, SHADING if is_shaded else "")
 
 
-def _curves(db: Source, run: Row, is_defined: bool) -> Figure | None:
+def _curves(db: Source, run: Row, is_defined: bool) -> Figure:
     """The key diagnostic beside the share of biomass kept, which is defined even without growth."""
     curves = grouped(
         db.rows(
@@ -116,8 +116,6 @@ def _curves(db: Source, run: Row, is_defined: bool) -> Figure | None:
         ),
         "statistic",
     )
-    if not curves:
-        return None
     canvas, panels = figures.panels(1, len(curves), height_in=2.6)
     for axes, (statistic, rows) in zip(panels, curves.items(), strict=True):
         for index, (split, curve) in enumerate(grouped(rows, "split").items()):
