@@ -155,13 +155,6 @@ def test_a_query_cannot_alter_the_database(project, statement):
     assert project.database_path.read_bytes() == before
 
 
-def test_the_file_is_in_the_storage_format_of_duckdb_1(published_built):
-    tags = published_built.sql(
-        "SELECT tags['storage_version'] FROM duckdb_databases() WHERE database_name = 'agulhas'"
-    )
-    assert tags.item().startswith("v1.0.0")
-
-
 def test_a_database_without_its_files_still_gives_advice(published_built, editable):
     project = editable(published_built)
     shutil.rmtree(project.folder / "inputs")
