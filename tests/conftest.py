@@ -1,9 +1,16 @@
 """The `published` example at each stage, made once and shared. Copy one before changing it."""
 
+import os
 import shutil
+import subprocess
+import sys
+from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
+from filelock import FileLock
 from hypothesis import settings
+from support import ROOT, blocks_in
 
 from agulhas import Project
 
@@ -11,34 +18,68 @@ settings.register_profile("agulhas", derandomize=True, deadline=None, database=N
 settings.load_profile("agulhas")
 
 
-def copy_of(project, folder):
-    shutil.copytree(project.folder, folder, dirs_exist_ok=True)
-    return Project(folder)
+def copy_of(folder, target):
+    shutil.copytree(folder, target, dirs_exist_ok=True)
+    (target / "release.json").unlink(missing_ok=True)
+    return Project(target)
 
 
 @pytest.fixture(scope="session")
-def published_built(tmp_path_factory):
-    project = Project.init(tmp_path_factory.mktemp("built"), "published")
-    project.build()
-    return project
+def made_once(tmp_path_factory):
+    """Fills a named folder the first time that any of pytest's processes asks for it."""
+    root = tmp_path_factory.getbasetemp()
+    root = root.parent if "PYTEST_XDIST_WORKER" in os.environ else root
+
+    def folder_from(name, make):
+        with FileLock(root / f"{name}.lock"):
+            if not (root / f"{name}.done").exists():
+                (root / name).mkdir()
+                make(root / name)
+                (root / f"{name}.done").touch()
+        return root / name
+
+    return folder_from
 
 
 @pytest.fixture(scope="session")
-def published_fitted(published_built, tmp_path_factory):
-    project = copy_of(published_built, tmp_path_factory.mktemp("fitted"))
-    project.fit()
-    return project
+def published_built(made_once):
+    return Project(made_once("built", lambda folder: Project.init(folder, "published").build()))
 
 
 @pytest.fixture(scope="session")
-def published(published_fitted, tmp_path_factory):
-    project = copy_of(published_fitted, tmp_path_factory.mktemp("published"))
-    project.advise()
-    project.report(html=True)
-    return project
+def published_fitted(made_once, published_built):
+    return Project(made_once("fitted", lambda to: copy_of(published_built.folder, to).fit()))
+
+
+@pytest.fixture(scope="session")
+def tutorial(made_once):
+    """The project that the tutorial's commands leave, and what they printed."""
+
+    def follow(folder):
+        script = "".join(blocks_in(ROOT / "docs" / "tutorial.md", "sh"))
+        path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+        with (folder / "printed.txt").open("w") as printed:
+            command = ["bash", "-e", "-c", script]
+            subprocess.run(
+                command, cwd=folder, env=os.environ | {"PATH": path}, stdout=printed, check=True
+            )
+
+    folder = made_once("tutorial", follow)
+    return SimpleNamespace(folder=folder / "pelagic", printed=(folder / "printed.txt").read_text())
+
+
+@pytest.fixture(scope="session")
+def published(made_once, tutorial):
+    """Fully run, with its documents: the tutorial's release, so that all is not run twice."""
+
+    def thaw(folder):
+        copy_of(tutorial.folder / "releases" / "2007", folder)
+        shutil.copytree(tutorial.folder / "reports", folder / "reports", dirs_exist_ok=True)
+
+    return Project(made_once("published", thaw))
 
 
 @pytest.fixture
 def editable(tmp_path):
     """Gives a test its own copy of a shared project."""
-    return lambda project: copy_of(project, tmp_path / "copy")
+    return lambda project: copy_of(project.folder, tmp_path / "copy")

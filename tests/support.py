@@ -2,6 +2,7 @@
 
 import contextlib
 import io
+import re
 import sys
 import tempfile
 from dataclasses import dataclass
@@ -28,6 +29,11 @@ def outside(name):
     if not folder.is_dir():
         pytest.skip(f"../shared/data/outside/{name} is absent")
     return folder
+
+
+def blocks_in(page, language):
+    """The code blocks of one language in a page of the manual."""
+    return re.findall(rf"```{language}\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
 
 
 def write_inputs(folder, inputs):

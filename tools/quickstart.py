@@ -73,7 +73,7 @@ def main() -> None:
     install_packages()
     install_pango()
     if arguments.task == "test":
-        run(PYTHON, "-P", "-m", "pytest", "--numprocesses=2", *arguments.rest)
+        run(PYTHON, "-P", "-m", "pytest", "--numprocesses=2", "--dist=loadfile", *arguments.rest)
     elif arguments.task == "demo":
         example = arguments.rest[0] if arguments.rest else "published"
         project = ROOT / "demo" / example

@@ -4,7 +4,7 @@ WITH converted AS (
     SELECT
         i.survey, i.year, i.species, i.stratum, i.transect, i.interval_no, i.trawl, i.distance_nmi,
         i.nasc, i.density_g_m2,
-        if(coalesce(i.nasc, i.density_g_m2) = 0, 0, NULL) AS if_empty,
+        CASE WHEN coalesce(i.nasc, i.density_g_m2) = 0 THEN 0 END AS if_empty,
         4 * pi() * 1852 * 1852 * t.cross_section_m2_kg / 1000 AS nasc_per_g_m2
     FROM input.acoustic_intervals AS i
     LEFT JOIN survey.trawl AS t USING (survey, year, species, trawl)

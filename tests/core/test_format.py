@@ -49,12 +49,18 @@ def test_a_project_from_an_earlier_commit_opens_whole_and_builds(archive, tmp_pa
     assert project.sql("SELECT name FROM meta.result WHERE stale").rows() == []
 
 
-def test_an_older_database_gains_what_it_lacks_through_its_migration(published_built, editable, monkeypatch):
+def test_an_older_database_gains_what_it_lacks_through_its_migration(
+    published_built, editable, monkeypatch
+):
     project = editable(published_built)
     with duckdb.connect(project.database_path) as con:
         con.execute("DROP TABLE advice.rule_curve; ALTER TABLE advice.catch_limit DROP basis")
-        con.execute("CREATE TABLE old_name AS SELECT 7; UPDATE meta.database SET format_version = 0")
-    monkeypatch.setitem(format.MIGRATIONS, 0, lambda con: con.execute("ALTER TABLE old_name RENAME TO new_name"))
+        con.execute(
+            "CREATE TABLE old_name AS SELECT 7; UPDATE meta.database SET format_version = 0"
+        )
+    monkeypatch.setitem(
+        format.MIGRATIONS, 0, lambda con: con.execute("ALTER TABLE old_name RENAME TO new_name")
+    )
     with database.writing(project.database_path):
         pass
     assert project.sql("FROM new_name").item() == 7
@@ -62,7 +68,9 @@ def test_an_older_database_gains_what_it_lacks_through_its_migration(published_b
     assert project.sql("SELECT basis FROM advice.catch_limit, advice.rule_curve").is_empty()
 
 
-@pytest.mark.skipif("OLD_DUCKDB" not in os.environ, reason="OLD_DUCKDB names no folder with DuckDB 1")
+@pytest.mark.skipif(
+    "OLD_DUCKDB" not in os.environ, reason="OLD_DUCKDB names no folder with DuckDB 1"
+)
 def test_duckdb_1_reads_every_table_and_view(published_fitted):
     command = [sys.executable, "-c", READ_EVERYTHING, published_fitted.database_path]
     environment = os.environ | {"PYTHONPATH": os.environ["OLD_DUCKDB"]}

@@ -4,7 +4,7 @@ import re
 import runpy
 
 import pytest
-from support import ROOT, blocks_in
+from support import ROOT, blocks_in, build_tables
 
 DOCS = ROOT / "docs"
 
@@ -29,6 +29,12 @@ def example_queries(raw):
 @pytest.mark.parametrize("query", example_queries(raw=False))
 def test_an_example_query_answers(published, query):
     assert published.sql(query).height
+
+
+@pytest.fixture(scope="module")
+def allocated():
+    inputs = ROOT / "tests" / "catch" / "allocation_example" / "inputs"
+    return build_tables(inputs, targets=["catch.landing_donor"])
 
 
 @pytest.mark.parametrize("query", example_queries(raw=True))

@@ -50,9 +50,10 @@ def test_a_document_is_tagged_bookmarked_and_free_of_nan(published, stem):
     assert not re.search(r"\b(nan|inf|NaN|SIMULATED)\b|\sNone[\s,.]*$", text, re.MULTILINE)
 
 
-def test_a_document_repeats_byte_for_byte_from_the_database_alone(published, editable):
-    project = editable(published)
-    for path in [*project.reports_folder.iterdir(), *(project.folder / "inputs").iterdir()]:
-        path.unlink()
-    for path in project.report(["advice"]):
-        assert path.read_bytes() == (published.reports_folder / path.name).read_bytes()
+@pytest.mark.parametrize("stem", STEMS)
+def test_a_document_repeats_byte_for_byte(tutorial, stem):
+    first, again = (
+        (folder / "reports" / f"{stem}.pdf").read_bytes()
+        for folder in (tutorial.folder, tutorial.folder / "releases" / "2007")
+    )
+    assert first == again
