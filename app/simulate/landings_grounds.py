@@ -48,7 +48,7 @@ def throws(trips: pl.DataFrame, rng: np.random.Generator) -> pl.DataFrame:
     """The trip sheets of these landings, with a few long trips and mistyped positions."""
     days = np.where(rng.random(len(trips)) < _LONG_TRIP_SHARE, 5, rng.integers(0, 2, len(trips)))
     trips = trips.with_columns(
-        catch_date=pl.col("landing_date") - pl.duration(days=pl.Series(days))
+        catch_date=pl.col("landing_date") - pl.duration(days=pl.lit(pl.Series(days)))
     )
     counts = 1 + rng.poisson(0.8, len(trips))
     trip = np.repeat(np.arange(len(trips)), counts)

@@ -100,5 +100,5 @@ def _age_line(row: Row) -> str:
     name = f"Adults (from {row['cutoff_cm']:g} cm)"
     if row["age"] == 0:
         name = f"Juveniles (below {row['cutoff_cm']:g} cm)"
-    doubts = [row["cv"] is not None and f"CV {percent(row['cv'], 1)}", row["note"]]
+    doubts = ["" if row["cv"] is None else f"CV {percent(row['cv'], 1)}", row["note"]]
     return ", ".join(filter(None, [f"  {name}: {number(row['numbers'])} fish", *doubts])) + "."

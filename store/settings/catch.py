@@ -13,11 +13,11 @@ Range = Annotated[list[float], Field(min_length=2, max_length=2)]
 class Step(Section):
     """One step of the allocation ladder: a window of weeks and pool areas, or a month."""
 
-    weeks: int | None = Field(None, ge=0, le=52)
+    weeks: int | None = Field(default=None, ge=0, le=52)
     """Take samples up to this many weeks before or after the landing."""
-    pool_areas: int | None = Field(None, ge=0, le=50)
+    pool_areas: int | None = Field(default=None, ge=0, le=50)
     """With `weeks`: take samples up to this many pool areas away."""
-    month_offset: int | None = Field(None, ge=-120, le=120)
+    month_offset: int | None = Field(default=None, ge=-120, le=120)
     """In place of both: take samples of this month (0 the landing's own, -1 the one before)."""
     same_coast: bool = True
     """Whether the sample must be from the landing's coast."""
@@ -39,7 +39,7 @@ class SpeciesRule(Section):
     """Fixed cut-off lengths, January to December."""
     recruit_offset_cm: ByMonth | None = None
     """In place of those: what to add to the year's recruit-survey cut-off, January to December."""
-    before_survey_from_month: int | None = Field(None, ge=1, le=12)
+    before_survey_from_month: int | None = Field(default=None, ge=1, le=12)
     """Catch before the recruit survey counts from this month; unset, from the start of the year."""
     before_survey_by_area: bool = True
     """Whether catch before the recruit survey is kept by area."""
@@ -82,9 +82,9 @@ class CatchSettings(Section):
     prefer: Literal["supplied", "derived"] = "supplied"
     """Which to use where a series is both supplied ready-made and derived from raw records."""
 
-    max_landing_t: float = Field(5000, gt=0)
+    max_landing_t: float = Field(default=5000, gt=0)
     """A landing of one species above this is refused as being in kilograms."""
-    max_length_cm: float = Field(50, gt=0)
+    max_length_cm: float = Field(default=50, gt=0)
     """A length above this is refused as being in millimetres, unless the mass bears it out."""
     earliest_year: int = 1900
     """A date before this year is refused."""
@@ -93,7 +93,7 @@ class CatchSettings(Section):
 
     dominant_species: str = "anchovy"
     """The species whose landings carry the `anchovy_bycatch` fleet."""
-    dominant_share: float = Field(0.5, ge=0, lt=1)
+    dominant_share: float = Field(default=0.5, ge=0, lt=1)
     """It dominates a landing when it is over this share of the mass."""
     juvenile_species: str = "sardine"
     """The species that is juvenile in such landings, and is never mixed with its adults."""
@@ -103,43 +103,43 @@ class CatchSettings(Section):
     """The east coast starts at this longitude, in degrees east."""
     default_coast: Literal["west", "south", "east"] = "west"
     """The coast of a landing or sample that nothing else places."""
-    inference_days: int = Field(7, ge=0, le=366)
+    inference_days: int = Field(default=7, ge=0, le=366)
     """A landing without throws is placed from other landings up to this many days away."""
 
-    mass_tolerance: float = Field(0.3, gt=0)
+    mass_tolerance: float = Field(default=0.3, gt=0)
     """A sample is excluded when its mass is off the expected mass by over this share of it."""
-    max_throws: int = Field(10, ge=1)
+    max_throws: int = Field(default=10, ge=1)
     """A trip with more throws is flagged."""
-    max_trip_days: int = Field(3, ge=0)
+    max_trip_days: int = Field(default=3, ge=0)
     """A trip with more days from its first throw to landing is flagged."""
-    grounds_longitude: Range = Field([14.0, 30.0])
+    grounds_longitude: Range = Field(default=[14.0, 30.0])
     """A throw outside these longitudes, in degrees east, is flagged."""
-    grounds_latitude: Range = Field([-38.0, -28.0])
+    grounds_latitude: Range = Field(default=[-38.0, -28.0])
     """A throw outside these latitudes, in degrees north, is flagged."""
-    findings_listed: int = Field(50, ge=1)
+    findings_listed: int = Field(default=50, ge=1)
     """How many flags of one kind the audit lists singly; `catch.flag` holds them all."""
 
-    ladder: list[Step] = Field(LADDER, min_length=1)
+    ladder: list[Step] = Field(default=LADDER, min_length=1)
     """The steps by which a landing looks for samples, numbered from 0."""
-    former_months: int = Field(12, ge=0)
+    former_months: int = Field(default=12, ge=0)
     """How far back a month without samples may borrow a raised frequency; 0 forbids it."""
     unallocated: Literal["error", "warning"] = "error"
     """Whether tonnage that no step can place stops the build."""
-    coverage_benchmark: float = Field(0.8, gt=0, le=1)
+    coverage_benchmark: float = Field(default=0.8, gt=0, le=1)
     """The share of landings that should be allocated at step 0."""
 
-    species: dict[str, SpeciesRule] = Field({}, validate_default=True)
+    species: dict[str, SpeciesRule] = Field(default={}, validate_default=True)
     """Cut-off rules by species. Those given are laid over the anchovy and sardine defaults."""
     size_fleets_from_year: int | None = None
     """From this fishing year the juvenile species' bycatch is regrouped by size for the models."""
-    small_total_length_cm: float = Field(14, gt=0)
+    small_total_length_cm: float = Field(default=14, gt=0)
     """In that regrouping, fish under this total length are the juvenile fleet."""
     bycatch_counts_as_west: bool = True
     """Whether the juvenile fleet's catch in the south counts as west for the models."""
 
-    bootstrap_replicates: int = Field(200, ge=0)
+    bootstrap_replicates: int = Field(default=200, ge=0)
     """Replicates behind the sampling CVs; 0 skips the bootstrap."""
-    bootstrap_seed: int = Field(1, ge=0)
+    bootstrap_seed: int = Field(default=1, ge=0)
     """The seed of the bootstrap."""
 
     @field_validator("species", mode="before")

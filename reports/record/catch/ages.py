@@ -130,7 +130,7 @@ def _proportions(species: str, rows: list[Row]) -> Table:
     areas = [area for area in ("all", "west", "south") if area in column(rows, "area")]
     columns = [Column("year", "Year"), Column("quarter", "Quarter")]
     for area in areas:
-        group = AREAS[area][0].upper() + AREAS[area][1:]
+        group = heading(AREAS[area])
         labels = [*map(str, ages[:-1]), f"{ages[-1]}+"]
         columns += [Column(f"{area} {a}", n, 3, group) for a, n in zip(ages, labels, strict=True)]
         columns.append(Column(f"{area} aged", "Aged", 0, group))

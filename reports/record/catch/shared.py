@@ -9,7 +9,7 @@ from ...blocks import Column
 from ...source import Source, column, grouped
 from ...text import words, year_ranges
 
-AREAS = {"west": "west of Cape Agulhas", "south": "east of Cape Agulhas", "all": "all areas"}
+AREAS = {"west": "west", "south": "south", "all": "all areas"}
 FLEETS = {
     "directed": "directed",
     "other_bycatch": "other bycatch",

@@ -40,10 +40,12 @@ def context(db: Source) -> dict[str, Any]:
     species = main_species(db, "catch.tonnes")
     series = grouped(db.rows(_MONTHLY, [species]), "species", "area", "with_anchovy")
     totals = db.rows(_TOTALS)
+    span = db.rows(_SPAN)[0]
+    several_years = bool(species) and span["first"].year < span["last"].year
     first_month = db.setting("project.first_month")
     return {
         "tables": [_table(rows) for rows in series.values()],
-        "figure": _figure(db.rows(_ANNUAL, [species]), db.rows(_SPAN)[0]) if species else None,
+        "figure": _figure(db.rows(_ANNUAL, [species]), span) if several_years else None,
         "totals": [row for row in totals if row["species"] in species],
         "others": [row["species"] for row in totals if row["species"] not in species],
         "first_month": first_month,
