@@ -54,17 +54,24 @@ def find_mode(
         evaluations += 1
         return problem.objective(values)
 
-    start, free = _starting_point(problem, start, hold or {})
+    values, free = _starting_point(problem, start, hold or {})
+    early = free[[not parameters.elements[index][0].late for index in free]]
     with np.errstate(all="ignore"):
-        values = minimise(objective, parameters, start, free)
+        if start is None and len(early) < len(free):
+            values = minimise(objective, parameters, values, early)
+        values = minimise(objective, parameters, values, free)
     level, gradient = objective(values)
     interior = off_bounds(parameters, values, gradient, free)
     faults = _gradient_faults(problem, gradient, interior, gradient_tolerance)
-    covariance = None
+    covariance, sound = None, f"Converged: every gradient is below {gradient_tolerance:g}."
     if with_covariance:
         curvature = hessian(objective, parameters, values, interior)
-        covariance, hessian_faults = _invert(problem, curvature, interior)
-        faults += hessian_faults
+        covariance, undetermined = _covariance(problem, curvature, interior)
+        listed = list_names(parameters.names[index] for index in undetermined)
+        if covariance is None:
+            faults += [f"The Hessian is not positive definite: the data do not determine {listed}."]
+        elif listed:
+            sound += f" Held for the standard errors, as they change nothing here: {listed}."
     faults += problem.faults(values)
     return Mode(
         values=values,
@@ -74,7 +81,7 @@ def find_mode(
         on_bound=np.isin(np.arange(len(values)), np.setdiff1d(free, interior)),
         covariance=covariance,
         converged=not faults,
-        verdict=" ".join(faults) or f"Converged: every gradient is below {gradient_tolerance:g}.",
+        verdict=" ".join(faults) or sound,
         evaluations=evaluations,
     )
 
@@ -115,9 +122,23 @@ def _gradient_faults(
     return [f"The gradient is not below {tolerance:g} for {listed}."] if len(steep) else []
 
 
+def _covariance(
+    problem: Problem, curvature: np.ndarray, interior: Indices
+) -> tuple[np.ndarray | None, list[int]]:
+    """The covariance and the dispensable parameters held to get it; or None and the culprits."""
+    held: list[int] = []
+    while True:
+        kept = ~np.isin(interior, held)
+        covariance, culprits = _invert(problem, curvature[np.ix_(kept, kept)], interior[kept])
+        spare = [index for index in culprits if problem.parameters.elements[index][0].dispensable]
+        if not spare:
+            return covariance, culprits or held
+        held.append(spare[0])
+
+
 def _invert(
     problem: Problem, curvature: np.ndarray, interior: Indices
-) -> tuple[np.ndarray | None, list[str]]:
+) -> tuple[np.ndarray | None, list[int]]:
     """The covariance; or, if there is none, the parameters that the data do not determine."""
     parameters, diagonal = problem.parameters, np.diag(curvature)
     flat = ~(diagonal * (FLAT_STANDARD_ERROR * parameters.width[interior]) ** 2 > 1)
@@ -134,5 +155,4 @@ def _invert(
             return covariance, []
         order = np.argsort(-share)
         culprits = interior[order[share[order] > 0.1 * share.max()]]
-    listed = list_names(parameters.names[index] for index in culprits)
-    return None, [f"The Hessian is not positive definite: the data do not determine {listed}."]
+    return None, culprits.tolist()

@@ -66,18 +66,28 @@ def _growth(model: SardineModel, data: SardineData) -> Iterator[Block]:
     yield Block("growth_1_to_3", "Growth from age 1 to age 3, in cm", 6, 5, 25, areas, fixed=fixed)
     ages = [Label(detail=f"age {age}") for age in ("0", "1", "2+")]
     fixed = _unless(measured.any(), "no length frequencies")
-    yield Block("length_sd", "SD of length at age, in cm", (2, 1.5, 1.2), 0, 3, ages, fixed=fixed)
+    # A spread much narrower than a class would turn the objective into a staircase.
+    text, least = "SD of length at age, in cm", model.length_step_cm / 2
+    start = np.maximum((2, 1.5, 1.2), least)
+    yield Block("length_sd", text, start, least, max(3, 4 * least), ages, fixed=fixed)
 
     shifts = measured.any() and model.growth != "constant"
     # The last November's recruits are not in the model, so their shift matters only by year.
     years = data.novembers if model.growth == "year" else data.novembers[:-1]
     text = "Autocorrelation of the shifts in t0"
-    yield Block("cohort_correlation", text, 0, -1, 1, [Label()] if shifts else [])
+    # Late, because from a rough start a cohort can slip a whole year and pass for its neighbour.
+    yield Block("cohort_correlation", text, 0, -1, 1, [Label()] if shifts else [], late=True)
     labels = [Label(year=year) for year in years.tolist()] if shifts else []
     prior = Normal(0, math.sqrt(model.cohort_variance))
     text = "Innovation in the shift in t0, in years"
     yield Block(
-        "cohort_deviation", text, 0, labels=labels, prior=prior, correlation="cohort_correlation"
+        "cohort_deviation",
+        text,
+        0,
+        labels=labels,
+        prior=prior,
+        correlation="cohort_correlation",
+        late=True,
     )
 
 
@@ -89,8 +99,9 @@ def _selectivity(model: SardineModel, data: SardineData) -> Iterator[Block]:
     text = "Height of the fishery's selectivity for small fish (χ)"
     yield Block("dome_height", text, 0.1 * measured, 0, 1, areas, fixed=fixed)
     text = "Length at which that dome peaks, in cm"
-    yield Block("dome_length", text, 10, 5, 15, areas, fixed=fixed)
-    yield Block("dome_variance", "Spread of that dome, in cm²", 4, 2, 7, areas, fixed=fixed)
+    yield Block("dome_length", text, 10, 5, 15, areas, fixed=fixed, dispensable=True)
+    text = "Spread of that dome, in cm²"
+    yield Block("dome_variance", text, 4, 2, 7, areas, fixed=fixed, dispensable=True)
     labels = [
         Label(area, start, f"quarter {quarter + 1}")
         for area in data.areas
@@ -102,12 +113,12 @@ def _selectivity(model: SardineModel, data: SardineData) -> Iterator[Block]:
     text = "Length at half selectivity beyond the dome's peak, in cm, for the period from this year"
     yield Block("logistic_offset", text, 5.5, 0, 15, labels, fixed=unsampled)
     text = "Width of the fishery's logistic selectivity, in cm"
-    yield Block("logistic_width", text, 1, 0, 10, areas, fixed=fixed)
+    yield Block("logistic_width", text, 1, 0.05, 10, areas, fixed=fixed)
     fixed = _unless(_has_survey_lengths(data), "no survey length frequencies")
     text = "Length at half selectivity of the survey trawl, in cm"
-    yield Block("trawl_midpoint", text, 8, 2.5, 20, areas, fixed=fixed)
+    yield Block("trawl_midpoint", text, 8, 2.5, 20, areas, fixed=fixed, dispensable=True)
     text = "Width of the survey trawl's selectivity, in cm"
-    yield Block("trawl_width", text, 1.5, 0.05, 50, areas, fixed=fixed)
+    yield Block("trawl_width", text, 1.5, 0.05, 50, areas, fixed=fixed, dispensable=True)
 
 
 def _rough_recruits(model: SardineModel, data: SardineData) -> Array:

@@ -65,9 +65,19 @@ def test_a_full_size_fit_recovers_its_truth():
     mode = find_mode(problem)
     assert mode.converged, mode.verdict
     fitted, true = by_name(problem, mode.values), by_name(problem, truth)
-    for key in (("biomass_t", "west"), ("biomass_t", "south"), ("recruits_billion", "west")):
+    for key in (("biomass_t", "all"), ("recruits_billion", "west")):
         assert np.corrcoef(np.log(fitted[key]), np.log(true[key]))[0, 1] > 0.95
         assert np.median(fitted[key] / true[key]) == pytest.approx(1, abs=0.15)
+    # In one phase, two of these cohorts slip by a year into a false mode.
+    shift = ("t0_shift_years", "all")
+    assert fitted[shift] == pytest.approx(true[shift], abs=0.4)
+
+
+def test_a_fishery_without_a_dome_still_has_standard_errors():
+    problem, truth = small_problem(parameters={"dome_height": {"fixed": 0}}, growth="constant")
+    mode = find_mode(problem, truth)
+    assert mode.converged, mode.verdict
+    assert "change nothing here: dome_variance[west], dome_variance[south]" in mode.verdict
 
 
 def test_kept_keys_never_change_a_result():
