@@ -55,10 +55,10 @@ def find_mode(
         return problem.objective(values)
 
     values, free = _starting_point(problem, start, hold or {})
-    early = free[[not parameters.elements[index][0].late for index in free]]
+    phases = np.array([parameters.elements[index][0].phase for index in free])
     with np.errstate(all="ignore"):
-        if start is None and len(early) < len(free):
-            values = minimise(objective, parameters, values, early)
+        for phase in np.unique(phases)[:-1] if start is None else ():
+            values = minimise(objective, parameters, values, free[phases <= phase])
         values = minimise(objective, parameters, values, free)
     level, gradient = objective(values)
     interior = off_bounds(parameters, values, gradient, free)

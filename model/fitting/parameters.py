@@ -61,8 +61,8 @@ class Block:
     `correlation` marks the innovations of an autocorrelated series that the data pin down, and
     names the block that holds its ρ. The sampler then moves the series, not the innovations.
 
-    A `late` block stays at its initial values until the others have been fitted, unless the fit
-    is given a start. Use it where a rough start could lead the block to a false mode.
+    A block stays at its initial values until those of every earlier `phase` have been fitted,
+    unless the fit is given a start. Delay one that a rough start could lead to a false mode.
 
     A `dispensable` block shapes something that a fit may switch off, such as a curve of height 0.
     If the mode leaves it undetermined, it is held there instead of spoiling the Hessian.
@@ -77,7 +77,7 @@ class Block:
     prior: Normal | Beta | str | None = None
     fixed: str | Sequence[str | None] | None = None
     correlation: str | None = None
-    late: bool = False
+    phase: int = 1
     dispensable: bool = False
 
 

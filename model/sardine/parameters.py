@@ -21,13 +21,17 @@ START_LENGTH_AT_1_CM = 13.5
 FLAT_LOG_RECRUITS = (-15.0, 10.0)  # Bounds, so that a recruitment that runs to zero is reported.
 FEWEST_FOR_VARIANCE = 3
 BY_SETTINGS = "fixed in the settings"
+# While recruits are still rough, a selectivity curve can slide to its bound and stay there, and a
+# cohort can slip a whole year and pass for its neighbour.
+PHASES = {"logistic_offset": 2, "cohort_correlation": 3, "cohort_deviation": 3}
 
 
 def sardine_parameters(model: SardineModel, data: SardineData) -> Parameters:
     """Every block, in the order of `Positions`, with the run's overrides applied."""
     groups = (_growth, _selectivity, _stock, _mixing, _mortality, _surveys)
     blocks = {block.name: block for group in groups for block in group(model, data)}
-    return Parameters([_override(blocks[name], model) for name in Positions._fields])
+    phased = (replace(blocks[name], phase=PHASES.get(name, 1)) for name in Positions._fields)
+    return Parameters([_override(block, model) for block in phased])
 
 
 def positions(parameters: Parameters) -> Positions:
@@ -75,8 +79,7 @@ def _growth(model: SardineModel, data: SardineData) -> Iterator[Block]:
     # The last November's recruits are not in the model, so their shift matters only by year.
     years = data.novembers if model.growth == "year" else data.novembers[:-1]
     text = "Autocorrelation of the shifts in t0"
-    # Late, because from a rough start a cohort can slip a whole year and pass for its neighbour.
-    yield Block("cohort_correlation", text, 0, -1, 1, [Label()] if shifts else [], late=True)
+    yield Block("cohort_correlation", text, 0, -1, 1, [Label()] if shifts else [])
     labels = [Label(year=year) for year in years.tolist()] if shifts else []
     prior = Normal(0, math.sqrt(model.cohort_variance))
     text = "Innovation in the shift in t0, in years"
@@ -87,7 +90,6 @@ def _growth(model: SardineModel, data: SardineData) -> Iterator[Block]:
         labels=labels,
         prior=prior,
         correlation="cohort_correlation",
-        late=True,
     )
 
 
