@@ -34,9 +34,9 @@ def check(study: Study) -> Iterator[Statistic]:
         ordered = sorted(by_year.items())
         rows += [{"subject": subject, "area": area, "year": y, "residual": r} for y, r in ordered]
         above = np.array([residual > 0 for _, residual in ordered if residual], bool)
-        p_value, note = None, f"It needs {FEWEST_RESIDUALS} residuals."
-        if len(above) >= FEWEST_RESIDUALS:
-            p_value, note = chance_of_so_few_runs(above), _imbalance(above)
+        enough = len(above) >= FEWEST_RESIDUALS
+        p_value = chance_of_so_few_runs(above) if enough else None
+        note = _imbalance(above) if enough else f"It needs {FEWEST_RESIDUALS} residuals."
         yield Statistic("runs_p_value", subject, area, p_value, len(above), len(ordered), note)
 
 

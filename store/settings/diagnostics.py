@@ -29,32 +29,32 @@ class ProfileSettings(Section):
 class Thresholds(Section):
     """What passes. Changing one changes the verdicts at the next build, with no refits."""
 
-    min_mohn_rho: float = Field(-0.22, le=0)
+    min_mohn_rho: float = Field(default=-0.22, le=0)
     """The lowest Mohn's ρ. The default range is the usual one for short-lived species."""
-    max_mohn_rho: float = Field(0.30, ge=0)
+    max_mohn_rho: float = Field(default=0.30, ge=0)
     """The highest Mohn's ρ."""
-    min_share_returned: float = Field(0.5, ge=0, le=1)
+    min_share_returned: float = Field(default=0.5, ge=0, le=1)
     """The least share of jittered starts that must come back to the stored fit."""
-    min_coverage: float = Field(0.85, ge=0, le=1)
+    min_coverage: float = Field(default=0.85, ge=0, le=1)
     """The least share of the self-test's 95% intervals that must hold the truth."""
-    max_relative_bias: float = Field(0.10, gt=0)
+    max_relative_bias: float = Field(default=0.10, gt=0)
     """The largest size of the self-test's median relative error."""
-    max_mase: float = Field(1.0, gt=0)
+    max_mase: float = Field(default=1.0, gt=0)
     """The largest MASE. At 1 the model predicts as well as the previous survey does."""
-    min_p_value: float = Field(0.05, gt=0, lt=1)
+    min_p_value: float = Field(default=0.05, gt=0, lt=1)
     """The lowest p-value of a runs test."""
-    min_share_usable: float = Field(0.5, ge=0, le=1)
+    min_share_usable: float = Field(default=0.5, ge=0, le=1)
     """There is no verdict unless at least this share of a check's refits converged."""
 
 
 class DiagnosticSettings(Section):
     """What `agulhas diagnose` does, and what passes."""
 
-    peels: int = Field(5, ge=0, le=100)
+    peels: int = Field(default=5, ge=0, le=100)
     """How many years the retrospective analysis takes off, one at a time; 0 for none."""
-    jitters: int = Field(20, ge=0, le=10_000)
+    jitters: int = Field(default=20, ge=0, le=10_000)
     """How many fits start from random values; 0 for none."""
-    jitter_sd: float = Field(0.3, gt=0)
+    jitter_sd: float = Field(default=0.3, gt=0)
     """SD of a jitter, in the parameter's units, or in half-ranges if its range is under 2."""
     profiles: list[ProfileSettings] = Field(default_factory=list)
     """Profiles, as `[[diagnostics.profiles]]`. A species with none gets `scale_parameters`."""
@@ -64,20 +64,20 @@ class DiagnosticSettings(Section):
         "log_catchability",
     )
     """Blocks that set the size of a stock. By default, those that a fit estimates are profiled."""
-    profile_points: int = Field(9, ge=3, le=1000)
+    profile_points: int = Field(default=9, ge=3, le=1000)
     """Evenly spaced points in each profile. The estimate is always one more, or one of them."""
-    replicates: int = Field(50, ge=0, le=10_000)
+    replicates: int = Field(default=50, ge=0, le=10_000)
     """How many simulated data sets the self-test refits; 0 for none."""
-    hindcast_years: int = Field(5, ge=0, le=100)
+    hindcast_years: int = Field(default=5, ge=0, le=100)
     """How many of the last years each index is predicted in; 0 for none."""
     quantities: Annotated[tuple[str, ...], Field(min_length=1)] = (
         "spawning_biomass_t",
         "recruits_billion",
     )
     """The quantities of `assessment.series` that peels and the self-test are judged on."""
-    objective_tolerance: float = Field(0.01, gt=0)
+    objective_tolerance: float = Field(default=0.01, gt=0)
     """Two fits whose objectives differ by no more than this count as the same."""
-    seed: int = Field(1, ge=0, lt=2**63)
+    seed: int = Field(default=1, ge=0, lt=2**63)
     """Seed of the jitters and the simulated data."""
     thresholds: Thresholds = Thresholds()
     """What passes."""

@@ -2,16 +2,16 @@
 
 import json
 import shutil
+from unittest import mock
 
 import pytest
 from support import cli
 
 from agulhas import Project
 from agulhas.model.anchovy.problem import AnchovyProblem
-from agulhas.model.diagnostics import retrospective
-from agulhas.model.diagnostics.stage import diagnose_runs
+from agulhas.model.diagnostics.stage import CHECKS, diagnose_runs
+from agulhas.model.diagnostics.study import Subject
 from agulhas.model.jobs.pool import open_pool
-from agulhas.reports.assessment import diagnostics as section
 from agulhas.reports.document import Document, gather
 from agulhas.reports.html import to_html
 from agulhas.reports.publish import imprint_of
@@ -138,27 +138,39 @@ def test_a_profile_of_three_standard_errors_rises_by_about_four_and_a_half(diagn
     assert rises.to_series().to_list() == pytest.approx([4.5, 0, 4.5], rel=0.15, abs=1e-6)
 
 
-def test_every_check_is_drawn(diagnosed):
-    with diagnosed.reading() as con:
-        (run,) = section.context(Source(con), "anchovy", "base")["runs"]
-    assert len(run["figures"]) == 6
-    assert not run["stale"] and not run["missing"]
-
-
-def test_thresholds_change_verdicts_and_other_settings_make_one_check_stale(diagnosed, editable):
-    project = editable(diagnosed)
+@pytest.fixture(scope="module")
+def troubled(diagnosed, tmp_path_factory):
+    """The command's result after a change of settings, and a second run whose refits all fail."""
+    folder = tmp_path_factory.mktemp("troubled") / "project"
+    project = Project(shutil.copytree(diagnosed.folder, folder))
     add_settings(project, "jitter_sd = 0.2\n[diagnostics.thresholds]\nmax_mohn_rho = 0.001\n")
-    result = cli(
-        *("diagnose", "--project", project.folder, *ONE_CORE),
-        *("--only", "retrospective", "--format", "json"),
-    )
-    rows = json.loads(result.stdout)
-    assert "retrospective: already current" in result.stderr
+    arguments = ("diagnose", "--project", folder, *ONE_CORE, "--format", "json")
+    changed = cli(*arguments, "--only", "retrospective")
+    with mock.patch.object(Subject, "fit_both_ways", None):
+        failed = cli(*arguments, "--run", "short", "--only", "retrospective,hindcast,profile")
+    return changed, failed, page(project)
+
+
+def test_a_threshold_changes_verdicts_without_refits(troubled):
+    changed, _, _ = troubled
+    rows = json.loads(changed.stdout)
+    assert "retrospective: already current" in changed.stderr
     assert {row["verdict"] for row in rows if row["statistic"] == "mohn_rho"} == {"fail"}
-    assert {row["check_name"] for row in rows if row["stale"]} == {"jitter"}
-    html = page(project)
+
+
+def test_every_check_is_drawn_and_only_the_stale_one_is_marked(troubled):
+    changed, _, html = troubled
+    assert {row["check_name"] for row in json.loads(changed.stdout) if row["stale"]} == {"jitter"}
+    assert all(f'id="{check}-base"' in html for check in CHECKS)
     assert "Out of date: jitter." in html
     assert html.count("OUT OF DATE") == 1
+
+
+def test_a_check_whose_refits_all_fail_has_no_verdict(troubled):
+    _, failed, html = troubled
+    assert {row["verdict"] for row in json.loads(failed.stdout)} == {"undetermined"}
+    assert "4 of 4 refits failed" in failed.stderr
+    assert "of 4 refits, 4 failed" in html
 
 
 def test_a_failed_peel_is_recorded_and_a_repeat_refits_only_it(again, monkeypatch):
@@ -178,15 +190,6 @@ def test_a_failed_peel_is_recorded_and_a_repeat_refits_only_it(again, monkeypatc
     again(["retrospective"])
     assert (fetch_value(con, lost), fetch_value(con, used)) == (None, 4)
     assert tried == [2009, 2008, 2007, 2006, 2008]
-
-
-def test_a_check_whose_refits_all_fail_has_no_verdict(diagnosed, editable, monkeypatch):
-    project = editable(diagnosed)
-    monkeypatch.setattr(retrospective.Subject, "fit_both_ways", None)
-    project.diagnose("anchovy", "short", only="retrospective, hindcast, profile", workers=1)
-    verdicts = project.sql("SELECT DISTINCT verdict FROM assessment.diagnostic WHERE run = 'short'")
-    assert verdicts.item() == "undetermined"
-    assert "of 4 refits, 4 failed" in page(project)
 
 
 def test_a_cluster_gives_the_same_results(again, diagnosed, cluster_address):

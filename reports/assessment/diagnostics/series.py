@@ -87,7 +87,8 @@ def _draw_peels(axes: Axes, quantity: str, full: list[Row], peels: list[Row]) ->
     axes.fill_between(years, lower, upper, color=BAND, linewidth=0)
     axes.plot(years, estimate, color=INK, linestyle="-", linewidth=1.6, label="All data")
     for (peel, last_year), rows in grouped(peels, "peel", "last_year").items():
-        style = series_style(peel, marker=True) | {"linewidth": 1, "markersize": 4}
+        style = series_style(peel, marker=True)
+        style.update(linewidth=1, markersize=4)
         peeled = values(rows, "estimate") / printed.per_unit
         axes.plot(values(rows, "year"), peeled, markevery=[-1], label=f"To {last_year}", **style)
     year_axis(axes)

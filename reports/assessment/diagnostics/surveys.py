@@ -1,5 +1,7 @@
 """Figures of the checks on the observations: runs of residuals, and hindcasts."""
 
+from typing import Any
+
 from ....store.tables import Row
 from ...blocks import Figure
 from ...figures import BLUE, GREY, INK, VERMILION, amount_axis, legend_above, year_axis
@@ -57,8 +59,8 @@ def hindcast_figure(fit: Fit, verdicts: list[Row]) -> Figure | None:
             ("Predicted", unseen.get(key, []), "predicted", {"color": VERMILION, "marker": "D"}),
         )
         for name, rows, column, style in marks:
-            style = {"linestyle": "none", "linewidth": 0.8, "markersize": 4} | style
-            axes.plot(values(rows, "year"), values(rows, column) / divisor, label=name, **style)
+            full: dict[str, Any] = {"linestyle": "none", "linewidth": 0.8, "markersize": 4, **style}
+            axes.plot(values(rows, "year"), values(rows, column) / divisor, label=name, **full)
         axes.set_title(f"{subject_name(verdict)}\nMASE {shown(verdict)}")
         year_axis(axes)
         axes.margins(y=0.15)
