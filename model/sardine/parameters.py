@@ -95,7 +95,7 @@ def _growth(model: SardineModel, data: SardineData) -> Iterator[Block]:
 
 def _selectivity(model: SardineModel, data: SardineData) -> Iterator[Block]:
     areas, starts = _by_area(data), selectivity_periods(model, data)
-    sampled, period = data.catch_lengths.any(axis=3), period_of(starts, data.years)
+    sampled, period = data.catch_lengths.sum(axis=3) > 0, period_of(starts, data.years)
     measured = sampled.any(axis=(1, 2))
     fixed = _unless(measured, "no catch length frequencies")
     text = "Height of the fishery's selectivity for small fish (χ)"

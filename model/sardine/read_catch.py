@@ -85,13 +85,13 @@ def _by_component(layout: Layout, by_record: Array) -> Array:
 
 def _counted(layout: Layout, numbers: Array, tonnes: Array, what: str) -> Array:
     """[component, year, quarter] whether numbers cover every area that landed anything."""
-    has_numbers = numbers.any(axis=3)
+    has_numbers = numbers.sum(axis=3) > 0
     lacking = _by_component(layout, (tonnes > 0) & ~has_numbers & ~has_numbers[-1]) > 0
     counted = (_by_component(layout, has_numbers) > 0) & ~lacking
     if counted.any():
-        in_tonnes = (_by_component(layout, tonnes) > 0) & ~counted
+        in_tonnes = _by_component(layout, tonnes) * ~counted
         text = f"Some {what} ({{area}}) of {{years}} has no numbers, and is removed in tonnes."
-        layout.note_by_area(in_tonnes.any(axis=2), layout.data.years, text)
+        layout.note_by_area(in_tonnes.sum(axis=2) > 0, layout.data.years, text)
     return counted
 
 

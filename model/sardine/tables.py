@@ -33,6 +33,8 @@ def read_problem(trace: Trace, model: SardineModel, settings: Settings) -> Sardi
     recruit_quarter = (surveys.MAY - month) % 12 // 3
     data = blank_data(model, _areas(model, *within), first, last, quarters, recruit_quarter)
     layout = Layout(model, data)
+    if not model.components and len(data.areas) == 1 and _has_both_areas(surveyed):
+        layout.notes.append("One component is fitted, as not all the catch is split by area.")
     read_catch(trace, layout, tonnes)
     for name, rows in estimates.items():
         surveys.read_biomass(layout, name, rows)
@@ -75,8 +77,12 @@ def _years(model: SardineModel, tonnes: list[Row], estimates: list[Row]) -> tupl
     return first, last
 
 
+def _has_both_areas(estimates: list[Row]) -> bool:
+    return {row["area"] for row in estimates} >= set(TWO_AREAS)
+
+
 def _areas(model: SardineModel, tonnes: list[Row], estimates: list[Row]) -> tuple[str, ...]:
-    split = {row["area"] for row in estimates} >= set(TWO_AREAS)
+    split = _has_both_areas(estimates)
     split &= not any(row["area"] == ALL_AREAS and row["tonnes"] > 0 for row in tonnes)
     return TWO_AREAS if (model.components or 1 + split) == len(TWO_AREAS) else (ALL_AREAS,)
 
@@ -84,7 +90,7 @@ def _areas(model: SardineModel, tonnes: list[Row], estimates: list[Row]) -> tupl
 def _check_coverage(layout: Layout) -> None:
     """Every component needs a survey; years without one, or at odds with it, are noted."""
     data = layout.data
-    seen = np.isfinite([survey.biomass_t for survey in data.surveys.values()]).any(axis=0)
+    seen = np.nansum([survey.biomass_t for survey in data.surveys.values()], axis=0) > 0
     for area, flags in zip(data.areas, seen, strict=True):
         if not flags.any():
             remedy = "" if area == ALL_AREAS else " Add them, or set components = 1."

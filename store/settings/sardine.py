@@ -35,14 +35,14 @@ class Catchability(Section):
 
     from_year: int | None = None
     """First fishing year that it applies to; the first period also covers all earlier years."""
-    value: float | None = Field(None, gt=0)
+    value: float | None = Field(default=None, gt=0)
     """Survey estimate over true biomass; estimated, with a flat prior on its log, if unset."""
 
 
 class BiomassSurvey(Section):
     """A survey that the model fits, under its name in `survey.estimate`."""
 
-    month: int | None = Field(None, ge=1, le=12)
+    month: int | None = Field(default=None, ge=1, le=12)
     """Calendar month, which must start a quarter; by default the first of the fishing year."""
     measures: Literal["biomass", "spawning_biomass"] = "biomass"
     """What it indexes: fish of all ages, or mature fish."""
@@ -83,36 +83,36 @@ class SardineModel(Section):
     """First fishing year; by default the first with both catch and survey records."""
     last_year: int | None = None
     """Last fishing year; by default that of the last biomass survey."""
-    components: int | None = Field(None, ge=1, le=2)
+    components: int | None = Field(default=None, ge=1, le=2)
     """1, or 2 for west and south; by default 2 if surveys and catches are both split by area."""
-    plus_age: int = Field(5, ge=2, le=30)
+    plus_age: int = Field(default=5, ge=2, le=30)
     """The oldest age, a plus group."""
-    initial_ages: int = Field(1, ge=1)
+    initial_ages: int = Field(default=1, ge=1)
     """Ages from 1 to this one have fish in the November before the first year."""
-    smallest_length_cm: float = Field(2.5, gt=0)
+    smallest_length_cm: float = Field(default=2.5, gt=0)
     """Lower edge of the first length class, a minus group."""
-    largest_length_cm: float = Field(24, gt=0)
+    largest_length_cm: float = Field(default=24, gt=0)
     """Lower edge of the last length class, a plus group."""
-    length_step_cm: float = Field(0.5, gt=0)
+    length_step_cm: float = Field(default=0.5, gt=0)
     """Width of a length class."""
 
-    juvenile_mortality: float = Field(1.0, gt=0, le=5)
+    juvenile_mortality: float = Field(default=1.0, gt=0, le=5)
     """Natural mortality at age 0, per year; its median, if it varies."""
-    adult_mortality: float = Field(1.0, gt=0, le=5)
+    adult_mortality: float = Field(default=1.0, gt=0, le=5)
     """Natural mortality at ages 1 and over, per year; its median, if it varies."""
-    juvenile_mortality_sd: float = Field(0, ge=0)
+    juvenile_mortality_sd: float = Field(default=0, ge=0)
     """SD of yearly deviations in log juvenile mortality; 0 keeps it constant."""
-    adult_mortality_sd: float = Field(0, ge=0)
+    adult_mortality_sd: float = Field(default=0, ge=0)
     """SD of yearly deviations in log adult mortality; 0 keeps it constant."""
-    mortality_correlation: float = Field(0, gt=-1, lt=1)
+    mortality_correlation: float = Field(default=0, gt=-1, lt=1)
     """Autocorrelation of those deviations."""
     growth: Literal["cohort", "year", "constant"] = "cohort"
     """Whether a shift in t0 stays with a cohort, applies to all ages in a year, or is absent."""
-    cohort_variance: float = Field(2, gt=0)
+    cohort_variance: float = Field(default=2, gt=0)
     """Prior variance of the innovations in that shift."""
-    weight_a: float = Field(1.1639e-5 * 10**3.03155, gt=0)
+    weight_a: float = Field(default=1.1639e-5 * 10**3.03155, gt=0)
     """a of the base weight curve, g = a × cm^b."""
-    weight_b: float = Field(3.03155, gt=1, le=5)
+    weight_b: float = Field(default=3.03155, gt=1, le=5)
     """b of the base weight curve."""
     scale_weights: bool = True
     """Scales November weights so that ages 1 and over have the survey's mean weight."""
@@ -126,13 +126,13 @@ class SardineModel(Section):
         min_length=1,
     )
     """Maturity at length, by period."""
-    south_spawning_share: float = Field(0.08, ge=0, le=1)
+    south_spawning_share: float = Field(default=0.08, ge=0, le=1)
     """Share of the south's spawning biomass that counts as the west's effective spawners."""
-    recruit_sd: float = Field(1.5, gt=0)
+    recruit_sd: float = Field(default=1.5, gt=0)
     """SD of the prior on log recruits about their component's mean."""
     recruit_prior: Literal["normal", "flat"] = "normal"
     """`flat` drops that prior; poorly surveyed recruitments may then run to zero."""
-    movement_prior: float = Field(1.05, ge=1)
+    movement_prior: float = Field(default=1.05, ge=1)
     """Both shapes of the beta prior on each year's movement."""
     infection_from_year: int = 2008
     """First November in which west fish can be infected."""
@@ -141,15 +141,15 @@ class SardineModel(Section):
     """`numbers` removes a quarter's catch in numbers where it has them, and else in tonnes."""
     selectivity_changes: list[int] = Field(default_factory=lambda: [1987, 1998, 2002])
     """Years in which a new period of directed selectivity starts."""
-    catch_minus_cm: float = Field(6, ge=0)
+    catch_minus_cm: float = Field(default=6, ge=0)
     """The directed fishery takes no fish below this length."""
-    catch_plus_cm: float = Field(23, gt=0)
+    catch_plus_cm: float = Field(default=23, gt=0)
     """Selectivity is flat from this class on, and its proportions at length are pooled."""
-    largest_share: float = Field(0.95, ge=0.2, lt=1)
+    largest_share: float = Field(default=0.95, ge=0.2, lt=1)
     """No catch takes this share of an age in one quarter."""
-    share_penalty_from: float = Field(0.8, gt=0, lt=1)
+    share_penalty_from: float = Field(default=0.8, gt=0, lt=1)
     """Shares above this are penalised."""
-    share_penalty_weight: float = Field(1000, gt=0)
+    share_penalty_weight: float = Field(default=1000, gt=0)
     """The penalty is this times the cube of ln(share / share_penalty_from)."""
 
     surveys: dict[str, BiomassSurvey] = Field(
@@ -162,31 +162,31 @@ class SardineModel(Section):
     """Whether to fit the recruit survey."""
     log_acoustic_bias_mean: float = -0.311
     """Prior mean of the log of an acoustic estimate over the truth."""
-    log_acoustic_bias_sd: float = Field(0.094, gt=0)
+    log_acoustic_bias_sd: float = Field(default=0.094, gt=0)
     """Prior SD of that log."""
-    yearly_bias_cv: float = Field(0.227, ge=0)
+    yearly_bias_cv: float = Field(default=0.227, ge=0)
     """CV of year-to-year changes in survey bias; its square adds to every index's variance."""
-    largest_residual: float = Field(5, gt=0)
+    largest_residual: float = Field(default=5, gt=0)
     """An index's standardised residual counts as no more than about this."""
-    survey_minus_cm: float = Field(6, gt=0)
+    survey_minus_cm: float = Field(default=6, gt=0)
     """Survey proportions are pooled up to and including this class."""
-    survey_pooled_from_cm: float = Field(21, gt=0)
+    survey_pooled_from_cm: float = Field(default=21, gt=0)
     """They are also pooled from this class to the one before the plus group."""
-    survey_length_weight: float = Field(0.5 * 0.167, ge=0)
+    survey_length_weight: float = Field(default=0.5 * 0.167, ge=0)
     """Weight of survey proportions at length; 0 leaves them out."""
-    catch_length_weight: float = Field(0.5 * 0.04, ge=0)
+    catch_length_weight: float = Field(default=0.5 * 0.04, ge=0)
     """Weight of catch proportions at length; 0 leaves them out."""
-    south_catch_sigma_from_cm: float = Field(13, ge=0)
+    south_catch_sigma_from_cm: float = Field(default=13, ge=0)
     """The south's σ for catch proportions rests on the classes from this one."""
-    survey_age_weight: float = Field(0, ge=0)
+    survey_age_weight: float = Field(default=0, ge=0)
     """Weight of November proportions at age; 0 leaves them out. 0.5 matches the lengths'."""
-    catch_age_weight: float = Field(0, ge=0)
+    catch_age_weight: float = Field(default=0, ge=0)
     """Weight of catch proportions at age; 0 leaves them out. 0.125 matches the lengths'."""
     fit_prevalence: bool = True
     """Whether to fit parasite counts, which needs two components."""
-    prevalence_from_cm: float = Field(10, ge=0)
+    prevalence_from_cm: float = Field(default=10, ge=0)
     """Smallest length class whose parasite counts are fitted."""
-    prevalence_to_cm: float = Field(23, gt=0)
+    prevalence_to_cm: float = Field(default=23, gt=0)
     """Largest length class whose parasite counts are fitted."""
 
     parameters: dict[str, ParameterSetting] = Field(default_factory=dict)

@@ -125,6 +125,13 @@ def test_numbers_are_used_only_where_they_cover_the_landings(con):
     assert np.isnan(read(con, "components = 1").data.directed_billion).all()
 
 
+def test_unsplit_catch_falls_back_to_one_component_and_says_so(con):
+    con.execute("UPDATE catch.quarterly SET area = 'all' WHERE year = 1986")
+    problem = read(con)
+    assert problem.data.areas == ("all",)
+    assert "One component is fitted, as not all the catch is split by area." in problem.notes
+
+
 def test_a_revision_replaces_its_year_alone(con):
     columns = "revision, survey, year, area, biomass_t, cv"
     revised = "'larger', 'november', 2010, unnest(['west', 'south']), 1e6, 0.3"
