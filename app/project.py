@@ -157,7 +157,7 @@ class Project:
         workers: int | None = None,
         force: bool = False,
     ) -> None:
-        """Run a fit's diagnostics, or `only` some; their verdicts are in `assessment.diagnostic`."""
+        """Run a fit's diagnostics, or `only` some. Verdicts go to `assessment.diagnostic`."""
         from .diagnose import diagnose
 
         diagnose(self, species, run, only, profile, scheduler, workers, force)

@@ -159,7 +159,8 @@ def _check_grain(con: Connection, model: SqlModel) -> None:
         grain = ", ".join(map(quote_name, model.grain))
         repeated = fetch_rows(
             con,
-            f"SELECT {grain} FROM {quote_table(model.name)} GROUP BY ALL HAVING count(*) > 1 LIMIT 1",
+            f"""SELECT {grain} FROM {quote_table(model.name)}
+            GROUP BY ALL HAVING count(*) > 1 LIMIT 1""",
         )
         if repeated:
             raise SqlModelError(f"more than one row has the grain {_in_words(repeated[0])}.")

@@ -42,7 +42,7 @@ def tonnes(value: float | None, decimals: int = 0) -> str:
 
 
 def limit_tonnes(value: float, kind: str) -> str:
-    """A limit as the working group states it: a TAC in whole tonnes, a TAB to a tenth if it has one."""
+    """A limit as it is stated: a TAC in whole tonnes, a TAB to a tenth if it has one."""
     return tonnes(value, int(kind == "tab" and round(value, 1) % 1 != 0))
 
 

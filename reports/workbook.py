@@ -26,7 +26,8 @@ _HEAD_ROWS = 3
 # Each species in all, then each of its fleets on each coast; a ready-made series has only areas.
 _RAISED_LENGTHS = """
     WITH raised AS (
-        SELECT species, fleet, coast AS place, year, month, length_cm, numbers FROM catch.raised_length
+        SELECT species, fleet, coast AS place, year, month, length_cm, numbers
+        FROM catch.raised_length
         UNION ALL
         SELECT species, fleet, area, year, month, length_cm, numbers FROM input.catch_length
         WHERE species NOT IN (SELECT species FROM catch.raised_length)

@@ -29,7 +29,9 @@ def tables(
             if word.lower() in f"{name} {row['description']}".lower()
         ]
     if output_format == "table":
-        rows = [[*row[:2], shorten(row[2], _SHORT_DESCRIPTION, placeholder=" ...")] for row in rows]
+        rows = [
+            [*row[:2], shorten(str(row[2]), _SHORT_DESCRIPTION, placeholder=" ...")] for row in rows
+        ]
     print_rows(("table", "rows", "description"), rows, output_format)
 
 

@@ -85,7 +85,8 @@ _EFFECTS = (
     ),
     _Topic(
         "limit",
-        "SELECT concat_ws(' ', year, species, upper(kind), name), tonnes FROM {db}.advice.catch_limit",
+        """SELECT concat_ws(' ', year, species, upper(kind), name), tonnes
+        FROM {db}.advice.catch_limit""",
         "t",
     ),
     _Topic(
@@ -151,14 +152,15 @@ def _compare(con: Connection, topic: _Topic, pair: dict[str, str]) -> list[Chang
         FULL JOIN ({topic.query.format(db=pair["after"])}) AS b(subject, value) USING (subject)
         WHERE {differ} ORDER BY subject"""
     ).fetchall()
-    return [Change(topic.name, *row, unit=topic.unit) for row in rows]
+    return [Change(topic.name, subject, old, new, topic.unit) for subject, old, new in rows]
 
 
 def _input_rows(con: Connection, declared: Input, pair: dict[str, str]) -> list[Change]:
     """The rows of one input that differ, matched by key, with the columns that differ."""
     shared = con.execute(
         """SELECT column_name FROM duckdb_columns() WHERE database_name = $1
-        AND schema_name = 'input' AND table_name = $2 AND column_name IN $3 ORDER BY column_index""",
+        AND schema_name = 'input' AND table_name = $2 AND column_name IN $3
+        ORDER BY column_index""",
         [pair["before"], declared.name, [column.name for column in declared.columns]],
     ).fetchall()
     if not shared:

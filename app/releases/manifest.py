@@ -87,8 +87,8 @@ def read_manifest(folder: Path) -> Manifest:
 def altered_files(folder: Path) -> list[str]:
     """A sentence for each file that is not as it was when the release was made."""
     frozen, now = read_manifest(folder).files, _hashes(folder)
+    faults = dict.fromkeys(now, "was added") | dict.fromkeys(frozen, "was altered")
+    faults |= dict.fromkeys(frozen.keys() - now.keys(), "is missing")
     return [
-        f"{file} {'is missing' if file not in now else 'was altered' if file in frozen else 'was added'}."
-        for file in sorted(frozen | now)
-        if frozen.get(file) != now.get(file)
+        f"{file} {faults[file]}." for file in sorted(faults) if frozen.get(file) != now.get(file)
     ]

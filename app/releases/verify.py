@@ -114,7 +114,8 @@ def _differing_rows(
     )
     gaps = [
         f"""coalesce(abs(a.{name} - b.{name}) > {_NEGLIGIBLE}
-            + {tolerance} * greatest(abs(a.{name}), abs(b.{name})), a.{name} IS DISTINCT FROM b.{name})"""
+            + {tolerance} * greatest(abs(a.{name}), abs(b.{name})),
+            a.{name} IS DISTINCT FROM b.{name})"""
         for name in floats
     ]
     return int(

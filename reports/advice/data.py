@@ -51,7 +51,7 @@ def _survey_history(db: Source, working: Working) -> Figure:
             used["survey_year"], used["biomass_t"] / 1000, color=figures.INK, label="Estimate used"
         )
         if threshold_t := working.constants[f"{species}_exceptional_t"]:
-            style = {"color": figures.VERMILION, "linestyle": "--", "linewidth": 1}
+            style: dict[str, Any] = {"color": figures.VERMILION, "linestyle": "--", "linewidth": 1}
             axes.axhline(threshold_t / 1000, label="Exceptional Circumstances threshold", **style)
         axes.set_title(species.capitalize())
         figures.year_axis(axes)
@@ -61,5 +61,5 @@ def _survey_history(db: Source, working: Working) -> Figure:
         canvas,
         "survey-history",
         "The survey estimates used, after those of earlier years as now on record.",
-        f"Bar charts of yearly survey biomass of {listed(working.species)} up to {working.year - 1}.",
+        f"Bar charts of survey biomass of {listed(working.species)} up to {working.year - 1}.",
     )

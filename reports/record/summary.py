@@ -10,10 +10,12 @@ _SERIES = """
     SELECT series, replace(species, '_', ' ') AS species, list(DISTINCT year) AS years,
         string_agg(DISTINCT source, ' and ' ORDER BY source) AS source
     FROM (
-        SELECT 1 AS place, 'Catch, monthly tonnes' AS series, species, year, source FROM catch.tonnes
+        SELECT 1 AS place, 'Catch, monthly tonnes' AS series, species, year, source
+        FROM catch.tonnes
         UNION ALL SELECT 2, 'Catch at age', species, year, source FROM catch.at_age
         UNION ALL SELECT 3, 'Catch at length', species, year, source FROM catch.quarterly_length
-        UNION ALL SELECT 4, 'Survey biomass (' || survey || ')', species, year, source FROM survey.estimate
+        UNION ALL SELECT 4, 'Survey biomass (' || survey || ')', species, year, source
+        FROM survey.estimate
         UNION ALL SELECT 5, 'Recruit numbers', species, year, source FROM survey.recruits
         UNION ALL SELECT 6, 'Survey lengths', species, year, source FROM survey.length
         UNION ALL SELECT 7, 'Survey ages', species, year, source FROM survey.at_age

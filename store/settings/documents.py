@@ -15,6 +15,6 @@ class DocumentSettings(Section):
     date: datetime.date | None = None
     """Date of the documents; by default the day on which the database was built."""
     numbers: dict[str, str] = {}
-    """Document number by file name without its ending (`advice-2008`), or by its start (`advice`)."""
+    """Document numbers, by file (`advice-2008`) or by kind (`advice`)."""
     credit: str | None = None
     """Where the data come from, printed with the provenance."""

@@ -60,7 +60,8 @@ def test_the_diff_names_the_input_row_and_ignores_rounding(project, tmp_path):
         con.execute("UPDATE input.tac_history SET tonnes = 160000 WHERE species = 'sardine'")
         con.execute("UPDATE advice.catch_limit SET tonnes = tonnes * (1 + 1e-13)")
         con.execute(
-            """INSERT INTO catch.monthly_length (species, area, fleet, year, month, length_cm, numbers)
+            """INSERT INTO catch.monthly_length
+            (species, area, fleet, year, month, length_cm, numbers)
             VALUES ('sardine', 'west', 'directed', 2008, 3, 15, 2e6)"""
         )
     row, lengths = compare(project.folder, str(project.database_path), str(other))
@@ -98,7 +99,7 @@ def test_nothing_outdated_is_released_or_printed_as_advice(project, editable):
     with pytest.raises(AgulhasError, match="not built from the inputs"):
         copy.release("next")
     copy.build()
-    with pytest.raises(AgulhasError, match="stale results.*advice rule"):
+    with pytest.raises(AgulhasError, match=r"stale results.*advice rule"):
         copy.release("next")
     with pytest.raises(AgulhasError, match="advice is stale"):
         copy.report()

@@ -19,7 +19,8 @@ READ_EVERYTHING = """
 import sys, duckdb
 assert duckdb.__version__.startswith("1.")
 con = duckdb.connect(sys.argv[1], read_only=True)
-for name in con.execute("SELECT table_schema, table_name FROM information_schema.tables").fetchall():
+tables = con.execute("SELECT table_schema, table_name FROM information_schema.tables").fetchall()
+for name in tables:
     con.execute("FROM {}.{}".format(*name)).fetchall()
 """
 
