@@ -11,8 +11,8 @@ def context(db: Source) -> dict[str, Any]:
     """Everything that someone who reads no further needs."""
     working = read_working(db)
     limits = db.rows(
-        """SELECT description, kind, tonnes, basis FROM advice.catch_limit
-        ORDER BY kind DESC, species DESC, tonnes DESC, name"""
+        """SELECT description, kind, tonnes FROM advice.catch_limit
+        ORDER BY species DESC, kind DESC, tonnes DESC, name"""
     )
     limited = db.values("SELECT DISTINCT species FROM advice.catch_limit WHERE kind = 'tac'")
     exceptional = db.values("SELECT DISTINCT species FROM advice.exceptional ORDER BY 1 DESC")
@@ -22,7 +22,4 @@ def context(db: Source) -> dict[str, Any]:
         "exceptional": exceptional,
         "reasons": db.values("SELECT reason FROM advice.exceptional ORDER BY species DESC, reason"),
         "undecided": [species for species in exceptional if species not in limited],
-        "projected_basis": next(
-            (r["basis"] for r in limits if r["basis"] != working.rule_name), None
-        ),
     }

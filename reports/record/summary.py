@@ -19,6 +19,7 @@ _SERIES = """
         UNION ALL SELECT 5, 'Recruit numbers', species, year, source FROM survey.recruits
         UNION ALL SELECT 6, 'Survey lengths', species, year, source FROM survey.length
         UNION ALL SELECT 7, 'Survey ages', species, year, source FROM survey.at_age
+        WHERE proportion IS NOT NULL
     )
     GROUP BY place, series, species ORDER BY place, series, species
 """
