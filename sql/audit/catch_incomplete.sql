@@ -10,7 +10,12 @@ SELECT
     species AS subject,
     format(
         '{} has {} in {} of its months, in the fishing years {}. {}',
-        species, CASE lacks WHEN 'cutoff' THEN 'lengths but no cut-off' ELSE 'tonnage but no length frequency' END,
+        species,
+        CASE lacks
+            WHEN 'cutoff' THEN 'lengths but no cut-off'
+            WHEN 'landings' THEN 'landing sheets far from the supplied tonnage'
+            ELSE 'tonnage but no length frequency'
+        END,
         sum(months), string_agg(fishing_year, ', ' ORDER BY fishing_year),
         CASE lacks
             WHEN 'cutoff' THEN 'Those years are not split into juveniles and adults; add them to recruit_cutoffs.'

@@ -1,7 +1,22 @@
 -- Months whose catch cannot all be counted by length or by age. A quarter or year that holds one
 -- is left out of the tables of numbers, since part of a catch would pass for the whole.
 -- grain: species, area, fleet, year, month, lacks
-WITH months AS (
+WITH unmatched AS (
+    -- Landing sheets that are far from the supplied tonnage in use are not that month's catch.
+    SELECT tonnes.species, tonnes.year, tonnes.month
+    FROM catch.candidate_tonnes AS tonnes
+    SEMI JOIN catch.model_length AS fish
+        ON tonnes.species = fish.species AND tonnes.year = fish.year AND tonnes.month = fish.month
+        AND fish.source = 'derived'
+    CROSS JOIN setting.catch AS rules
+    GROUP BY tonnes.species, tonnes.year, tonnes.month, rules.tonnage_tolerance
+    HAVING abs(
+        exact_sum(CASE WHEN tonnes.source = 'derived' THEN tonnes.tonnes END)
+        - exact_sum(CASE WHEN tonnes.chosen THEN tonnes.tonnes END)
+    ) > rules.tonnage_tolerance * exact_sum(CASE WHEN tonnes.chosen THEN tonnes.tonnes END)
+),
+
+months AS (
     SELECT
         gap.species,
         CASE
@@ -13,6 +28,9 @@ WITH months AS (
     FROM catch.frequency_gap AS gap
     CROSS JOIN setting.catch AS rules
     WHERE gap.borrowed_month IS NULL
+    UNION
+    SELECT species, 'all', unnest(['directed', 'anchovy_bycatch']), year, month, 'landings'
+    FROM unmatched
     UNION
     SELECT species, area, fleet, year, month, 'cutoff'
     FROM catch.model_length
@@ -29,6 +47,6 @@ SELECT
     months.month,
     months.year + calendar.year_offset AS fishing_year,
     calendar.quarter,
-    months.lacks -- What is missing: lengths or cutoff.
+    months.lacks -- What is missing: lengths, cutoff, or landings that match the supplied tonnage.
 FROM months
 JOIN catch.calendar AS calendar ON months.month = calendar.month

@@ -14,6 +14,6 @@ ANTI JOIN catch.incomplete_month AS incomplete
     AND fish.fishing_year = incomplete.fishing_year
     AND fish.quarter = incomplete.quarter
     AND incomplete.area IN (fish.area, 'all')
-    AND incomplete.lacks = 'lengths' AND incomplete.fleet <> 'anchovy_bycatch'
+    AND incomplete.lacks <> 'cutoff' AND incomplete.fleet <> 'anchovy_bycatch'
 WHERE fish.fleet <> 'anchovy_bycatch'
 GROUP BY fish.species, fish.area, fish.fishing_year, fish.quarter, fish.length_cm

@@ -81,6 +81,8 @@ class CatchSettings(Section):
 
     prefer: Literal["supplied", "derived"] = "supplied"
     """Which to use where a series is both supplied ready-made and derived from raw records."""
+    tonnage_tolerance: float = Field(default=0.05, ge=0)
+    """A raised month counts in numbers only if its landings are this near the supplied tonnage."""
 
     max_landing_t: float = Field(default=5000, gt=0)
     """A landing of one species above this is refused as being in kilograms."""

@@ -21,6 +21,7 @@ INPUTS = {
         anchovy,south,,2001,5,81
         anchovy,south,,2001,7,40.5
         anchovy,west,,2004,1,7
+        anchovy,west,,2006,3,100
         sardine,south,anchovy_bycatch,2001,5,290
         sardine,south,anchovy_bycatch,2012,5,290
         sardine,south,other_bycatch,2012,6,121""",
@@ -37,10 +38,12 @@ INPUTS = {
         sardine,south,other_bycatch,2012,6,10,1e6""",
     "catch": """landing_id,landing_date,pool_area,species,tonnes
         early,2002-05-10,A,anchovy,10
-        late,2002-05-11,B,anchovy,30""",
+        late,2002-05-11,B,anchovy,30
+        part,2006-03-06,A,anchovy,90""",
     "lfreq": """sample_id,landing_id,species,sample_mass_g,length_cm,count
         S1,early,anchovy,1000,8,10
-        S2,late,anchovy,750,8,10""",
+        S2,late,anchovy,750,8,10
+        S3,part,anchovy,810,8,10""",
     "catch_before_survey": "species,area,year,numbers_billion\nsardine,west,2001,0.5",
     "catch_length_proportions": """species,area,year,quarter,length_cm,proportion
         sardine,west,2005,1,10,0.2
@@ -63,7 +66,7 @@ def test_ages_run_from_november_and_weights_sum_to_the_tonnage(rows):
         """SELECT age, numbers_billion, mean_weight_g FROM catch.at_age
         WHERE species = 'anchovy' AND area = 'all' AND year = 2001"""
     ) == [(0, 0.0035, (25 + 162 + 81 + 40.5) / 3.5), (1, 0.001, 242)]
-    assert rows("FROM audit.catch_weight_balance") == []
+    assert rows("SELECT subject FROM audit.catch_weight_balance") == [("anchovy 2006-03",)]
 
 
 def test_a_month_without_a_frequency_scales_a_former_one_or_voids_its_year(rows):
@@ -73,6 +76,12 @@ def test_a_month_without_a_frequency_scales_a_former_one_or_voids_its_year(rows)
     ]
     assert rows("FROM catch.at_age WHERE year = 2004") == []
     assert rows("SELECT count(*) FROM audit.finding WHERE message LIKE '%years 2004.%'") == [(1,)]
+
+
+def test_landings_that_are_only_part_of_the_supplied_tonnage_give_no_numbers(rows):
+    assert rows("SELECT count(*) FROM catch.raised_detail WHERE year = 2006") == [(1,)]
+    assert rows("FROM catch.at_age WHERE year = 2006") == []
+    assert rows("FROM catch.quarterly_length WHERE year = 2006") == []
 
 
 def test_catch_before_the_survey_uses_the_skippers_share_or_the_days_own_landings(rows):
@@ -97,8 +106,9 @@ def test_a_supplied_series_is_preferred_and_compared(rows):
         """SELECT numbers_billion, source FROM catch.before_survey
         WHERE species = 'sardine' AND year = 2001"""
     ) == [(0.5, "supplied")]
-    assert rows("SELECT subject, severity FROM audit.catch_supplied_and_derived") == [
-        ("sardine billions before the survey", "warning")
+    assert rows("SELECT subject, severity FROM audit.catch_supplied_and_derived ORDER BY 1") == [
+        ("anchovy tonnes", "warning"),
+        ("sardine billions before the survey", "warning"),
     ]
 
 

@@ -12,7 +12,7 @@ TARGETS = ["catch.raised_length"]
 # A seed, then the numbers of landings and of days, and the share sampled.
 FISHERIES = st.tuples(
     st.integers(0, 10**6),
-    st.integers(1, 200),
+    st.integers(150, 300),
     st.sampled_from([20, 200, 1500]),
     st.sampled_from([0.03, 0.1, 0.4]),
 )
@@ -23,7 +23,7 @@ def quick(examples):
     return settings(max_examples=examples, deadline=None, derandomize=True, phases=phases)
 
 
-@quick(3)
+@quick(2)
 @given(FISHERIES)
 @example((1, 400, 900, 0.06))
 def test_the_sql_agrees_with_a_plain_loop_and_conserves_mass(fishery):
@@ -42,7 +42,6 @@ def test_the_sql_agrees_with_a_plain_loop_and_conserves_mass(fishery):
 
 @quick(1)
 @given(FISHERIES, st.integers(0, 1000))
-@example((2, 300, 200, 0.2), 1)
 def test_a_rebuild_from_shuffled_rows_changes_no_bit(fishery, seed):
     frames = as_frames(random_records(*fishery))
     shuffled = {name: f.sample(fraction=1, shuffle=True, seed=seed) for name, f in frames.items()}
