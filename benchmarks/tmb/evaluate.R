@@ -1,0 +1,32 @@
+# Rscript evaluate.R LIBRARY PROBLEM OUTPUT: tapes the template in each way that the problem lists,
+# and writes one line for each: its CPU seconds, then the objective and gradient at every point.
+arguments <- commandArgs(trailingOnly = TRUE)
+dyn.load(TMB::dynlib(arguments[1]))
+problem <- dget(arguments[2])
+invisible(TMB::config(optimize.instantly = 1, nthreads = 1, DLL = "sardine"))
+
+cpu_seconds <- function(work) sum(system.time(work)[c("user.self", "sys.self")])
+
+tape <- function(variant) {
+  model <- TMB::MakeADFun(
+    c(problem$data, variant[c("cdf_atomic", "matmul_atomic")]), problem$parameters,
+    DLL = "sardine", silent = TRUE
+  )
+  stopifnot(identical(unique(names(model$par)), names(problem$parameters)))
+  if (variant$fused) TMB:::TransformADFunObject(model$env$ADFun, "fuse_and_replay")
+  model
+}
+
+# One forward and one reverse sweep. Under CppAD, fn() then gr() would sweep forward twice.
+evaluate <- function(model, values) {
+  c(model$env$f(values, order = 0), model$env$f(values, order = 1, doforward = 0))
+}
+
+lines <- lapply(problem$variants, function(variant) {
+  taping <- cpu_seconds(model <- tape(variant))
+  answers <- apply(problem$checked, 1, evaluate, model = model)
+  timed <- asplit(problem$timed, 1)
+  rounds <- replicate(problem$rounds, cpu_seconds(for (values in timed) evaluate(model, values)))
+  paste(sprintf("%.17g", c(taping, min(rounds) / length(timed), answers)), collapse = " ")
+})
+writeLines(unlist(lines), arguments[3])
