@@ -196,3 +196,29 @@ def test_repeated_surveys_are_unbiased_and_their_cv_matches_the_spread():
     assert reported == approx(spread, rel=0.12)  # Three standard errors of a spread.
     numbers = mapping(con, "SELECT length_cm, avg(numbers) FROM survey.length GROUP BY ALL")
     assert numbers == approx(dict(classes.rows()), rel=0.05)
+
+
+def test_one_coast_of_a_biomass_survey_does_not_pass_for_the_stock():
+    inputs = {
+        "species": SPECIES,
+        "strata": """survey,year,stratum,area,area_nmi2
+            november,2000,A,west,100
+            november,2000,B,south,100
+            november,2001,A,west,100""",
+        "acoustic_intervals": f"""{INTERVAL_HEADER},density_g_m2
+            november,2000,A,1,1,1,sardine,T,10
+            november,2000,B,2,1,1,sardine,T,30
+            november,2001,A,1,1,1,sardine,T,10""",
+        "trawl_lengths": """survey,year,trawl,species,length_cm,count
+            november,2000,T,sardine,9.5,10
+            november,2001,T,sardine,9.5,10""",
+    }
+    totals = "SELECT year, biomass_t FROM survey.estimate WHERE area = 'all'"
+    con = build_tables(inputs, targets=["audit.survey_coasts_and_total"])
+    assert mapping(con, totals) == approx({2000: tonnes(40, 100)})
+    (message,) = findings(con, "survey_coasts_and_total")
+    assert "2001 lacks a coast" in message
+
+    inputs["strata"] = inputs["strata"].replace("south", "west")
+    con = build_tables(inputs, targets=["survey.estimate"])
+    assert mapping(con, totals) == approx({2000: tonnes(40, 100), 2001: tonnes(10, 100)})
