@@ -26,10 +26,12 @@ _SURVEYS = """
     ORDER BY year DESC, area = 'west' DESC, area = 'all' DESC
 """
 # Bycatch with anchovy is of the year's recruits, which were not in last November's biomass.
+# A coast's catch is unknown while any of the rest is not split by coast.
 _CATCH = """
     SELECT coalesce(fsum(tonnes) FILTER (fleet <> 'anchovy_bycatch' AND $area IN (area, 'all')), 0)
     FROM catch.annual WHERE species = $species AND year = $year
     HAVING bool_or(area <> 'all' OR $area = 'all')
+        AND bool_and(area <> 'all' OR $area = 'all' OR fleet = 'anchovy_bycatch' OR tonnes = 0)
 """
 _ASSESSED = """
     SELECT 1000 * fsum(numbers_billion * mean_weight_g) FROM assessment.numbers_at_age

@@ -6,10 +6,16 @@ WITH landed AS (
     GROUP BY species, area, year
 ),
 
--- A record may give a species' catch only as numbers and weights at age.
+-- Landed tonnes filed under `all` are those of no known coast, and add to the coasts'.
+-- A record may give a species' catch only as numbers and weights at age, where `all` is the total.
 by_area AS (
+    SELECT species, 'all' AS area, year, exact_sum(catch_t) AS catch_t
+    FROM landed
+    GROUP BY species, year
+    UNION ALL
     SELECT species, area, year, catch_t
     FROM landed
+    QUALIFY area <> 'all' AND NOT bool_or(area = 'all' AND catch_t > 0) OVER (PARTITION BY species, year)
     UNION ALL
     SELECT species, area, year, 1000 * exact_sum(numbers_billion * mean_weight_g)
     FROM catch.at_age

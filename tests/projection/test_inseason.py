@@ -4,8 +4,9 @@ from pathlib import Path
 
 import pytest
 from pypdf import PdfReader
-from support import cli
+from support import PUBLISHED, build_tables, cli
 
+from agulhas.app.inseason import Season
 from agulhas.model.inseason import growth_times_survival
 
 EXPECTED = Path(__file__).parent / "expected" / "exploitation_2016.csv"
@@ -92,3 +93,21 @@ def test_a_season_with_no_recorded_catch_is_not_taken_as_unfished(published_fitt
     )
     assert outcome.exit_code == 2
     assert "Give --catch-t" in outcome.stderr
+
+
+def test_a_coast_has_no_catch_so_far_if_some_is_not_split_by_coast():
+    inputs = {
+        "species": (PUBLISHED / "species.csv").read_text(),
+        "catch_tonnes": """species,area,fleet,year,month,tonnes
+            sardine,all,directed,2000,1,900
+            sardine,west,directed,2000,2,100
+            sardine,all,anchovy_bycatch,2001,1,7
+            sardine,west,directed,2001,2,50""",
+    }
+    con = build_tables(inputs, targets=["catch.annual", "survey.estimate"])
+
+    def catch_t(area, year):
+        season = Season("sardine", area, year, None, None, None, 1.0, None, 1.0)
+        return season._filled(con, "november", "base", None).catch_t
+
+    assert [catch_t("all", 2000), catch_t("west", 2000), catch_t("west", 2001)] == [1000, None, 50]

@@ -126,6 +126,21 @@ def test_limits_that_do_not_add_up_are_named(old, new, message):
         parse_settings(CHOICE_2019.replace(old, new))
 
 
+def against_predation(inputs, losses):
+    """The predation tables, for SQL rows of species, area, year and tonnes lost."""
+    con = build_tables(inputs, targets=[])
+    con.execute(
+        f"""INSERT INTO assessment.series (run, quantity, species, area, year, estimate)
+        SELECT 'base', 'predation_t', * FROM (VALUES {losses})"""
+    )
+    for (macro,) in con.execute(
+        "SELECT function_name FROM duckdb_functions() WHERE database_name = 'temp'"
+    ).fetchall():
+        con.execute(f"DROP MACRO {macro}")
+    SqlRunner(con, load_library()).run_for(["assessment.regional_catch_to_predation"])
+    return con
+
+
 def test_catch_against_predation_overall_by_component_and_by_region():
     inputs = {
         "species": (PUBLISHED / "species.csv").read_text(),
@@ -141,21 +156,33 @@ def test_catch_against_predation_overall_by_component_and_by_region():
             sardine,north,2000,0.25,0.5
             sardine,north,2001,0,0.5""",
     }
-    con = build_tables(inputs, targets=[])
-    con.execute(
-        """INSERT INTO assessment.series (run, quantity, species, area, year, estimate)
-        SELECT 'base', 'predation_t', * FROM (VALUES
-            ('sardine', 'all', 2000, 1000), ('sardine', 'west', 2000, 600),
-            ('sardine', 'all', 2001, 500), ('sardine', 'south', 2001, 100),
-            ('sardine', 'all', 2002, 500), ('anchovy', 'all', 2000, 80000))"""
+    con = against_predation(
+        inputs,
+        """('sardine', 'all', 2000, 1000), ('sardine', 'west', 2000, 600),
+        ('sardine', 'all', 2001, 500), ('sardine', 'south', 2001, 100),
+        ('sardine', 'all', 2002, 500), ('anchovy', 'all', 2000, 80000)""",
     )
-    for (macro,) in con.execute(
-        "SELECT function_name FROM duckdb_functions() WHERE database_name = 'temp'"
-    ).fetchall():
-        con.execute(f"DROP MACRO {macro}")
-    SqlRunner(con, load_library()).run_for(["assessment.regional_catch_to_predation"])
     ratios = "SELECT catch_to_predation FROM assessment.{} ORDER BY species, year, {}"
     found = con.execute(ratios.format("catch_to_predation", "area")).fetchall()
     assert found == [(0.25,), (0.2,), (0.2,), (0.1,), (0.0,), (None,)]
     regional = con.execute(ratios.format("regional_catch_to_predation", "region")).fetchall()
     assert regional == [(0.4,), (None,)]
+
+
+def test_tonnes_without_a_coast_add_to_those_with_one():
+    inputs = {
+        "species": (PUBLISHED / "species.csv").read_text(),
+        "catch_tonnes": """species,area,fleet,year,month,tonnes
+            sardine,all,directed,1999,12,10
+            sardine,west,directed,2000,5,100
+            sardine,south,directed,2000,5,90""",
+        "catch_at_age": """species,area,year,age,numbers_billion,mean_weight_g
+            anchovy,west,2000,0,2,5
+            anchovy,south,2000,0,1,10""",
+    }
+    con = against_predation(
+        inputs,
+        "('sardine', 'all', 2000, 1), ('sardine', 'west', 2000, 1), ('anchovy', 'all', 2000, 1)",
+    )
+    found = con.execute("SELECT catch_t FROM assessment.catch_to_predation ORDER BY species, area")
+    assert found.fetchall() == [(20_000,), (200,), (None,)]
