@@ -14,7 +14,7 @@ from ..store import meta
 from ..store.errors import count_of
 from ..store.format import FORMAT_VERSION
 from ..store.progress import notice, warn
-from ..store.settings import Settings
+from ..store.settings import SETTINGS_NAME, Settings
 from ..store.settings.tables import store_settings
 from ..store.tables import fetch_rows, fetch_value, insert_rows
 from ..store.trace import mark_stale, utc_now
@@ -37,7 +37,8 @@ class Sources:
     def of(cls, folder: Path, settings: Settings) -> "Sources":
         """Hash a project as it is on disk now."""
         inputs = sorted(input_files(folder / INPUTS_FOLDER, settings))
-        recipe = settings.model_dump_json(exclude={"documents"})
+        # Only what the user wrote, so that a later version's new defaults count as no edit.
+        recipe = settings.model_dump_json(exclude={"documents"}, exclude_unset=True)
         recipe += _hash_files(sql_files(folder / SQL_FOLDER))
         return cls(_hash_files(inputs) if inputs else None, sha256(recipe.encode()).hexdigest())
 
@@ -48,6 +49,19 @@ class Sources:
             and self.inputs_sha256 in (None, row["inputs_sha256"])
             for row in fetch_rows(con, "FROM meta.database")
         )
+
+
+def is_outdated(con: Connection, folder: Path, settings: Settings) -> bool:
+    """Whether the project's files have moved on from the database; if so, a warning says so."""
+    sources = Sources.of(folder, settings)
+    database_alone = sources.inputs_sha256 is None and not (folder / SETTINGS_NAME).exists()
+    if database_alone or sources.built(con):
+        return False
+    warn(
+        "Inputs or settings have changed since the database was built, so what follows is out of "
+        "date. Run `agulhas run`."
+    )
+    return True
 
 
 def _hash_files(paths: list[Path]) -> str:

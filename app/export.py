@@ -10,7 +10,7 @@ from ..reports.source import Source
 from ..reports.workbook import write_raised_lengths, write_tables
 from ..store.catalogue import find_table
 from ..store.errors import UsageError
-from ..store.progress import warn
+from ..store.query import warn_of_stale_results
 
 FORMATS = ("xlsx", "csv", "parquet")
 
@@ -24,8 +24,7 @@ def export_tables(
     db = Source(con)
     tables = [find_table(con, name) for name in names] or default_tables(con)
     simulated = db.value("SELECT simulated FROM meta.database")
-    for result in db.rows("SELECT kind, name FROM meta.result WHERE stale ORDER BY ALL"):
-        warn(f"The {result['kind']} {result['name']} is stale, and is exported as it is.")
+    warn_of_stale_results(con)
     folder.mkdir(parents=True, exist_ok=True)
     if file_format != "xlsx":
         return write_files(con, tables, file_format, folder, simulated)

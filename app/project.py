@@ -185,9 +185,11 @@ class Project:
         self, tables: Sequence[str] = (), file_format: str = "xlsx", folder: Path | None = None
     ) -> list[Path]:
         """Write tables (by default the main results) as xlsx, csv or parquet."""
+        from .build import is_outdated
         from .export import export_tables
 
         if folder is None:
             database.refuse_release(self.folder)
         with self.reading() as con:
+            is_outdated(con, self.folder, self.settings)
             return export_tables(con, tables, file_format, folder or self.folder / "exports")

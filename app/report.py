@@ -4,6 +4,7 @@ import pickle
 from collections.abc import Iterator, Sequence
 from concurrent.futures import CancelledError
 from contextlib import closing, contextmanager, suppress
+from dataclasses import replace
 from pathlib import Path
 from threading import Thread
 from typing import TYPE_CHECKING
@@ -13,7 +14,7 @@ from ..model.jobs.local import LocalWorkers, ThisProcess, usable_cores
 from ..model.jobs.pool import Workers
 from ..store import database
 from ..store.errors import ReportError
-from ..store.progress import track, warn
+from ..store.progress import track
 
 if TYPE_CHECKING:
     from ..reports.document import Document
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
 
 # A project has about five documents, and each worker holds some 400 MB.
 _MOST_WORKERS = 4
+_OUTDATED_BANNER = "OUT OF DATE: inputs or settings have changed"
 
 
 @contextmanager
@@ -57,18 +59,15 @@ def write_reports(
     """Render documents from the database as it stands."""
     from ..reports.publish import imprint_of, list_documents
     from ..reports.source import Source
-    from .build import Sources
+    from .build import is_outdated
 
     database.refuse_release(project.folder)
     settings = project.settings
     with project.reading() as con:
         documents = list_documents(Source(con), kinds)
         imprint = imprint_of(Source(con), settings.documents, project.folder)
-        if not Sources.of(project.folder, settings).built(con):
-            warn(
-                "Inputs or settings have changed since the database was built, and these "
-                "documents do not show that. Run `agulhas run` to bring them up to date."
-            )
+        if is_outdated(con, project.folder, settings):
+            documents = [replace(d, banners=[_OUTDATED_BANNER, *d.banners]) for d in documents]
     jobs = [Job(_render, (project, document, imprint, html)) for document in documents]
     finished = (workers if len(jobs) > 1 else ThisProcess()).run(jobs, _ignore_progress)
     replies = sorted(track(finished, "Rendering documents", len(jobs)))

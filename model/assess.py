@@ -108,6 +108,15 @@ def load_fit(
     return StoredFit(species, run, problem, mode)
 
 
+def depend_on_fit(trace: Trace, species: str, run: str) -> None:
+    """Go stale with a fit, also when new code finds another mode from the same data."""
+    trace.result("fit", f"{species}/{run}")
+    trace.rows(
+        "SELECT round(objective, 4) FROM assessment.run WHERE species = ? AND run = ?",
+        [species, run],
+    )
+
+
 def _read_problem(trace: Trace, settings: Settings, species: str, run: str) -> Problem:
     trace.settings(f"assessment.{species}.runs.{run}")
     reader = import_module(f".{species}.tables", __package__)

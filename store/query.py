@@ -1,5 +1,6 @@
 """Users' own queries, which may read anything and change nothing."""
 
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -8,6 +9,7 @@ from duckdb import DuckDBPyConnection as Connection
 from duckdb import StatementType
 
 from .errors import AgulhasError
+from .progress import warn
 from .tables import Parameters
 
 
@@ -20,9 +22,18 @@ def user_query(
         statements = con.extract_statements(sql)
         if not statements or not all(_only_reads(con, each) for each in statements):
             raise AgulhasError("Only a query can be run here: the database is read-only.")
+        if re.search("assessment|advice", sql, re.IGNORECASE):
+            warn_of_stale_results(con)
         yield con.sql(sql, params=parameters)
     except duckdb.Error as error:
         raise AgulhasError(f"The query failed. {error}") from error
+
+
+def warn_of_stale_results(con: Connection) -> None:
+    """Name the stored results that are older than their data."""
+    stale = con.execute("SELECT kind || ' ' || name FROM meta.result WHERE stale ORDER BY 1")
+    if names := [name for (name,) in stale.fetchall()]:
+        warn(f"These stored results are stale: {', '.join(names)}.")
 
 
 def _only_reads(con: Connection, statement: duckdb.Statement) -> bool:

@@ -13,7 +13,12 @@ def code_version() -> str:
     from .. import __version__
 
     digest = sha256()
-    for folder, pattern in (("etl", "*.py"), ("sql", "*.sql"), ("model", "*.py")):
+    for folder, pattern in (
+        ("store", "*.py"),
+        ("etl", "*.py"),
+        ("sql", "*.sql"),
+        ("model", "*.py"),
+    ):
         for path in sorted((PACKAGE_ROOT / folder).rglob(pattern)):
             digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
     return f"{__version__}+{digest.hexdigest()[:10]}"

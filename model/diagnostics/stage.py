@@ -12,7 +12,7 @@ from ...store.settings import Settings
 from ...store.settings.diagnostics import DiagnosticSettings
 from ...store.tables import Row, fetch_rows
 from ...store.trace import Trace, forget
-from ..assess import StoredFit, fitted_runs, load_fit
+from ..assess import StoredFit, depend_on_fit, fitted_runs, load_fit
 from ..jobs.pool import Pool
 from . import hindcast, jitter, profile, residuals, retrospective, self_test
 from .study import Study, Subject
@@ -122,12 +122,7 @@ def _run_check(con: Connection, name: str, study: Study) -> None:
 
 def _trace(con: Connection, name: str, study: Study) -> Trace:
     fit, trace = study.fit, Trace(con, name, study.fit.name)
-    trace.result("fit", fit.name)
-    # New code can find another mode from the same data.
-    trace.rows(
-        "SELECT round(objective, 4) FROM assessment.run WHERE run = $run AND species = $species",
-        fit.key,
-    )
+    depend_on_fit(trace, fit.species, fit.run)
     for key in CHECKS[name].SETTINGS:
         trace.settings(f"diagnostics.{key}")
     if name == "profile":

@@ -20,7 +20,7 @@ from ...store.settings.projection import (
 )
 from ...store.tables import Row, delete_rows, fetch_rows
 from ...store.trace import Trace, forget
-from ..assess import StoredFit, load_fit
+from ..assess import StoredFit, depend_on_fit, load_fit
 from ..posterior.draws import load_draws
 from . import starts, storage
 from .cases import Case, build_cases, runs_named, suit_defaults
@@ -98,7 +98,7 @@ def _load_fits(
         if run not in known:
             hint = suggest(run, known) or f" The settings have: {', '.join(known)}."
             raise SettingsError(f"[projection] names a sardine run {run!r}; there is none.{hint}")
-        job.trace.result("fit", f"sardine/{run}")
+        depend_on_fit(job.trace, "sardine", run)
     stored = job.trace.rows(
         "SELECT last_year FROM assessment.run WHERE species = 'sardine' AND run = ?", runs[:1]
     )

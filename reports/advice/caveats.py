@@ -7,13 +7,19 @@ from .working import read_working
 
 
 def context(db: Source) -> dict[str, Any]:
-    """Data that were lacking or have since been revised, and constants left unset."""
+    """Data that were lacking, queried by an audit or since revised, and constants left unset."""
     working = read_working(db)
     return {
         "working": working,
         "lacking": [
             species for species in ("sardine", "anchovy") if species not in working.species
         ],
+        "findings": db.values(
+            """SELECT message FROM audit.finding
+            WHERE severity = 'warning' AND check_name LIKE 'survey%' AND contains(subject, ?)
+            ORDER BY check_name, subject, message""",
+            [str(working.year - 1)],
+        ),
         "revisions": db.rows(
             """SELECT species, used.biomass_t AS used_t, latest.biomass_t AS latest_t
             FROM advice.rule_input AS used JOIN survey.estimate AS latest USING (species)

@@ -3,6 +3,7 @@ import shutil
 
 import duckdb
 import pytest
+from pypdf import PdfReader
 from support import cli
 
 from agulhas import AgulhasError, Project
@@ -98,7 +99,11 @@ def test_nothing_outdated_is_released_or_printed_as_advice(project, editable):
     replace_in(copy.folder / "inputs" / "tac_history.csv", "162436", "160000")
     with pytest.raises(AgulhasError, match="not built from the inputs"):
         copy.release("next")
+    (advice,) = copy.report(["advice"])
+    assert all("OUT OF DATE" in page.extract_text() for page in PdfReader(advice).pages)
     copy.build()
+    queried = cli("sql", "FROM advice.catch_limit", "--project", copy.folder)
+    assert "stale: advice rule" in queried.stderr
     with pytest.raises(AgulhasError, match=r"stale results.*advice rule"):
         copy.release("next")
     with pytest.raises(AgulhasError, match="advice is stale"):
