@@ -77,7 +77,7 @@ def share_before_survey(survey_months: float) -> Array:
     return np.clip(survey_months - months_after_1_may, 0, 1) * (months_after_1_may >= 0)
 
 
-def long_frame(values: Array, name: str, **axes: ArrayLike) -> pl.DataFrame:
+def long_frame(values: np.ndarray, name: str, **axes: ArrayLike) -> pl.DataFrame:
     """One row for each positive cell, labelled by the axes in order."""
     cells = np.nonzero(values > 0)
     labels = {

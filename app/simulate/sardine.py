@@ -220,7 +220,7 @@ def _maturity(year: int) -> Array:
 
 def _series(november: Array, drivers: Drivers) -> dict[tuple[str, str], Array]:
     tonnes = november * WEIGHT.grams * TONNES_PER_BILLION_GRAMS
-    maturity = np.array([_maturity(year) for year in NOVEMBERS])
+    maturity = np.array([_maturity(year) for year in NOVEMBERS.tolist()])
     by_area = {
         "biomass_t": tonnes.sum(axis=(2, 3)),
         "spawning_biomass_t": np.einsum("yjal,yl->yj", tonnes[:, :, 1:], maturity),

@@ -39,8 +39,8 @@ def draw_points(axes: Axes, x: np.ndarray, y: np.ndarray, label: str, size: floa
 def draw_stems(axes: Axes, x: np.ndarray, low: Any, high: Any, **style: Any) -> None:
     """Upright lines, as for intervals, residuals or bars."""
     ends = np.column_stack(np.broadcast_arrays(low, high, np.nan)).ravel()
-    plain = {"color": GREY, "linewidth": 0.6, "linestyle": "-", "solid_capstyle": "butt"}
-    axes.plot(np.repeat(x, 3), ends, **plain | style)
+    plain: dict[str, Any] = {"color": GREY, "linewidth": 0.6, "linestyle": "-"}
+    axes.plot(np.repeat(x, 3), ends, solid_capstyle="butt", **plain | style)
 
 
 def fit_amount_axis(axes: Axes, label: str, largest: float) -> bool:
