@@ -1,10 +1,12 @@
 """Check the sardine objective and gradient against an independent TMB model, and time both.
 
-    python benchmarks/sardine_speed.py [--calls 100 --rounds 5]
+    python benchmarks/sardine_speed.py [--calls 50 --rounds 5 --skip-compile-time]
 
 The data are simulated: 1984-2018, two components, all five likelihood terms. TMB is timed under
 both of its frameworks and in every variant of tmb/runner.py, and `speedup` is over the fastest.
-Times are CPU times on one thread, from the best round. Exits with 1 if the models disagree.
+`speedup_over_built_in_functions` leaves out the variants whose normal CDF has its own compiled
+derivative. Times are CPU times on one thread, from the best round of one forward and one reverse
+sweep at each point. Exits with 1 if the models disagree.
 """
 
 import argparse
@@ -91,7 +93,7 @@ def numba_compile_seconds() -> float:
 
 def read_options() -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--calls", type=int, default=100, help="timed calls in a round")
+    parser.add_argument("--calls", type=int, default=50, help="timed calls in a round")
     parser.add_argument("--rounds", type=int, default=5)
     parser.add_argument("--skip-compile-time", action="store_true", help="of the Numba kernels")
     options = parser.parse_args()
@@ -112,12 +114,13 @@ def main() -> None:
         "timed": timed[:, free],
         "rounds": options.rounds,
     }
-    timings, compile_seconds = [], {}
+    timings, rounds, compile_seconds = [], [], {}
     for framework in FRAMEWORKS:
         library, compile_seconds[framework] = compile_template(framework, version)
         timings += time_variants(framework, library, exported)
-    seconds = min(seconds_per_call(problem, timed) for _ in range(options.rounds))
-    differences = compare(problem, points, timings)
+        # In turn with TMB, so that a busy spell on the machine does not fall on one side only.
+        rounds += [seconds_per_call(problem, timed) for _ in range(options.rounds)]
+    seconds, differences = min(rounds), compare(problem, points, timings)
 
     fastest = min(timings, key=lambda each: each.seconds)
     built_in = min(each.seconds for each in timings if not each.variant.cdf_atomic)

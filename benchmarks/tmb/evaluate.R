@@ -22,11 +22,15 @@ evaluate <- function(model, values) {
   c(model$env$f(values, order = 0), model$env$f(values, order = 1, doforward = 0))
 }
 
-lines <- lapply(problem$variants, function(variant) {
-  taping <- cpu_seconds(model <- tape(variant))
-  answers <- apply(problem$checked, 1, evaluate, model = model)
-  timed <- asplit(problem$timed, 1)
-  rounds <- replicate(problem$rounds, cpu_seconds(for (values in timed) evaluate(model, values)))
-  paste(sprintf("%.17g", c(taping, min(rounds) / length(timed), answers)), collapse = " ")
+models <- list()
+taping <- sapply(problem$variants, function(variant) {
+  cpu_seconds(models[[length(models) + 1]] <<- tape(variant))
 })
-writeLines(unlist(lines), arguments[3])
+answers <- sapply(models, function(model) apply(problem$checked, 1, evaluate, model = model))
+
+# Each round visits every variant, so that a busy spell on the machine does not single one out.
+timed <- asplit(problem$timed, 1)
+time_round <- function(model) cpu_seconds(for (values in timed) evaluate(model, values))
+rounds <- replicate(problem$rounds, sapply(models, time_round))
+figures <- rbind(taping, apply(rounds, 1, min) / length(timed), answers)
+write(sprintf("%.17g", figures), arguments[3], ncolumns = nrow(figures))
