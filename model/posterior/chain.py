@@ -1,5 +1,6 @@
 """Runs one Markov chain with nutpie. This is what a worker does."""
 
+import math
 import time
 import warnings
 from importlib import import_module
@@ -90,11 +91,7 @@ def _nuts(leg: Leg, sampling: SamplingSettings, transitions: int) -> tuple[np.nd
     """Unbounded points [transition, coordinate] after the warm-up."""
     nutpie, started = import_extra("nutpie"), time.process_time()
     seed = np.random.SeedSequence([sampling.seed, leg.chain, leg.stage]).generate_state(1)
-    tuning: dict[str, Any] = {"tune": sampling.warmup, "target_accept": sampling.target_acceptance}
-    discarded = 0
-    if leg.step_size:
-        # nutpie insists on one transition of tuning, which is too few to alter the metric.
-        tuning, discarded = {"tune": 1, "step_size_adapt_method": repr(leg.step_size)}, SETTLING
+    tuning, discarded = _tuning(leg, sampling), SETTLING if leg.step_size else 0
     trace = nutpie.sample(
         _model(nutpie, leg, tuning["tune"] + discarded + transitions),
         chains=1,
@@ -113,6 +110,19 @@ def _nuts(leg: Leg, sampling: SamplingSettings, transitions: int) -> tuple[np.nd
         evaluations=int(statistics["n_steps"].sum() + trace.warmup_sample_stats["n_steps"].sum()),
         seconds=time.process_time() - started,
     )
+
+
+def _tuning(leg: Leg, sampling: SamplingSettings) -> dict[str, Any]:
+    if leg.step_size is None:
+        return {"tune": sampling.warmup, "target_accept": sampling.target_acceptance}
+    # The many normal directions turn back after half a period, and would end a trajectory before
+    # the few curved ones had moved. A whole period gives those more for the same gradients.
+    depth = math.ceil(math.log2(2 * math.pi / leg.step_size))
+    return {
+        "tune": 1,  # nutpie insists on one transition, which is too few to alter the metric.
+        "step_size_adapt_method": repr(leg.step_size),
+        "mindepth": min(depth, sampling.max_tree_depth),
+    }
 
 
 def _model(nutpie: ModuleType, leg: Leg, transitions: int) -> Any:

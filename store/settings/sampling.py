@@ -12,11 +12,11 @@ class SamplingSettings(Section):
     """Number of Markov chains. They share all the cores, or a cluster."""
     draws: int = Field(default=1250, ge=10)
     """Draws that each chain keeps."""
-    thin: int = Field(default=2, ge=1)
+    thin: int = Field(default=1, ge=1)
     """Transitions for each draw kept. Raising it lengthens the chains but not the tables."""
     warmup: int = Field(default=150, ge=20)
     """Transitions in which each chain finds the posterior, before the first pilot."""
-    pilot_draws: int = Field(default=150, ge=10)
+    pilot_draws: int = Field(default=100, ge=10)
     """Draws of each chain in each pilot, the short runs that set the metric and step size."""
     max_pilots: int = Field(default=6, ge=1)
     """Pilots repeat with smaller steps until few transitions diverge, at most this often."""

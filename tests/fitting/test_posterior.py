@@ -27,7 +27,7 @@ from agulhas.store.tables import fetch_rows, fetch_value
 pytest.importorskip("nutpie")
 
 SHORT = (
-    "[sampling]\nchains = 3\ndraws = 30\nthin = 1\nwarmup = 40\npilot_draws = 20\nmax_pilots = 1"
+    "[sampling]\nchains = 3\ndraws = 30\nwarmup = 40\npilot_draws = 20\nmax_pilots = 1"
 )
 SETTINGS = parse_settings(SHORT)
 
@@ -46,7 +46,7 @@ def test_a_known_posterior_is_recovered(tmp_path):
     precision[:2, :2] = np.linalg.inv([[1e-4, 0.099], [0.099, 100]])
     problem = Quadratic(blocks, [1, -2, 0, 0, -1, 0, 1], precision)
     target = Target.at_mode(problem, find_mode(problem).values)
-    sampling = SamplingSettings(chains=2, draws=3000, thin=1, warmup=60, pilot_draws=60)
+    sampling = SamplingSettings(chains=2, draws=1500, thin=2, warmup=60, pilot_draws=60)
     with open_pool(tmp_path, workers=1) as pool:
         chain = run_chain(tune(pool, target, sampling)[0], sampling)
     known = {
@@ -101,7 +101,7 @@ def verdict_on(draws, divergences=0):
 def test_the_verdict_names_what_did_not_mix():
     draws = np.random.default_rng(1).normal(size=(4, 500, 2))
     assert verdict_on(draws)["converged"]
-    assert "40 of 4,000 transitions diverged" in verdict_on(draws, divergences=10)["verdict"]
+    assert "20 of 2,000 transitions diverged" in verdict_on(draws, divergences=5)["verdict"]
     draws[0, :, 1] += 1
     verdict = verdict_on(draws)
     assert not verdict["converged"] and "good" not in verdict["verdict"]
