@@ -18,7 +18,7 @@ from ..store.catalogue import find_table
 from ..store.errors import UsageError, suggest
 from ..store.format import table_columns
 from ..store.tables import fetch_rows, quote_table
-from .sql_model import tables_read_by
+from .parsing import tables_read_by
 
 
 @dataclass(frozen=True, order=True)

@@ -2,14 +2,11 @@
 
 import re
 from dataclasses import dataclass
-from functools import cache
 from pathlib import Path
-
-import sqlglot
-from sqlglot import exp
 
 from ..store.errors import SqlModelError
 from ..store.version import PACKAGE_ROOT
+from .parse_cache import ParseCache
 
 BUILT_IN_FOLDER = PACKAGE_ROOT / "sql"
 SEVERITIES = ("error", "warning", "notice")
@@ -39,34 +36,6 @@ class SqlModel:
         return {name: text.strip() for name, text in _DESCRIBED_COLUMN.findall(self.sql)}
 
 
-def tables_read_by(query: exp.Expr) -> tuple[str, ...]:
-    """The tables that a query names, leaving out its own CTEs and table functions."""
-    own = {cte.alias.lower() for cte in query.find_all(exp.CTE)}
-    names = (
-        f"{table.db}.{table.name}".lstrip(".").lower()
-        for table in query.find_all(exp.Table)
-        if isinstance(table.this, exp.Identifier)
-    )
-    return tuple(dict.fromkeys(name for name in names if name not in own))
-
-
-def _parse_query(sql: str, file: str) -> exp.Expr:
-    try:
-        parsed = sqlglot.parse(sql, dialect="duckdb")
-    except sqlglot.ParseError as error:
-        fault = error.errors[0]
-        raise SqlModelError(
-            f"{file}, line {fault['line']}: cannot read the SQL near {fault['highlight']!r}: "
-            f"{fault['description']}"
-        ) from error
-    except sqlglot.TokenError as error:
-        raise SqlModelError(f"{file}: cannot read the SQL: {error}") from error
-    statements = [each for each in parsed if each and not isinstance(each, exp.Semicolon)]
-    if len(statements) != 1 or not isinstance(statements[0], exp.Query | exp.Pivot):
-        raise SqlModelError(f"{file}: expected exactly one SELECT.")
-    return statements[0]
-
-
 def _header(sql: str) -> tuple[str, dict[str, str]]:
     prose, options = [], {}
     for line in sql.lstrip().splitlines():
@@ -80,8 +49,7 @@ def _header(sql: str) -> tuple[str, dict[str, str]]:
     return " ".join(prose), options
 
 
-@cache
-def parse_model(name: str, sql: str) -> SqlModel:
+def parse_model(name: str, sql: str, parsed: ParseCache) -> SqlModel:
     """Make a model from the text of `sql/<schema>/<table>.sql`."""
     file = f"sql/{name.replace('.', '/')}.sql"
     description, options = _header(sql)
@@ -94,7 +62,7 @@ def parse_model(name: str, sql: str) -> SqlModel:
         sql=sql,
         description=description,
         grain=tuple(re.findall(r"\w+", options.get("grain", ""))),
-        reads=tables_read_by(_parse_query(sql, file)),
+        reads=parsed.tables_read(sql, file),
         is_view=options.get("materialise") == "view",
         severity=severity,
     )
@@ -122,7 +90,7 @@ class SqlLibrary:
 
 def load_library(project_folder: Path | None = None) -> SqlLibrary:
     """Read the built-in SQL, and the project's `sql/` folder if it has one."""
-    library = SqlLibrary({}, {})
+    library, parsed = SqlLibrary({}, {}), ParseCache()
     for folder in (BUILT_IN_FOLDER, *([project_folder] if project_folder else [])):
         for path in sql_files(folder):
             name = ".".join(path.relative_to(folder).with_suffix("").parts).lower()
@@ -135,5 +103,6 @@ def load_library(project_folder: Path | None = None) -> SqlLibrary:
             elif name in library.models or name.split(".")[0] in _RESERVED_SCHEMAS:
                 raise SqlModelError(f"{path}: the name {name} is taken by agulhas. Choose another.")
             else:
-                library.models[name] = parse_model(name, _read(path))
+                library.models[name] = parse_model(name, _read(path), parsed)
+    parsed.save()
     return library

@@ -1,5 +1,6 @@
 import pytest
 
+from agulhas.etl.parse_cache import ParseCache
 from agulhas.etl.runner import SqlRunner
 from agulhas.etl.sql_model import SqlLibrary, load_library, parse_model
 from agulhas.store.database import connect_in_memory
@@ -9,7 +10,9 @@ from agulhas.store.errors import AuditError, SqlModelError
 def run(**texts):
     names = {key.replace("_", ".", 1): sql for key, sql in texts.items()}
     con = connect_in_memory()
-    runner = SqlRunner(con, SqlLibrary({n: parse_model(n, sql) for n, sql in names.items()}, {}))
+    runner = SqlRunner(
+        con, SqlLibrary({n: parse_model(n, sql, ParseCache()) for n, sql in names.items()}, {})
+    )
     runner.run(runner.models)
     return con
 
@@ -79,3 +82,15 @@ def test_every_table_and_column_is_described_in_the_database(published_built):
         WHERE NOT internal AND coalesce(comment, '') = ''"""
     )
     assert undescribed.rows() == []
+
+
+def test_what_a_query_reads_is_remembered_by_its_text_and_survives_damage(tmp_path, monkeypatch):
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
+    parsed = ParseCache()
+    assert parsed.tables_read("FROM a.b", "f") == ("a.b",)
+    parsed.save()
+    assert ParseCache().tables_read("FROM a.c", "f") == ("a.c",)
+    (stored,) = tmp_path.rglob("*.json")
+    assert "a.b" in stored.read_text()
+    stored.write_text("{")
+    assert ParseCache().tables_read("FROM a.b", "f") == ("a.b",)

@@ -1,0 +1,47 @@
+"""Remembers what each SQL text reads: parsing them all again would cost every command a second."""
+
+import json
+import os
+from contextlib import suppress
+from hashlib import sha256
+from pathlib import Path
+
+# Beyond this many, texts that the latest command did not use are forgotten.
+_MOST_KEPT = 2000
+
+
+def _cache_file() -> Path:
+    return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "agulhas/reads-1.json")
+
+
+class ParseCache:
+    """Tables read, by hash of the SQL. A cache that is absent or unusable only costs time."""
+
+    def __init__(self) -> None:
+        self._stored: dict[str, list[str]] = {}
+        self._used: dict[str, list[str]] = {}
+        with suppress(OSError, RuntimeError, ValueError, TypeError):
+            self._stored = dict(json.loads(_cache_file().read_bytes()))
+
+    def tables_read(self, sql: str, file: str) -> tuple[str, ...]:
+        """The tables that a file's one SELECT reads."""
+        key = sha256(sql.encode()).hexdigest()
+        if key in self._stored:
+            self._used[key] = self._stored[key]
+        else:
+            from .parsing import parse_query, tables_read_by
+
+            self._used[key] = list(tables_read_by(parse_query(sql, file)))
+        return tuple(self._used[key])
+
+    def save(self) -> None:
+        """Keep anything newly parsed."""
+        if self._used.keys() <= self._stored.keys():
+            return
+        kept = self._used | (self._stored if len(self._stored) < _MOST_KEPT else {})
+        with suppress(OSError, RuntimeError):
+            path = _cache_file()
+            path.parent.mkdir(parents=True, exist_ok=True)
+            draft = path.with_suffix(f".{os.getpid()}")
+            draft.write_text(json.dumps(kept), encoding="utf-8")
+            draft.replace(path)
