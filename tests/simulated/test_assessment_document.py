@@ -60,8 +60,10 @@ def test_a_fit_that_failed_or_is_stale_says_so_first(db, read):
 
 def test_an_unconverged_posterior_is_marked_in_the_summary_and_its_caption(db, read):
     db.con.execute(
-        """INSERT INTO assessment.convergence
-        VALUES ('base', 'anchovy', false, 1.4, 12, 3, 400, 400, 4, 'R-hat is 1.4.');
+        """INSERT INTO assessment.convergence BY NAME
+        SELECT 'base' AS run, 'anchovy' AS species, false AS converged, 1.4 AS max_rhat,
+            12 AS min_ess, 3 AS divergences, 400 AS transitions, 400 AS draws, 4 AS chains,
+            0 AS failed_chains, 'R-hat is 1.4.' AS verdict;
         UPDATE assessment.reported_series
         SET basis = 'posterior', converged = false, estimate = 1234567 WHERE species = 'anchovy'"""
     )
