@@ -1,15 +1,21 @@
 """The data record: how each series that the assessments use was made, and the series itself."""
 
-from importlib.util import find_spec
-
 from ..document import Document
 from ..source import Source
 
-SECTIONS = ("summary", "catch", "survey", "corrections", "findings", "changes")
+SECTIONS = (
+    "record.summary",
+    "record.catch",
+    "record.survey",
+    "record.corrections",
+    "record.findings",
+    "record.changes",
+    "provenance",
+    "record.files",
+)
 
 
 def documents(db: Source) -> list[Document]:
     """The one data record."""
-    ready = [f"record.{name}" for name in SECTIONS if find_spec(f"{__name__}.{name}")]
-    ready += ["provenance", "record.files"]
-    return [Document("data-record", "data-record", "Record of the data for the assessments", ready)]
+    title = "Record of the data for the assessments"
+    return [Document("data-record", "data-record", title, SECTIONS)]
