@@ -60,6 +60,8 @@ class Block:
 
     `correlation` marks the innovations of an autocorrelated series that the data pin down, and
     names the block that holds its ρ. The sampler then moves the series, not the innovations.
+    `leads_ridge` tells the sampler that other parameters trade off closely against this one, along
+    a ridge that may run into its bound.
 
     A block stays at its initial values until those of every earlier `phase` have been fitted,
     unless the fit is given a start. Delay one that a rough start could lead to a false mode.
@@ -77,6 +79,7 @@ class Block:
     prior: Normal | Beta | str | None = None
     fixed: str | Sequence[str | None] | None = None
     correlation: str | None = None
+    leads_ridge: bool = False
     phase: int = 1
     dispensable: bool = False
 

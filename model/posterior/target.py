@@ -11,6 +11,7 @@ from ..fitting.parameters import Block, Label, Parameters, Vector
 from ..fitting.problem import Problem
 from .bounds import to_bounded, to_unbounded
 from .centring import centred_series, to_innovations, to_innovations_reverse, to_series
+from .ridges import Shear, ridge_leaders
 
 # How far inside its bounds a parameter starts, as a share of their width.
 START_MARGIN = 1e-3
@@ -60,7 +61,7 @@ class Unbounded:
 
 @dataclass(frozen=True, eq=False)
 class Target:
-    """The posterior over positions, where the unbounded point is `centre + root @ position`.
+    """The posterior over positions, whose unbounded point is `centre + root @ position`, sheared.
 
     `root` is the symmetric root, not Cholesky's. That keeps each position close to one parameter,
     so that nutpie's diagonal tuning can still rescale a parameter that is far from normal.
@@ -69,6 +70,7 @@ class Target:
     unbounded: Unbounded
     centre: Vector
     root: np.ndarray
+    shear: Shear
 
     @classmethod
     def at_mode(cls, problem: Problem, values: Vector) -> Self:
@@ -84,7 +86,8 @@ class Target:
         with np.errstate(all="ignore"):
             centre = minimise(unbounded.objective, space, start, space.free)
         curvature = hessian(unbounded.objective, space, centre, space.free)
-        return cls(unbounded, centre, _power(np.nan_to_num(curvature), -0.5, LEAST_CURVATURE))
+        root = _power(np.nan_to_num(curvature), -0.5, LEAST_CURVATURE)
+        return cls(unbounded, centre, root, Shear.none(len(centre)))
 
     def refined(self, points: np.ndarray, gradients: np.ndarray) -> Self:
         """Whitened afresh from pilot draws, for a posterior whose mode misleads about its bulk.
@@ -93,6 +96,11 @@ class Target:
         gradients' covariance. That is exact for a normal posterior, whatever the sampling error,
         and narrows the directions that meet a steep wall.
         """
+        shear = Shear.fitted(points, ridge_leaders(self.unbounded.problem.parameters))
+        points, gradients = (
+            points - shear.offset(points),
+            shear.straight_gradient(points, gradients),
+        )
         centre, size = points.mean(axis=0), len(self.centre)
         weight = PRESENT_METRIC_DRAWS * size
 
@@ -104,23 +112,25 @@ class Target:
         half = _power(steepness, 0.5)
         outer = self.root @ _power(steepness, -0.5)
         metric = outer @ _power(half @ spread @ half, 0.5) @ outer.T
-        return type(self)(self.unbounded, centre, _power(metric, 0.5))
+        return type(self)(self.unbounded, centre, _power(metric, 0.5), shear)
 
     def point(self, position: Vector) -> Vector:
         """The unbounded coordinates of a position."""
-        return self.centre + self.root @ position
+        straight = self.centre + self.root @ position
+        return straight + self.shear.offset(straight)
 
     def position(self, point: Vector) -> Vector:
         """The inverse of `point`."""
-        return np.linalg.solve(self.root, point - self.centre)
+        return np.linalg.solve(self.root, point - self.shear.offset(point) - self.centre)
 
     def log_density(self, position: Vector) -> tuple[float, Vector]:
         """The log density, less a constant, and its gradient. nutpie takes -inf as a divergence."""
         with np.errstate(all="ignore"):
-            level, gradient = self.unbounded.objective(self.point(position))
+            point = self.point(position)
+            level, gradient = self.unbounded.objective(point)
             if not np.isfinite(level + gradient.sum()):
                 return -np.inf, np.zeros(len(position))
-            return -level, -(gradient @ self.root)
+            return -level, -(self.shear.straight_gradient(point, gradient) @ self.root)
 
 
 def _power(matrix: np.ndarray, exponent: float, floor: float = 1e-20) -> np.ndarray:

@@ -67,7 +67,16 @@ def _growth(model: SardineModel, data: SardineData) -> Iterator[Block]:
     yield Block("growth_rate", text, 1.0986, 0, 3, areas, fixed=fixed)
     text = "Mean length at age 1, in cm"
     yield Block("length_at_1", text, START_LENGTH_AT_1_CM, 5, 25, areas, fixed=fixed)
-    yield Block("growth_1_to_3", "Growth from age 1 to age 3, in cm", 6, 5, 25, areas, fixed=fixed)
+    yield Block(
+        "growth_1_to_3",
+        "Growth from age 1 to age 3, in cm",
+        6,
+        5,
+        25,
+        areas,
+        fixed=fixed,
+        leads_ridge=True,
+    )
     ages = [Label(detail=f"age {age}") for age in ("0", "1", "2+")]
     fixed = _unless(measured.any(), "no length frequencies")
     # A spread much narrower than a class would turn the objective into a staircase.
@@ -101,7 +110,9 @@ def _selectivity(model: SardineModel, data: SardineData) -> Iterator[Block]:
     text = "Height of the fishery's selectivity for small fish (χ)"
     yield Block("dome_height", text, 0.1 * measured, 0, 1, areas, fixed=fixed)
     text = "Length at which that dome peaks, in cm"
-    yield Block("dome_length", text, 10, 5, 15, areas, fixed=fixed, dispensable=True)
+    yield Block(
+        "dome_length", text, 10, 5, 15, areas, fixed=fixed, leads_ridge=True, dispensable=True
+    )
     text = "Spread of that dome, in cm²"
     yield Block("dome_variance", text, 4, 2, 7, areas, fixed=fixed, dispensable=True)
     labels = [
