@@ -20,7 +20,7 @@ from numba.core.caching import CompileResultCacheImpl, FunctionCache
 Kernel = TypeVar("Kernel", bound=Callable[..., Any])
 
 # Division by zero gives inf or NaN, which an optimiser or sampler treats as a rejected step.
-DEFAULT_OPTIONS = {"nogil": True, "error_model": "numpy"}
+DEFAULT_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
 LIBRARIES = frozenset({"numba", "numpy", "scipy", "llvmlite", "math"})
 
 
@@ -82,7 +82,7 @@ def _field_names(argument_types: Any) -> Iterator[str]:
     for argument_type in getattr(argument_types, "args", argument_types):
         if isinstance(argument_type, numba.types.BaseTuple):
             yield from getattr(argument_type, "fields", ())
-            yield from _field_names(argument_type.types)
+            yield from _field_names(tuple(argument_type))
         elif isinstance(argument_type, numba.types.StructRef):
             yield from _field_names(argument_type.field_dict.values())
 

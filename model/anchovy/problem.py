@@ -145,7 +145,7 @@ def _survey_blocks(model: AnchovyModel, data: Data) -> list[Block]:
     ) -> Block:
         if given is not None:
             return Block(name, text, given, fixed="Fixed in the settings.")
-        return Block(name, text, start, *bounds, fixed=str(lack) if lack else None)
+        return Block(name, text, start, bounds[0], bounds[1], fixed=str(lack) if lack else None)
 
     def log(value: float | None) -> float | None:
         return None if value is None else np.log(value)

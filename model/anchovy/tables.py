@@ -24,11 +24,11 @@ _AT_AGE = """SELECT year, age, proportion, mean_weight_g FROM survey.at_age
 WHERE species = 'anchovy' AND area = 'all' ORDER BY year, age"""
 _CUTOFF_SHARE = """SELECT year, proportion FROM survey.age1_share
 WHERE species = 'anchovy' AND cutoff_cm = ?"""
-# Areas are independent samples, so their variances add.
-_RECRUITS = """SELECT year, fsum(numbers_billion) AS estimate,
-    CASE WHEN bool_and(coalesce(numbers_billion = 0 OR cv * numbers_billion > 0, false)) THEN
-        sqrt(fsum((cv * numbers_billion) ** 2)) / nullif(fsum(numbers_billion), 0) END AS cv
-FROM survey.recruits WHERE species = 'anchovy' GROUP BY year"""
+_RECRUITS = """SELECT area, year, numbers_billion AS estimate, cv FROM survey.recruits
+WHERE species = 'anchovy' AND numbers_billion IS NOT NULL ORDER BY area, year"""
+_LANDED = "SELECT DISTINCT year FROM catch.annual WHERE species = 'anchovy' AND tonnes > 0"
+_INCOMPLETE = """SELECT DISTINCT fishing_year AS year FROM catch.incomplete_month
+WHERE species = 'anchovy'"""
 _BEFORE_SURVEY = """SELECT year, fsum(numbers_billion) AS numbers_billion FROM catch.before_survey
 WHERE species = 'anchovy' GROUP BY year"""
 _TIMING = "SELECT year, months_after_1_may FROM survey.timing"
@@ -51,13 +51,13 @@ def read_problem(trace: Trace, model: AnchovyModel, settings: Settings) -> Ancho
     observed[BIOMASS], variance[BIOMASS] = reader.index(model.biomass_survey, surveys[0])
     observed[ABSOLUTE], variance[ABSOLUTE] = reader.index(model.absolute_survey, surveys[1])
     observed[[BIOMASS, ABSOLUTE]] -= np.log(TONNES_PER_UNIT)
-    observed[RECRUIT], variance[RECRUIT] = reader.index("recruit", trace.rows(_RECRUITS))
+    observed[RECRUIT], variance[RECRUIT] = reader.index("recruit", reader.recruits(trace))
     if model.fit_age1_share:
         observed[AGE1_SHARE] = reader.logit_share(_age1_shares(trace, model, at_age))
     months, before_survey = reader.recruit_survey(trace, ~np.isnan(observed[RECRUIT]))
     months += (MAY - settings.project.first_month) % 12
     mortality = np.array([model.juvenile_mortality] + [model.adult_mortality] * model.plus_age)
-    catch, catch_t = reader.catch(catches)
+    catch, catch_t = reader.catch(trace, catches)
     data = Data(
         half_survival=np.exp(-mortality / 2),
         catch=catch,
@@ -117,6 +117,24 @@ class _Reader:
         if where.any():
             self.notes.append(text.replace("{years}", _listed(self.years[where])))
 
+    def require(self, landed: list[Row], absent: np.ndarray, name: str) -> None:
+        """Refuse to take a catch as zero in a year when fish were landed."""
+        if (uncounted := absent & np.isin(self.years, [row["year"] for row in landed])).any():
+            raise NoData(
+                f"anchovy were landed in {_listed(self.years[uncounted])}, but there is no {name}."
+                " Supply it or what catch.incomplete_month lists, or set first_year or last_year."
+            )
+
+    def recruits(self, trace: Trace) -> list[Row]:
+        """The area surveyed most often. A sum over changing areas would not be one index."""
+        rows = trace.rows(_RECRUITS)
+        areas = [row["area"] for row in rows]
+        chosen = max(("all", "west", "south"), key=areas.count)
+        for area in sorted(set(areas) - {chosen}):
+            years = _listed(row["year"] for row in rows if row["area"] == area)
+            self.notes.append(f"The recruit index is for {chosen}; {area} ({years}) is left out.")
+        return [row for row in rows if row["area"] == chosen]
+
     def index(self, name: str, rows: list[Row]) -> tuple[np.ndarray, np.ndarray]:
         """Log estimates and their sampling variances."""
         estimate, cv = self.by_year(rows, "estimate"), self.by_year(rows, "cv")
@@ -142,11 +160,14 @@ class _Reader:
                 "add it to recruit_survey_dates."
             )
         caught = self.by_year(trace.rows(_BEFORE_SURVEY), "numbers_billion")
+        self.require(
+            trace.rows(_INCOMPLETE), surveyed & np.isnan(caught), "catch before the survey"
+        )
         text = "No catch before the recruit survey is recorded for {years}; it is taken as zero."
         self.note(surveyed & np.isnan(caught), text)
         return np.nan_to_num(months), np.nan_to_num(caught) * surveyed
 
-    def catch(self, rows: list[Row]) -> tuple[np.ndarray, np.ndarray]:
+    def catch(self, trace: Trace, rows: list[Row]) -> tuple[np.ndarray, np.ndarray]:
         """Numbers [year, age 0 and 1], and tonnes by year."""
         numbers, tonnes = np.zeros((len(self.years), 2)), np.zeros(len(self.years))
         for age in sorted({row["age"] for row in rows}):
@@ -158,6 +179,7 @@ class _Reader:
                 weight = self.weight(of_age, caught > 0, f"catch weight at age {age}")
                 tonnes += TONNES_PER_UNIT * caught * weight
         unrecorded = ~np.isin(self.years, [row["year"] for row in rows])
+        self.require(trace.rows(_LANDED), unrecorded, "catch at age")
         self.note(unrecorded, "No catch is recorded for {years}; it is taken as zero.")
         return numbers, tonnes
 

@@ -41,7 +41,7 @@ class Series(NamedTuple):
 class Observations(NamedTuple):
     """An index in the years it was observed, in its table's units. `sd` is on `scale`."""
 
-    index: str
+    index: str  # type: ignore[assignment]  # Hides tuple.index, which nothing needs.
     area: str
     years: Years
     observed: Vector

@@ -21,6 +21,7 @@ DEFAULTS = parse_settings("")
 TARGETS = [
     *("catch.at_age", "catch.before_survey", "survey.estimate", "survey.at_age"),
     *("survey.recruits", "survey.timing", "survey.age1_share"),
+    *("catch.annual", "catch.incomplete_month"),
 ]
 
 
@@ -164,6 +165,23 @@ def test_a_current_fit_is_kept_and_a_stale_one_refused(con):
     with pytest.raises(ModelError, match="stale"):
         load_fit(con, DEFAULTS, "anchovy", "base")
     assert refit(con, "SELECT 1").mode.evaluations > 0
+
+
+def test_landings_without_ages_are_never_fitted_as_no_catch(con):
+    con.execute(
+        """DELETE FROM catch.at_age WHERE year = 1999;
+        INSERT INTO catch.annual VALUES ('anchovy', 'all', 'directed', 1999, 1000, 'supplied')"""
+    )
+    with pytest.raises(ModelError, match="landed in 1999, but there is no catch at age"):
+        fit_runs(con, DEFAULTS, "anchovy")
+
+
+def test_a_coast_surveyed_in_some_years_stays_out_of_the_recruit_index(con, fit):
+    change = """INSERT INTO survey.recruits (species, area, year, cv, numbers_billion)
+    VALUES ('anchovy', 'south', 2003, 0.2, 80)"""
+    changed = refit(con, change)
+    assert changed.mode.objective == pytest.approx(fit.mode.objective)
+    assert changed.problem.notes == ("The recruit index is for all; south (2003) is left out.",)
 
 
 def test_what_is_lacking_is_named(con):

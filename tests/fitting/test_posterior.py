@@ -16,6 +16,7 @@ from agulhas.model.posterior import chain as chain_module
 from agulhas.model.posterior import stage
 from agulhas.model.posterior.chain import Chain, Effort, run_chain
 from agulhas.model.posterior.draws import load_draws
+from agulhas.model.posterior.ridges import Shear
 from agulhas.model.posterior.summary import judge, summarise
 from agulhas.model.posterior.target import Target, Unbounded
 from agulhas.model.posterior.tuning import tune
@@ -26,9 +27,7 @@ from agulhas.store.tables import fetch_rows, fetch_value
 
 pytest.importorskip("nutpie")
 
-SHORT = (
-    "[sampling]\nchains = 3\ndraws = 30\nwarmup = 40\npilot_draws = 20\nmax_pilots = 1"
-)
+SHORT = "[sampling]\nchains = 3\ndraws = 30\nwarmup = 40\npilot_draws = 20\nmax_pilots = 1"
 SETTINGS = parse_settings(SHORT)
 
 
@@ -40,7 +39,7 @@ def test_a_known_posterior_is_recovered(tmp_path):
         Block("fixed", "", 7, fixed="known"),
         Block("above", "", 1, lower=0),
         Block("below", "", 0, upper=1),
-        Block("between", "", 3, 2, 10),
+        Block("between", "", 3, 2, 10, leads_ridge=True),
     ]
     precision = np.diag([0, 0, 0, 0, 1.0, 1.0, 1.0])
     precision[:2, :2] = np.linalg.inv([[1e-4, 0.099], [0.099, 100]])
@@ -87,9 +86,26 @@ def test_refining_finds_the_covariance_of_a_normal_posterior():
     covariance = np.array([[4.0, 1.8], [1.8, 1.0]])
     problem = Quadratic([Block("a", "", 0), Block("b", "", 0)], [0, 0], np.linalg.inv(covariance))
     points = 3 * np.random.default_rng(1).normal(size=(500, 2))
-    target = Target(Unbounded(problem), np.zeros(2), np.eye(2))
+    target = Target(Unbounded(problem), np.zeros(2), np.eye(2), Shear.none(2))
     root = target.refined(points, points @ problem.precision).root
     assert root @ root == pytest.approx(covariance, rel=0.01)
+
+
+def test_a_ridge_that_meets_a_bound_is_straightened_with_an_exact_gradient():
+    blocks = [Block("leader", "", 1, 0, 10, leads_ridge=True), Block("follower", "", 0)]
+    problem = Quadratic(blocks, [0, 0], np.linalg.inv([[1, 1], [1, 1.0001]]))
+    generator, unbounded = np.random.default_rng(1), Unbounded(problem)
+    leader = np.abs(generator.normal(size=500))
+    draws = np.column_stack([leader, leader + generator.normal(0, 0.01, 500)])
+    points = np.array([unbounded.point(draw) for draw in draws])
+    gradients = np.array([unbounded.objective(point)[1] for point in points])
+    target = Target.at_mode(problem, draws[0]).refined(points, gradients)
+    straight = points - target.shear.offset(points)
+    assert np.corrcoef(points.T)[0, 1] < 0.97 and np.corrcoef(straight.T)[0, 1] > 0.9995
+    position = target.position(points[0])
+    assert target.point(position) == pytest.approx(points[0])
+    numerical = approx_fprime(position, lambda each: target.log_density(each)[0])
+    assert target.log_density(position)[1] == pytest.approx(numerical, abs=1e-4)
 
 
 def verdict_on(draws, divergences=0):
@@ -113,7 +129,8 @@ def test_the_verdict_names_what_did_not_mix():
 @pytest.fixture(scope="module")
 def fitted():
     targets = ["catch.at_age", "catch.before_survey", "survey.estimate", "survey.at_age"]
-    con = build_tables(PUBLISHED, SHORT, [*targets, "survey.recruits", "survey.timing"])
+    targets += ["survey.recruits", "survey.timing", "catch.annual", "catch.incomplete_month"]
+    con = build_tables(PUBLISHED, SHORT, targets)
     fit_runs(con, SETTINGS, "anchovy")
     return con
 
