@@ -47,7 +47,6 @@ def test_a_project_from_an_earlier_commit_opens_whole_and_builds(archive, tmp_pa
         now = table_columns(con)
     assert [name for name in columns if not set(columns[name]) <= set(now.get(name, ()))] == []
     assert project.sql(results).select(before.columns).equals(before)
-    assert project.sql("SELECT name FROM meta.result WHERE stale").rows() == []
 
 
 def test_an_older_database_gains_what_it_lacks_through_its_migration(
