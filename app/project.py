@@ -158,9 +158,13 @@ class Project:
         force: bool = False,
     ) -> None:
         """Run a fit's diagnostics, or `only` some. Verdicts go to `assessment.diagnostic`."""
-        from .diagnose import diagnose
+        from ..model.diagnostics.stage import choose_checks, diagnose_runs
+        from ..model.jobs.pool import open_pool
 
-        diagnose(self, species, run, only, profile, scheduler, workers, force)
+        only, profile = ([names] if isinstance(names, str) else names for names in (only, profile))
+        checks = choose_checks(only, profile)
+        with open_pool(self.work_folder, scheduler, workers) as pool, self.updating() as con:
+            diagnose_runs(con, self.settings, pool, species, run, checks, profile, force)
 
     def release(self, name: str) -> Path:
         """Freeze the inputs, settings, database and documents as `releases/NAME`."""

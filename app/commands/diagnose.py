@@ -44,10 +44,8 @@ def diagnose(
     output_format: FormatOption = "table",
 ) -> None:
     """Test a fit with peels, jitters, profiles and more."""
-    from ..diagnose import diagnose
-
     opened = open_project(project)
-    diagnose(opened, species, run, only or (), profile or (), scheduler, workers, force)
+    opened.diagnose(species, run, only or (), profile or (), scheduler, workers, force)
     with opened.reading() as con:
         choice = {"run": run, "species": species, "rounded": output_format == "table"}
         answer = con.sql(_VERDICTS, params=choice)

@@ -46,7 +46,7 @@ class Checkpoints:
 
 
 def fingerprints(jobs: Sequence[Job]) -> list[str]:
-    """A hash of each job's function, arguments and code, the same from one session to the next."""
+    """A hash of each job's function, arguments and code, the same from one process to the next."""
     # Most jobs share one large argument, the fit.
     parts = {id(part): part for job in jobs for part in (job.function, *job.arguments)}
     digests = {identity: _digest(part) for identity, part in parts.items()}
@@ -58,7 +58,7 @@ def fingerprints(jobs: Sequence[Job]) -> list[str]:
 
 class _RepeatablePickler(pickle.Pickler):
     def persistent_id(self, part: Any) -> Any:
-        # The order of a set changes with each session, and every group of settings holds one.
+        # The order of a set changes with each process, and every group of settings holds one.
         return sorted(map(_digest, part)) if isinstance(part, set | frozenset) else None
 
 
