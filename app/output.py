@@ -10,6 +10,8 @@ from typing import Annotated, Any, Literal
 
 import typer
 
+from ..store.query import distinct_names
+
 Format = Literal["table", "csv", "json"]
 FormatOption = Annotated[Format, typer.Option("--format", help="How to print the result.")]
 
@@ -21,7 +23,7 @@ def print_rows(
     if output_format == "csv":
         csv.writer(sys.stdout, lineterminator="\n").writerows([columns, *rows])
     elif output_format == "json":
-        print_json([dict(zip(_distinct(columns), row, strict=True)) for row in rows])
+        print_json([dict(zip(distinct_names(columns), row, strict=True)) for row in rows])
     else:
         _print_table(columns, rows)
 
@@ -29,14 +31,6 @@ def print_rows(
 def print_json(value: Any) -> None:
     """Print valid JSON, which has no NaN: one is written as text, so that it still shows."""
     print(json.dumps(_jsonable(value), indent=2, default=str))
-
-
-def _distinct(columns: Sequence[str]) -> list[str]:
-    """A join can repeat a column's name, and a JSON object would keep only the last."""
-    names: list[str] = []
-    for name in columns:
-        names.append(name if name not in names else f"{name}:{len(names) + 1}")
-    return names
 
 
 def _jsonable(value: Any) -> Any:

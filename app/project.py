@@ -13,7 +13,7 @@ from duckdb import DuckDBPyConnection as Connection
 
 from ..store import database
 from ..store.errors import UsageError
-from ..store.query import user_query
+from ..store.query import distinct_names, user_query
 from ..store.tables import Parameters
 
 if TYPE_CHECKING:
@@ -63,7 +63,12 @@ class Project:
         import polars as pl
 
         with self.reading() as con, user_query(con, query, parameters) as answer:
-            return pl.DataFrame(answer)
+            names = distinct_names(answer.columns)
+            if names == answer.columns:
+                return pl.DataFrame(answer)
+            positions = ", ".join(f"#{n} AS c{n}" for n in range(1, len(names) + 1))
+            frame = pl.DataFrame(answer.project(positions))
+            return frame.rename(dict(zip(frame.columns, names, strict=True)))
 
     def reading(self) -> AbstractContextManager[Connection]:
         """A read-only DuckDB connection. Holding it open never blocks a command."""

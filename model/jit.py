@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from enum import EnumMeta
 from types import CodeType, FunctionType, ModuleType
-from typing import Any, TypeVar, overload
+from typing import Any, TypeVar, cast, overload
 
 import numba
 import numpy as np
@@ -82,7 +82,7 @@ def _field_names(argument_types: Any) -> Iterator[str]:
     for argument_type in getattr(argument_types, "args", argument_types):
         if isinstance(argument_type, numba.types.BaseTuple):
             yield from getattr(argument_type, "fields", ())
-            yield from _field_names(tuple(argument_type))
+            yield from _field_names(tuple(cast(Any, argument_type)))
         elif isinstance(argument_type, numba.types.StructRef):
             yield from _field_names(argument_type.field_dict.values())
 

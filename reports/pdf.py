@@ -1,5 +1,6 @@
 """HTML to a tagged PDF that repeats byte for byte, with no network and no system fonts."""
 
+import atexit
 import contextlib
 import io
 import os
@@ -55,6 +56,8 @@ def _fonts() -> tuple[Any, Any]:
         for family, file, weight, style in _FONTS
     )
     fetcher = weasyprint.URLFetcher(allowed_protocols={"file"})
+    # The configuration deletes its folder when dropped, which fails once Python is shutting down.
+    atexit.register(_fonts.cache_clear)
     return configuration, weasyprint.CSS(
         string=faces, font_config=configuration, url_fetcher=fetcher
     )

@@ -29,7 +29,7 @@ class ClusterWorkers:
 
     def __init__(self, address: str) -> None:
         if find_spec("distributed") is None:
-            raise WorkerError('--scheduler needs Dask: run pip install "agulhas[cluster]".')
+            raise WorkerError('--scheduler needs Dask: run pip install "dask[distributed]".')
         from distributed import Client
 
         # A lost connection is reported below in one line; the client would add tracebacks.
@@ -47,13 +47,27 @@ class ClusterWorkers:
 
     def run(self, jobs: Sequence[Job], listener: Listener) -> Iterator[tuple[int, bytes]]:
         """Each job's position and pickled outcome, as it finishes."""
-        from distributed import wait
-
-        queue = deque(enumerate(jobs))
-        running: dict[Future, int] = {}
         topic = f"agulhas-{uuid4()}"
         self._threads()  # Subscribing to a scheduler that has gone would not say why it failed.
         self._client.subscribe_topic(topic, lambda event: listener(*event[1]))
+        suspects = []
+        for position, outcome in self._run_together(deque(enumerate(jobs)), topic):
+            if outcome is None:
+                suspects.append(position)
+            else:
+                yield position, outcome
+        # A job that kills workers is moved to busy ones, whose own jobs then share the blame.
+        for suspect in suspects:
+            for position, outcome in self._run_together(deque([(suspect, jobs[suspect])]), topic):
+                yield position, outcome or worker_died()
+
+    def _run_together(
+        self, queue: deque[tuple[int, Job]], topic: str
+    ) -> Iterator[tuple[int, bytes | None]]:
+        """As `run`, with None for a job that Dask blames for killing workers."""
+        from distributed import wait
+
+        running: dict[Future, int] = {}
         while queue or running:
             # Dask blames every job queued on a worker for its death, so none is left to queue.
             threads = self._threads()
@@ -89,13 +103,13 @@ class ClusterWorkers:
             )
         return threads
 
-    def _outcome(self, future: "Future") -> bytes:
+    def _outcome(self, future: "Future") -> bytes | None:
         from distributed import KilledWorker
 
         try:
             return future.result()
         except KilledWorker:
-            return worker_died()
+            return None
         except Exception as error:
             if future.status != "error":
                 raise self._lost() from error

@@ -60,7 +60,7 @@ class Chain(NamedTuple):
 def require_extra() -> None:
     """Say how to get the sampler if it is missing, without the seconds that importing it takes."""
     if find_spec("nutpie") is None:
-        raise AgulhasError('Sampling needs nutpie: run pip install "agulhas[posterior]".')
+        raise AgulhasError("Sampling needs nutpie: run pip install nutpie.")
 
 
 def import_extra(name: str) -> ModuleType:

@@ -75,3 +75,8 @@ def test_quick_commands_import_nothing_heavy(published_built, arguments):
         "weasyprint",
         "scipy",
     }
+
+
+def test_a_query_that_repeats_a_column_name_keeps_both(published_built):
+    frame = published_built.sql("FROM (SELECT 1 AS year), (SELECT ? AS year)", ["one"])
+    assert frame.to_dicts() == [{"year": 1, "year:2": "one"}]

@@ -35,18 +35,19 @@ def test_a_project_from_an_earlier_commit_opens_whole_and_builds(archive, tmp_pa
     with tarfile.open(archive) as kept:
         kept.extractall(tmp_path, filter="data")
     project = Project(tmp_path)
-    results = "FROM assessment.series, advice.catch_limit AS limits ORDER BY ALL"
+    results = ("FROM assessment.series ORDER BY ALL", "FROM advice.catch_limit ORDER BY ALL")
     with project.reading() as con:
         columns = table_columns(con)
         assert sum(count_rows(con, name) for name in list_tables(con)) > 5000
-    before = project.sql(results)
-    assert before.height > 1000
+    before = [project.sql(query) for query in results]
+    assert all(frame.height for frame in before)
 
     project.build()
     with project.reading() as con:
         now = table_columns(con)
     assert [name for name in columns if not set(columns[name]) <= set(now.get(name, ()))] == []
-    assert project.sql(results).select(before.columns).equals(before)
+    for query, frame in zip(results, before, strict=True):
+        assert project.sql(query).select(frame.columns).equals(frame)
 
 
 def test_an_older_database_gains_what_it_lacks_through_its_migration(

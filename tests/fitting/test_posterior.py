@@ -212,4 +212,4 @@ def test_a_missing_extra_has_a_one_line_remedy(tmp_path, monkeypatch):
     monkeypatch.setattr(chain_module, "find_spec", lambda name: None)
     outcome = cli("sample", "--project", tmp_path)
     assert outcome.exit_code == 1 and outcome.stderr.count("\n") == 1
-    assert 'pip install "agulhas[posterior]"' in outcome.stderr
+    assert "pip install nutpie" in outcome.stderr
