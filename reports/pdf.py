@@ -3,6 +3,7 @@
 import atexit
 import contextlib
 import io
+import logging
 import os
 import sys
 from collections.abc import Iterator
@@ -49,6 +50,8 @@ def load_weasyprint() -> ModuleType:
 @cache
 def _fonts() -> tuple[Any, Any]:
     weasyprint = load_weasyprint()
+    # Without HarfBuzz-Subset, fonts embed just as well, but with this warning for every one.
+    logging.getLogger("weasyprint").addFilter(lambda line: "HarfBuzz-Subset" not in str(line.msg))
     configuration = weasyprint.text.fonts.FontConfiguration()
     faces = "".join(
         f'@font-face {{ font-family: "{family}"; src: url("{(_FONT_FOLDER / file).as_uri()}");'

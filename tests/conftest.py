@@ -17,6 +17,21 @@ from agulhas import Project
 settings.register_profile("agulhas", derandomize=True, deadline=None, database=None)
 settings.load_profile("agulhas")
 
+# These compile little, so they fill the time in which the tutorial compiles the models.
+EARLY_FOLDERS = ("catch", "files", "survey", "advice", "core")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """One process takes the tutorial and all that needs it, so that the other never waits."""
+    files = {item.path for item in items if "tutorial" in item.fixturenames}
+    for item in items:
+        group = "tutorial" if item.path in files else item.path.stem
+        item.add_marker(pytest.mark.xdist_group(group))
+    items.sort(
+        key=lambda item: (item.path not in files, item.path.parent.name not in EARLY_FOLDERS)
+    )
+
 
 def copy_of(folder, target):
     shutil.copytree(folder, target, dirs_exist_ok=True)

@@ -49,7 +49,7 @@ def install_packages() -> None:
 
 def install_pango() -> None:
     """Install Pango where that needs no password. Elsewhere, agulhas names the command."""
-    if succeeds(PYTHON, "-c", "import weasyprint"):
+    if succeeds(PYTHON, "-c", "from weasyprint.text.ffi import harfbuzz_subset as hb; assert hb"):
         return
     if shutil.which("apt-get"):
         as_root = [] if os.geteuid() == 0 else ["sudo", "--non-interactive"]
@@ -73,7 +73,8 @@ def main() -> None:
     install_packages()
     install_pango()
     if arguments.task == "test":
-        run(PYTHON, "-P", "-m", "pytest", "--numprocesses=2", "--dist=loadfile", *arguments.rest)
+        sharing = ("--numprocesses=2", "--dist=loadgroup", "--no-loadscope-reorder")
+        run(PYTHON, "-P", "-m", "pytest", *sharing, *arguments.rest)
     elif arguments.task == "demo":
         example = arguments.rest[0] if arguments.rest else "published"
         project = ROOT / "demo" / example
