@@ -1,11 +1,17 @@
 """Tables and figures, ready for a template to place."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 from typing import Any
 
 from .text import MISSING, number
+
+_CHARACTERS_IN_A_LINE = 100
+# A number, and what follows its whole part: decimals, a per cent sign, a footnote's mark.
+_NUMBER = re.compile(r"\*?−?[\d,]+((?:\.\d+)?%?\*?)")
+_WIDTH_EM = {".": 0.25, "%": 0.75}  # Digits and the asterisk take half an em.
 
 
 @dataclass(frozen=True)
@@ -54,11 +60,33 @@ class Table:
         spans = [(name, len(list(run))) for name, run in groupby(c.group for c in self.columns)]
         return spans if any(name for name, _ in spans) else []
 
+    def cells(self) -> list[list[tuple[str, float]]]:
+        """Each cell's text, and the space in ems after it that lines up its decimal point."""
+        columns = []
+        for column in self.columns:
+            texts = [column.text(row) for row in self.rows]
+            columns.append(_aligned(texts) if column.is_numeric else [(t, 0.0) for t in texts])
+        return [list(row) for row in zip(*columns, strict=True)]
+
     @property
     def classes(self) -> str:
         """Short tables stay on one page, and wide ones take smaller type."""
-        kinds = {"whole": len(self.rows) <= 16, "wide": len(self.columns) > 10}
+        lines = sum(
+            1 + sum(len(column.text(row)) for column in self.columns) // _CHARACTERS_IN_A_LINE
+            for row in self.rows
+        )
+        kinds = {"whole": lines <= 16, "wide": len(self.columns) > 10}
         return " ".join(name for name, applies in kinds.items() if applies)
+
+
+def _aligned(texts: Sequence[str]) -> list[tuple[str, float]]:
+    matches = [_NUMBER.fullmatch(text) for text in texts]
+    tails = [sum(_WIDTH_EM.get(sign, 0.5) for sign in each[1]) if each else None for each in matches]
+    widest = max((tail for tail in tails if tail is not None), default=0.0)
+    return [
+        (text, 0.0 if tail is None else widest - tail)
+        for text, tail in zip(texts, tails, strict=True)
+    ]
 
 
 @dataclass(frozen=True)

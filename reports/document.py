@@ -35,7 +35,16 @@ class Document:
     banners: Sequence[str] = ()
     """Warnings printed on every page. The one for simulated data is added without asking."""
     contents_after: int | None = 1
-    """How many sections come before the table of contents; None for no table."""
+    """How many of `sections` come before the table of contents; None for no table."""
+
+    @property
+    def front_templates(self) -> set[str]:
+        """The templates before the contents. Some may be left out, so they cannot be counted."""
+        return {_template_of(each) for each in self.sections[: self.contents_after or 0]}
+
+
+def _template_of(section: str | Section) -> str:
+    return section.template if isinstance(section, Section) else f"{section.replace('.', '/')}.html"
 
 
 def gather(
@@ -50,4 +59,4 @@ def gather(
         if hasattr(module, "SECTIONS"):
             yield from gather(db, [f"{name}.{inner}" for inner in module.SECTIONS], scope)
         elif (values := module.context(db, **scope)) is not None:
-            yield Section(f"{name.replace('.', '/')}.html", values)
+            yield Section(_template_of(name), values)

@@ -46,7 +46,7 @@ def to_html(document: Document, sections: Sequence[Section], imprint: Imprint) -
             + _prose(document, PurePosixPath(section.template).stem, imprint)
             for section in sections
         ]
-        split = document.contents_after or 0
+        split = sum(section.template in document.front_templates for section in sections)
         parts.insert(max(split, 1), _prose(document, "introduction", imprint))
         parts.append(_prose(document, "closing", imprint))
         halves = [

@@ -67,13 +67,15 @@ def _survey_records(
             observations.anchovy_in_surveys(anchovy, rng),
         ]
     )
-    return {
+    records = {
         **simulate_surveys(seen, species, _seed(rng)),
         **simulate_otoliths(pl.concat(map(observations.fish_to_age, stocks)), _seed(rng)),
         "recruit_cutoffs": pl.concat(map(observations.recruit_cutoffs, stocks)),
         "parasite_counts": observations.parasite_counts(sardine, rng),
         "survey_biomass": observations.egg_production_estimates(anchovy, rng),
     }
+    landed = simulate_otoliths(observations.catch_to_age(sardine), _seed(rng))["otoliths"]
+    return records | {"otoliths": pl.concat([records["otoliths"], landed])}
 
 
 def _truth(stock: Stock) -> pl.DataFrame:

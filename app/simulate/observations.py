@@ -32,6 +32,7 @@ ANCHOVY_NOVEMBER_BIAS, ANCHOVY_RECRUIT_BIAS, ANCHOVY_RECRUIT_LOG_SD = 1.1, 0.9, 
 EGG_SURVEY_YEARS, EGG_SURVEY_CV = range(1984, 1994), 0.3
 
 AGED_YEARS = {"sardine": [1993, 1994, 1996, *range(2001, 2011)], "anchovy": range(1984, 2019)}
+AGED_CATCH_YEARS = [2006, 2007, 2008]
 FIRST_RECRUIT_SURVEY_YEAR = FIRST_YEAR + 1
 
 
@@ -101,6 +102,26 @@ def fish_to_age(stock: Stock) -> pl.DataFrame:
         .with_columns(
             species=pl.lit(stock.species), source=pl.lit("november"), quarter=pl.lit(None, pl.Int64)
         )
+    )
+
+
+def catch_to_age(stock: Stock) -> pl.DataFrame:
+    """Numbers at length and age in the quarters whose directed catch is aged."""
+    monthly = stock.catch["directed"]
+    years, areas, _, ages, lengths = monthly.shape
+    quarterly = monthly.reshape(years, areas, 4, 3, ages, lengths).sum(axis=3)
+    return (
+        long_frame(
+            quarterly * BILLION,
+            "numbers",
+            year=NOVEMBERS + 1,
+            area=AREAS,
+            quarter=np.arange(1, 5),
+            age=np.arange(ages),
+            length_cm=LENGTHS_CM,
+        )
+        .filter(pl.col("year").is_in(AGED_CATCH_YEARS))
+        .with_columns(species=pl.lit(stock.species), source=pl.lit("catch"))
     )
 
 

@@ -5,29 +5,32 @@ from typing import Any
 from ..blocks import Column, Table
 from ..source import Source
 from ..text import year_ranges
+from .survey.layout import survey_label
 
 _SERIES = """
-    SELECT series, replace(species, '_', ' ') AS species, list(DISTINCT year) AS years,
+    SELECT series, survey, replace(species, '_', ' ') AS species, list(DISTINCT year) AS years,
         string_agg(DISTINCT source, ' and ' ORDER BY source) AS source
     FROM (
-        SELECT 1 AS place, 'Catch, monthly tonnes' AS series, species, year, source
+        SELECT 1 AS place, 'Catch, monthly tonnes' AS series, NULL AS survey, species, year, source
         FROM catch.tonnes
-        UNION ALL SELECT 2, 'Catch at age', species, year, source FROM catch.at_age
-        UNION ALL SELECT 3, 'Catch at length', species, year, source FROM catch.quarterly_length
-        UNION ALL SELECT 4, 'Survey biomass (' || survey || ')', species, year, source
-        FROM survey.estimate
-        UNION ALL SELECT 5, 'Recruit numbers', species, year, source FROM survey.recruits
-        UNION ALL SELECT 6, 'Survey lengths', species, year, source FROM survey.length
-        UNION ALL SELECT 7, 'Survey ages', species, year, source FROM survey.at_age
+        UNION ALL SELECT 2, 'Catch at age', NULL, species, year, source FROM catch.at_age
+        UNION ALL SELECT 3, 'Catch at length', NULL, species, year, source FROM catch.quarterly_length
+        UNION ALL SELECT 4, 'Survey biomass', survey, species, year, source FROM survey.estimate
+        UNION ALL SELECT 5, 'Recruit numbers', NULL, species, year, source FROM survey.recruits
+        UNION ALL SELECT 6, 'Survey lengths', NULL, species, year, source FROM survey.length
+        UNION ALL SELECT 7, 'Survey ages', NULL, species, year, source FROM survey.at_age
         WHERE proportion IS NOT NULL
     )
-    GROUP BY place, series, species ORDER BY place, series, species
+    GROUP BY place, series, survey, species ORDER BY place, survey, species
 """
 
 
 def context(db: Source) -> dict[str, Any]:
     """The series on record, and the number of findings that a reader should look at."""
     series = [row | {"years": year_ranges(row["years"])} for row in db.rows(_SERIES)]
+    for row in series:
+        if row["survey"]:
+            row["series"] += f" ({survey_label(row['survey'])})"
     columns = [
         Column("series", "Series"),
         Column("species", "Species"),

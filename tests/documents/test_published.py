@@ -29,6 +29,7 @@ def test_the_2008_limits_are_stored_and_on_page_one(published):
     ]
     first_page = reader(published, "advice-2008").pages[0].extract_text()
     assert all(figure in first_page for figure in ("90,776", "247,500", "28,565.9"))
+    assert "Contents" in first_page
 
 
 def test_each_result_says_what_lies_behind_it(published):

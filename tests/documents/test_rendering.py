@@ -39,6 +39,12 @@ def test_numbers_round_as_readers_do_and_are_never_nan():
         number(float("nan"))
 
 
+def test_decimal_points_line_up_whatever_follows_them():
+    rows = [{"x": text} for text in ("1,204", "−0.125", "3.5%*", "undefined")]
+    cells = Table("t", "Caption", [Column("x", "X", 0)], rows).cells()
+    assert [space_em for ((_, space_em),) in cells] == [2, 0.25, 0, 0]
+
+
 def test_references_reach_forward_and_a_broken_one_is_an_error(tmp_path):
     table = Table("t", "Caption", [Column("x", "X", 1)], [{"x": 1.25}])
     html = page(tmp_path, '{{ ref("t") }} {{ ref("s") }}<h2 id="s">S</h2>{{ show(t) }}', t=table)

@@ -40,6 +40,14 @@ def test_the_anchovy_trend_is_recovered(simulated):
     assert found(simulated, "anchovy", "recruits_billion")["log_correlation"] >= 0.95
 
 
+def test_the_quarterly_catch_is_aged_from_its_own_otoliths(simulated):
+    totals = simulated.sql(
+        "SELECT sum(proportion) FROM survey.catch_age_proportion "
+        "WHERE area = 'all' AND source = 'derived' GROUP BY year, quarter"
+    )
+    assert totals.to_series().to_list() == pytest.approx([1] * 12)
+
+
 def test_the_last_survey_is_well_inside_exceptional_circumstances(simulated):
     survey = simulated.sql("FROM survey.estimate").filter(
         species="sardine", survey="november", area="all", year=2018

@@ -26,7 +26,6 @@ def illustrations(db: Source) -> list[Document]:
             scope={"purpose": "illustration"},
             subtitle="An illustration of the method for Exceptional Circumstances",
             banners=[ILLUSTRATION_BANNER, *banners(db, "illustration")],
-            contents_after=None,
         )
         for year in db.values("SELECT year FROM advice.projection WHERE purpose = 'illustration'")
     ]
