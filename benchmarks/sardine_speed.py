@@ -75,11 +75,13 @@ def compare(
     return differences
 
 
-def seconds_per_call(problem: SardineProblem, points: np.ndarray) -> float:
-    started = time.process_time()
-    for values in points:
-        problem.objective(values)
-    return (time.process_time() - started) / len(points)
+def seconds_per_call(problem: SardineProblem, points: np.ndarray, round_seconds: float) -> float:
+    started, calls = time.process_time(), 0
+    while (elapsed := time.process_time() - started) < round_seconds:
+        for values in points:
+            problem.objective(values)
+        calls += len(points)
+    return elapsed / calls
 
 
 def numba_compile_seconds() -> float:
@@ -117,9 +119,11 @@ def main() -> None:
     timings, rounds, compile_seconds = [], [], {}
     for framework in FRAMEWORKS:
         library, compile_seconds[framework] = compile_template(framework, version)
-        timings += time_variants(framework, library, exported)
-        # In turn with TMB, so that a busy spell on the machine does not fall on one side only.
-        rounds += [seconds_per_call(problem, timed) for _ in range(options.rounds)]
+        variants = time_variants(framework, library, exported)
+        timings += variants
+        # As many rounds as TMB had, each as long, for the same chance of a quiet spell.
+        for variant in variants * options.rounds:
+            rounds.append(seconds_per_call(problem, timed, variant.seconds * len(timed)))
     seconds, differences = min(rounds), compare(problem, points, timings)
 
     fastest = min(timings, key=lambda each: each.seconds)

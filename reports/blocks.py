@@ -80,8 +80,10 @@ class Table:
 
 
 def _aligned(texts: Sequence[str]) -> list[tuple[str, float]]:
-    matches = [_NUMBER.fullmatch(text) for text in texts]
-    tails = [sum(_WIDTH_EM.get(sign, 0.5) for sign in each[1]) if each else None for each in matches]
+    tails = [
+        sum(_WIDTH_EM.get(sign, 0.5) for sign in match[1]) if match else None
+        for match in map(_NUMBER.fullmatch, texts)
+    ]
     widest = max((tail for tail in tails if tail is not None), default=0.0)
     return [
         (text, 0.0 if tail is None else widest - tail)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...store.settings.sardine import RECRUIT_INDEX, SardineModel
+from .arrays import aligned, padded
 from .data import TONNES_PER_UNIT, SardineData, class_edges, class_of, period_of
 from .kernels.census import BIOMASS, RECRUITS, SPAWNING_BIOMASS
 from .kernels.common import Array, Positions
@@ -13,7 +14,6 @@ from .kernels.dynamics import SOUTH
 from .kernels.likelihood import Compositions, Indices, Prevalence
 
 PIN = "pinned_biomass"
-VECTOR_WIDTH = 16  # Lengths that one pass of a vectorised, unrolled loop covers.
 
 
 class Pin(NamedTuple):
@@ -37,12 +37,6 @@ class IndexEntry(NamedTuple):
     coverages: int
     additional_variance: int
     known_variance: float
-
-
-def padded(array: Array, fill: float = 0.0) -> Array:
-    """An array whose last axis, length, is extended to a whole number of vectors."""
-    widths = [(0, 0)] * (array.ndim - 1) + [(0, -array.shape[-1] % VECTOR_WIDTH)]
-    return np.pad(array.astype(float), widths, constant_values=fill)
 
 
 class Events:
@@ -198,11 +192,11 @@ def _compositions(
         merges=np.column_stack([classes[merged], group[merged]]).astype(np.int64),
         fitted=shaped(group == classes),
         in_variance=shaped(in_variance & (group == classes)),
-        predicted=np.zeros(roots.shape),
+        predicted=aligned(*roots.shape),
         total=np.zeros(len(roots)),
         variance=np.zeros(len(in_variance)),
         loss=np.zeros(len(in_variance)),
-        d_predicted=np.zeros((len(roots) + 1, roots.shape[1])),
+        d_predicted=aligned(len(roots) + 1, roots.shape[1]),
     )
 
 

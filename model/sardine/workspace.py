@@ -9,6 +9,7 @@ from scipy.special import expit
 from ...store.settings.sardine import SardineModel
 from ..fitting.parameters import Parameters
 from . import samples
+from .arrays import CACHE_LINE, aligned, padded
 from .data import (
     TONNES_PER_UNIT,
     SardineData,
@@ -27,18 +28,9 @@ from .kernels.growth import Growth
 from .kernels.objective import Model
 from .kernels.selectivity import SELECTED, SELECTED_WEIGHT, Selectivity
 from .parameters import positions
-from .samples import Events, IndexEntry, padded
+from .samples import Events, IndexEntry
 
 BEYOND_ANY_FISH_CM = 1e4
-CACHE_LINE = 8  # Numbers.
-
-
-def aligned(*shape: int) -> Array:
-    """Zeros that start on a cache line, so that no vector load straddles two."""
-    size = math.prod(shape)
-    memory = np.zeros(size + CACHE_LINE)
-    start = -(memory.ctypes.data // memory.itemsize) % CACHE_LINE
-    return memory[start : start + size].reshape(shape)
 
 
 class Adjoints:
@@ -116,7 +108,7 @@ def _growth(
         key=aligned(*shape, len(edges)),
         bell=aligned(*shape, len(edges)),
         cumulative=aligned(len(edges) + 1),
-        d_key=np.zeros((len(ages), len(edges) + 1)),
+        d_key=aligned(len(ages), len(edges)),
         d_shift=adjoints.take(novembers + 1),
         d_mean_cm=adjoints.take(*shape),
         d_sd_cm=adjoints.take(*shape[2:]),

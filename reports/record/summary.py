@@ -14,7 +14,8 @@ _SERIES = """
         SELECT 1 AS place, 'Catch, monthly tonnes' AS series, NULL AS survey, species, year, source
         FROM catch.tonnes
         UNION ALL SELECT 2, 'Catch at age', NULL, species, year, source FROM catch.at_age
-        UNION ALL SELECT 3, 'Catch at length', NULL, species, year, source FROM catch.quarterly_length
+        UNION ALL SELECT 3, 'Catch at length', NULL, species, year, source
+        FROM catch.quarterly_length
         UNION ALL SELECT 4, 'Survey biomass', survey, species, year, source FROM survey.estimate
         UNION ALL SELECT 5, 'Recruit numbers', NULL, species, year, source FROM survey.recruits
         UNION ALL SELECT 6, 'Survey lengths', NULL, species, year, source FROM survey.length

@@ -61,7 +61,7 @@ def test_a_malformed_address_is_refused_before_any_connection(text):
 def test_a_missing_extra_gets_a_one_line_remedy(cluster_address, tmp_path, monkeypatch):
     monkeypatch.setattr(cluster, "find_spec", lambda name: None)
     with (
-        pytest.raises(WorkerError, match="pip install .dask"),
+        pytest.raises(WorkerError, match='pip install "dask'),
         open_pool(tmp_path, cluster_address),
     ):
         pass

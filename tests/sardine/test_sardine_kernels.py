@@ -5,7 +5,8 @@ import pytest
 from scipy.special import ndtr
 
 from agulhas.model.fitting.derivatives import jacobian
-from agulhas.model.sardine.kernels import census, dynamics, growth, likelihood, selectivity
+from agulhas.model.sardine.kernels import census, dynamics, growth, lanes, likelihood, selectivity
+from agulhas.model.sardine.kernels.common import kernel
 from agulhas.model.sardine.kernels.fishing import ALL, INFECTED, ShareLimit, limit_share
 from agulhas.model.sardine.kernels.normal import bell_curve, normal_probability
 from agulhas.model.sardine.synthetic import synthetic_problem
@@ -155,12 +156,28 @@ STOCK = ("log_recruits", "initial_numbers", "movement", "older_movement", "infec
 STOCK += ("natural_mortality",)
 
 
+def test_lanes_do_the_arithmetic_of_arrays():
+    @kernel
+    def steps(x, out):
+        summed = previous = lanes.zeros()
+        for start in range(0, len(x), lanes.LANES):
+            now = lanes.load(x, start)
+            lanes.store(out, start, 2.0 * now * now - lanes.one_class_below(previous, now) + 1.0)
+            summed += now
+            previous = now
+        return lanes.total(summed)
+
+    x, out = np.arange(1.0, 25), np.zeros(24)
+    assert steps(x, out) == 300
+    assert out.tolist() == (2 * x * x - (x - 1) + 1).tolist()
+
+
 def test_growth_derivatives(case):
     problem, truth, work = case
     keys, seed, gradient = work.growth, noise(work.growth.key), np.zeros(len(truth))
     work.adjoints[:] = 0
     for cell in np.ndindex(seed.shape[:3]):
-        keys.d_key[:, 1:] = seed[cell]
+        keys.d_key[:] = seed[cell]
         growth.length_key_reverse(keys, *cell)
     growth.mean_lengths_reverse(truth, work.at, keys, gradient)
     assert_slopes(problem, truth, gradient, lambda w: (w.growth.key * seed).sum(), GROWTH)

@@ -7,6 +7,7 @@ from .common import FLOOR, Array, inlined, kernel
 from .dynamics import Stock
 from .fishing import ALL, INFECTED, ShareLimit, limit_share
 from .growth import Growth, length_key_reverse
+from .lanes import LANES, load, store, total, zeros
 
 ADULTS = 2  # After ALL and INFECTED on the second axis of `at_length`: ages 1 and over.
 BIOMASS, SPAWNING_BIOMASS, RECRUITS = range(3)  # The rows of `abundance`.
@@ -44,25 +45,25 @@ def take_census(growth: Growth, stock: Stock, census: Census) -> None:
         place, fish = census.place[event], census.at_length[event]
         numbers = stock.numbers[place[0], place[1], place[2]]
         key = growth.key[place[0], growth.row[place[1]], place[3]]
-        for length in range(lengths):
-            fish[ADULTS, length] = fish[INFECTED, length] = 0.0
-        for age in range(1, len(key)):
-            alive, infected = numbers[ALL, age], numbers[INFECTED, age]
-            for length in range(lengths):
-                fish[ADULTS, length] += alive * key[age, length]
-                fish[INFECTED, length] += infected * key[age, length]
-        recruits, adults, adult_mass, mass, mature_mass = numbers[ALL, 0], 0.0, FLOOR, 0.0, 0.0
-        for length in range(lengths):
-            adult = fish[ADULTS, length]
-            total = fish[ALL, length] = adult + recruits * key[0, length]
+        adults = adult_mass = mass = mature_mass = zeros()
+        for length in range(0, lengths, LANES):
+            adult = infected = zeros()
+            for age in range(1, len(key)):
+                adult += numbers[ALL, age] * load(key[age], length)
+                infected += numbers[INFECTED, age] * load(key[age], length)
+            alive, weight = adult + numbers[ALL, 0] * load(key[0], length), load(weight_g, length)
+            store(fish[ALL], length, alive)
+            store(fish[INFECTED], length, infected)
+            store(fish[ADULTS], length, adult)
             adults += adult
-            adult_mass += adult * weight_g[length]
-            mass += total * weight_g[length]
-            mature_mass += adult * weight_g[length] * census.maturity[event, length]
+            adult_mass += adult * weight
+            mass += alive * weight
+            mature_mass += adult * weight * load(census.maturity[event], length)
         target = census.survey_weight_g[event]
-        scale = census.weight_scale[event] = target * adults / adult_mass if target > 0 else 1.0
-        census.abundance[BIOMASS, event] = scale * mass
-        census.abundance[SPAWNING_BIOMASS, event] = scale * mature_mass
+        scale = target * total(adults) / (total(adult_mass) + FLOOR) if target > 0 else 1.0
+        census.weight_scale[event] = scale
+        census.abundance[BIOMASS, event] = scale * total(mass)
+        census.abundance[SPAWNING_BIOMASS, event] = scale * total(mature_mass)
 
 
 @inlined
@@ -95,15 +96,17 @@ def take_census_reverse(growth: Growth, stock: Stock, census: Census, to_growth:
         d_numbers = stock.d_numbers[place[0], place[1], place[2]]
         key = growth.key[place[0], growth.row[place[1]], place[3]]
         for age in range(len(key)):
-            alive, infected, adult = numbers[ALL, age], numbers[INFECTED, age], min(age, 1)
-            d_key, d_alive, d_infected = growth.d_key[age], 0.0, 0.0
-            for length in range(key.shape[1]):
-                pull = d_fish[ALL, length] + adult * d_fish[ADULTS, length]
-                d_alive += pull * key[age, length]
-                d_infected += d_fish[INFECTED, length] * key[age, length]
-                d_key[length + 1] = alive * pull + infected * d_fish[INFECTED, length]
-            d_numbers[ALL, age] += d_alive
-            d_numbers[INFECTED, age] += d_infected
+            alive, infected = numbers[ALL, age], numbers[INFECTED, age]
+            adult = 1.0 if age else 0.0
+            d_alive = d_infected = zeros()
+            for length in range(0, key.shape[1], LANES):
+                pull = load(d_fish[ALL], length) + adult * load(d_fish[ADULTS], length)
+                infected_pull, share = load(d_fish[INFECTED], length), load(key[age], length)
+                d_alive += pull * share
+                d_infected += infected_pull * share
+                store(growth.d_key[age], length, alive * pull + infected * infected_pull)
+            d_numbers[ALL, age] += total(d_alive)
+            d_numbers[INFECTED, age] += total(d_infected)
         if to_growth:
             length_key_reverse(growth, place[0], growth.row[place[1]], place[3])
 

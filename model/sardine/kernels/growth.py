@@ -4,9 +4,11 @@ import math
 from typing import NamedTuple
 
 from .common import Array, Positions, autoregress, autoregress_reverse, inlined, kernel
+from .lanes import LANES, load, one_class_below, store, total, zeros
 from .normal import ROOT_TWO_PI, bell_curve, normal_probability
 
 OLDEST_SD_AGE = 2  # Older fish share this age's standard deviation.
+NEGLIGIBLE_SD = 8.5  # The normal tail beyond this, 1e-17, is lost in rounding.
 
 
 class Growth(NamedTuple):
@@ -25,7 +27,7 @@ class Growth(NamedTuple):
     key: Array  # [component, row, moment, age, length] probability of each class
     bell: Array  # like `key`: e^(-z²/2) at each lower edge
     cumulative: Array  # [length + 1] scratch
-    d_key: Array  # [age, length + 1] adjoint of one moment's key, class l in column l + 1
+    d_key: Array  # [age, length] adjoint of one moment's key
     d_shift: Array
     d_mean_cm: Array
     d_sd_cm: Array
@@ -93,6 +95,20 @@ def mean_lengths_reverse(values: Array, at: Positions, growth: Growth, gradient:
     )
 
 
+@inlined
+def _class_probabilities(
+    edges: Array, mean: float, sd: float, key: Array, bell: Array, cumulative: Array
+) -> None:
+    # Short loops run faster than one: the processor overlaps more of their passes.
+    precision = 1 / sd
+    for length in range(len(edges)):
+        bell[length] = bell_curve((edges[length] - mean) * precision)
+    for length in range(len(edges)):
+        cumulative[length] = normal_probability((edges[length] - mean) * precision, bell[length])
+    for length in range(len(edges)):
+        key[length] = cumulative[length + 1] - cumulative[length]
+
+
 @kernel
 def length_keys(growth: Growth) -> None:
     """The normal probability between the edges of each class."""
@@ -104,16 +120,16 @@ def length_keys(growth: Growth) -> None:
             for moment in range(moments):
                 for age in range(ages):
                     cell = component, row, moment, age
-                    mean, precision = growth.mean_cm[cell], 1 / growth.sd_cm[moment, age]
-                    key, bell = growth.key[cell], growth.bell[cell]
-                    # Short loops run faster than one: the processor overlaps more of their passes.
-                    for length in range(lengths):
-                        bell[length] = bell_curve((edges[length] - mean) * precision)
-                    for length in range(lengths):
-                        z = (edges[length] - mean) * precision
-                        cumulative[length] = normal_probability(z, bell[length])
-                    for length in range(lengths):
-                        key[length] = cumulative[length + 1] - cumulative[length]
+                    mean, sd = growth.mean_cm[cell], growth.sd_cm[moment, age]
+                    key, bell, first = growth.key[cell], growth.bell[cell], 0
+                    shortest = mean - NEGLIGIBLE_SD * sd
+                    while first + LANES < lengths and edges[first + LANES] < shortest:
+                        store(key, first, zeros())
+                        store(bell, first, zeros())
+                        first += LANES
+                    _class_probabilities(
+                        edges[first:], mean, sd, key[first:], bell[first:], cumulative[first:]
+                    )
 
 
 @inlined
@@ -123,13 +139,14 @@ def length_key_reverse(growth: Growth, component: int, row: int, moment: int) ->
     for age in range(len(growth.d_key)):
         cell = component, row, moment, age
         mean, sd = growth.mean_cm[cell], growth.sd_cm[moment, age]
-        bell, d_key = growth.bell[cell], growth.d_key[age]
-        d_mean = d_sd = 0.0
-        for length in range(len(edges)):
+        d_mean = d_sd = previous = zeros()
+        for length in range(0, len(edges), LANES):
             # An edge is the top of the class below it and the bottom of its own.
-            pull = bell[length] * (d_key[length + 1] - d_key[length])
+            d_key = load(growth.d_key[age], length)
+            pull = load(growth.bell[cell], length) * (d_key - one_class_below(previous, d_key))
             d_mean += pull
-            d_sd += pull * (edges[length] - mean)
+            d_sd += pull * (load(edges, length) - mean)
+            previous = d_key
         scale = 1 / (ROOT_TWO_PI * sd * sd)
-        growth.d_mean_cm[cell] += d_mean * scale * sd
-        growth.d_sd_cm[moment, age] += d_sd * scale
+        growth.d_mean_cm[cell] += total(d_mean) * scale * sd
+        growth.d_sd_cm[moment, age] += total(d_sd) * scale

@@ -7,6 +7,7 @@ from .common import Array, Positions, inlined, kernel
 from .dynamics import Stock
 from .fishing import ALL, Fishing
 from .growth import Growth
+from .lanes import LANES, load, store, total, zeros
 from .likelihood import Compositions
 from .selectivity import Selectivity
 
@@ -66,12 +67,12 @@ def catch_lengths(
         place, caught = samples.place[sample], samples.predicted[sample]
         key = growth.key[place[0], growth.row[place[1]], 1 + place[2]]
         curve = fishery.at_length[place[0], fishery.period[place[1]], place[2]]
-        for length in range(len(caught)):
-            caught[length] = 0.0
-        for age in range(len(key)):
-            fish = available[place[0], place[1], place[2], age]
-            for length in range(len(caught)):
-                caught[length] += fish * key[age, length] * curve[length]
+        fish = available[place[0], place[1], place[2]]
+        for length in range(0, len(caught), LANES):
+            present = zeros()
+            for age in range(len(key)):
+                present += fish[age] * load(key[age], length)
+            store(caught, length, present * load(curve, length))
 
 
 @kernel
@@ -84,10 +85,10 @@ def catch_lengths_reverse(
         key = growth.key[place[0], growth.row[place[1]], 1 + place[2]]
         curve = fishery.at_length[place[0], fishery.period[place[1]], place[2]]
         for age in range(len(key)):
-            d_fish = 0.0
-            for length in range(len(d_caught)):
-                d_fish += d_caught[length] * key[age, length] * curve[length]
-            d_available[place[0], place[1], place[2], age] += d_fish
+            d_fish = zeros()
+            for length in range(0, len(d_caught), LANES):
+                d_fish += load(d_caught, length) * load(curve, length) * load(key[age], length)
+            d_available[place[0], place[1], place[2], age] += total(d_fish)
 
 
 @inlined

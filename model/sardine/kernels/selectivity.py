@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from .common import QUARTERS, Array, Positions, kernel
 from .growth import Growth, length_key_reverse
+from .lanes import LANES, load, store, total, zeros
 
 SELECTED, SELECTED_WEIGHT, WEIGHT = range(3)  # The last axis of `at_age`.
 
@@ -94,15 +95,16 @@ def selectivity_at_age(growth: Growth, fishery: Selectivity) -> None:
                 curve = fishery.at_length[component, fishery.period[year], quarter]
                 for age in range(ages):
                     key = growth.key[component, growth.row[year], 1 + quarter, age]
-                    selected = selected_weight = weight = 0.0
-                    for length in range(len(key)):
-                        mass = key[length] * weight_g[length]
-                        selected += key[length] * curve[length]
-                        selected_weight += mass * curve[length]
+                    selected = selected_weight = weight = zeros()
+                    for length in range(0, len(key), LANES):
+                        share, chance = load(key, length), load(curve, length)
+                        mass = share * load(weight_g, length)
+                        selected += share * chance
+                        selected_weight += mass * chance
                         weight += mass
                     means = fishery.at_age[component, year, quarter, age]
-                    means[SELECTED], means[SELECTED_WEIGHT] = selected, selected_weight
-                    means[WEIGHT] = weight
+                    means[SELECTED], means[WEIGHT] = total(selected), total(weight)
+                    means[SELECTED_WEIGHT] = total(selected_weight)
 
 
 @kernel
@@ -122,15 +124,16 @@ def selectivity_at_age_reverse(
                 curve = fishery.at_length[component, period, quarter]
                 d_curve = fishery.d_at_length[component, period, quarter]
                 d_length = d_caught[sample[component, year, quarter]]
-                for age in range(ages):
-                    cell = component, year, quarter, age
-                    fish, d_means = available[cell], fishery.d_at_age[cell]
-                    d_selected, d_selected_weight = d_means[SELECTED], d_means[SELECTED_WEIGHT]
-                    d_weight = d_means[WEIGHT]
-                    key, d_key = growth.key[component, row, 1 + quarter, age], growth.d_key[age]
-                    for length in range(len(key)):
-                        weight = weight_g[length]
-                        pull = d_selected + d_selected_weight * weight + fish * d_length[length]
-                        d_curve[length] += pull * key[length]
-                        d_key[length + 1] = pull * curve[length] + d_weight * weight
+                cell, key = (component, year, quarter), growth.key[component, row, 1 + quarter]
+                fish, d_means = available[cell], fishery.d_at_age[cell]
+                for length in range(0, len(curve), LANES):
+                    weight, chance = load(weight_g, length), load(curve, length)
+                    d_catch, d_chance = load(d_length, length), load(d_curve, length)
+                    for age in range(ages):
+                        pull = d_means[age, SELECTED] + d_means[age, SELECTED_WEIGHT] * weight
+                        pull += fish[age] * d_catch
+                        d_chance += pull * load(key[age], length)
+                        d_share = pull * chance + d_means[age, WEIGHT] * weight
+                        store(growth.d_key[age], length, d_share)
+                    store(d_curve, length, d_chance)
                 length_key_reverse(growth, component, row, 1 + quarter)
