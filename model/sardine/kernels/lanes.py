@@ -7,6 +7,7 @@ processor. Nothing checks bounds, so an array's length must be a multiple of `LA
 """
 
 import operator
+from collections.abc import Callable
 from typing import Any
 
 from llvmlite import ir
@@ -31,6 +32,11 @@ _OPERANDS = ((_LANES, _LANES), (_LANES, types.float64), (types.float64, _LANES))
 register_model(_LanesType)(lambda manager, kind: models.PrimitiveModel(manager, kind, _VECTOR))
 
 
+def _intrinsic(definition: Callable[..., Any]) -> Callable[..., Any]:
+    """Callers leave out a definition's first argument, which a type checker cannot know."""
+    return intrinsic(definition)
+
+
 def _pick(builder: Any, first: Any, second: Any, positions: Any) -> Any:
     """These positions of two vectors laid end to end."""
     mask = ir.Constant(ir.VectorType(ir.IntType(32), LANES), list(positions))
@@ -53,7 +59,7 @@ def _is_row(array: Any) -> bool:
     return bool(array == types.float64[::1])
 
 
-@intrinsic
+@_intrinsic
 def load(typing: Any, array: Any, start: Any) -> Any:
     """array[start : start + LANES]"""
 
@@ -63,7 +69,7 @@ def load(typing: Any, array: Any, start: Any) -> Any:
     return (_LANES(array, types.intp), code) if _is_row(array) else None
 
 
-@intrinsic
+@_intrinsic
 def store(typing: Any, array: Any, start: Any, lanes: Any) -> Any:
     """array[start : start + LANES] = lanes"""
 
@@ -74,13 +80,13 @@ def store(typing: Any, array: Any, start: Any, lanes: Any) -> Any:
     return (types.none(array, types.intp, _LANES), code) if _is_row(array) else None
 
 
-@intrinsic
+@_intrinsic
 def zeros(typing: Any) -> Any:
     """The start of a sum."""
     return _LANES(), lambda *_: _VECTOR(None)
 
 
-@intrinsic
+@_intrinsic
 def total(typing: Any, lanes: Any) -> Any:
     """The sum of the lanes."""
 
@@ -93,7 +99,7 @@ def total(typing: Any, lanes: Any) -> Any:
     return types.float64(_LANES), code
 
 
-@intrinsic
+@_intrinsic
 def one_class_below(typing: Any, previous: Any, lanes: Any) -> Any:
     """The last lane of `previous`, then all but the last of `lanes`."""
 
