@@ -1,5 +1,6 @@
 """The `agulhas` command."""
 
+import gc
 import os
 import sys
 from typing import Annotated
@@ -47,6 +48,8 @@ def _command_line(first_argument: str) -> typer.Typer:
 
 def main() -> None:
     """Run a command. Exit 0 on success, 1 for bad data, 2 for bad usage."""
+    # Imports make many objects that all stay in use, and searching them so often slows start-up.
+    gc.set_threshold(100_000)
     try:
         _command_line("".join(sys.argv[1:2]))(prog_name="agulhas")
     except AgulhasError as error:

@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterable, Mapping
 from graphlib import CycleError, TopologicalSorter
 
 from ..store.errors import SqlModelError, suggest
+from ..store.meta import FINDING
 from .sql_model import SqlModel
 
 
@@ -20,6 +21,12 @@ def in_dependency_order(models: Mapping[str, SqlModel], sources: Collection[str]
         f"{models[name].file}: the name {name} is taken by agulhas. Choose another."
         for name in models
         if name in sources
+    ]
+    faults += [
+        f"{model.file} reads {FINDING.name}, which is filled after the models. Read the audits' "
+        "own tables."
+        for model in models.values()
+        if FINDING.name in model.reads
     ]
     if faults:
         raise SqlModelError("\n".join(faults))

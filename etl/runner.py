@@ -1,6 +1,8 @@
 """Runs SQL models, holds each to its declaration, and gathers the audits' findings."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from contextlib import ExitStack, closing
+from functools import partial
 
 import duckdb
 from duckdb import DuckDBPyConnection as Connection
@@ -23,8 +25,10 @@ from ..store.tables import (
 )
 from .inputs import declared_inputs
 from .order import downstream_of, in_dependency_order, upstream_of
-from .sql_model import SEVERITIES, SqlLibrary, SqlModel
+from .schedule import make_side_by_side
+from .sql_model import BUILT_IN_FOLDER, SEVERITIES, SqlLibrary, SqlModel
 
+MODELS_AT_ONCE = 3
 # Faults of the machine, not of a model: the database layer reports these.
 _STORAGE_FAULTS = (duckdb.IOException, duckdb.FatalException, duckdb.TransactionException)
 
@@ -46,6 +50,9 @@ class SqlRunner:
             for table in declared
         }
         self._macros = library.macros
+        # A project's macro may read a table, and then only a fixed order gives a fixed result.
+        own_macros = any(BUILT_IN_FOLDER not in path.parents for path in library.macros)
+        self._at_once = 1 if own_macros else MODELS_AT_ONCE
 
     def drop_all(self) -> None:
         """Remove all that earlier runs made, so that a deleted model leaves nothing behind."""
@@ -80,40 +87,38 @@ class SqlRunner:
 
     def run(self, models: list[SqlModel]) -> None:
         """Run models in order. A failure spares those not resting on it, so all faults show."""
-        self._create_macros()
-        failed: set[str] = set()
-        faults, made = [], []
-        for model in track(models, "Running SQL models"):
-            if failed.intersection(model.reads):
-                failed.add(model.name)
-                continue
-            try:
-                self._make(model)
-                made.append(model)
-            except _STORAGE_FAULTS:
-                raise
-            except (duckdb.Error, SqlModelError) as error:
-                failed.add(model.name)
-                faults.append(f"{model.file}: {error}")
-        self._register(made)
+        for schema in {model.name.split(".")[0] for model in models}:
+            create_schema_for(self._con, schema)
+        with ExitStack() as stack:
+            cursors = [stack.enter_context(self._con.cursor()) for _ in range(self._at_once)]
+            for cursor in cursors:
+                self._prepare(cursor)
+            outcomes = stack.enter_context(closing(make_side_by_side(models, cursors, self._make)))
+            faults = {
+                model.name: _fault_of(model, outcome.result)
+                for model, outcome in track(outcomes, "Running SQL models", len(models))
+            }
+            # From here in the models' own order, so that the tables which list them repeat exactly.
+            ended = [model for model in models if model.name in faults]
+            for audit in (each for each in ended if each.severity and not faults[each.name]):
+                faults[audit.name] = _fault_of(audit, partial(_record_findings, cursors[0], audit))
+        self._register([model for model in ended if not faults[model.name]])
         # Bad data that an audit has named is the likely cause of any failed model.
         _raise_if_blocked(self._con)
-        if faults:
-            raise SqlModelError("\n".join(faults))
+        if any(faults.values()):
+            raise SqlModelError("\n".join(filter(None, (faults[each.name] for each in ended))))
 
-    def _create_macros(self) -> None:
-        # Temporary macros live as long as the connection, so once is enough.
-        macros, self._macros = self._macros, {}
-        for path, sql in macros.items():
+    def _prepare(self, cursor: Connection) -> None:
+        """A cursor shares neither its connection's current database nor its macros."""
+        cursor.execute(f"USE {quote_name(fetch_value(self._con, 'SELECT current_database()'))}")
+        for path, sql in self._macros.items():
             try:
-                self._con.execute(sql)
+                cursor.execute(sql)
             except duckdb.Error as error:
                 raise SqlModelError(f"{path}: {error}") from error
 
-    def _make(self, model: SqlModel) -> None:
-        con, table = self._con, quote_table(model.name)
-        kind = "VIEW" if model.is_view else "TABLE"
-        create_schema_for(con, model.name)
+    def _make(self, con: Connection, model: SqlModel) -> None:
+        table, kind = quote_table(model.name), "VIEW" if model.is_view else "TABLE"
         query = con.extract_statements(model.sql)[-1].query.rstrip().removesuffix(";")
         if model.grain and not model.is_view:
             # A fixed order makes exports, and anything summed in row order, repeat exactly.
@@ -121,25 +126,26 @@ class SqlRunner:
         rows = fetch_value(con, f"CREATE OR REPLACE {kind} {table} AS {query}")
         relation = con.sql(f"FROM {table}")
         types = dict(zip(relation.columns, map(str, relation.types), strict=True))
-        describe(con, model.name, model.description, self._describe_columns(model, types), kind)
-        if model.severity:
-            _record_findings(con, model, types)
-        elif rows:
+        descriptions = self._describe_columns(con, model, types)
+        describe(con, model.name, model.description, descriptions, kind)
+        if rows and not model.severity:
             _check_grain(con, model)
             _check_finite(con, model, types)
 
-    def _describe_columns(self, model: SqlModel, columns: Iterable[str]) -> dict[str, str]:
+    def _describe_columns(
+        self, con: Connection, model: SqlModel, columns: Iterable[str]
+    ) -> dict[str, str]:
         """Each column's own comment, or else that of its namesake in a table that is read."""
         known: dict[str, str] = {}
         for table in (*reversed(model.reads), *([meta.FINDING.name] if model.severity else [])):
-            known |= self._descriptions_of(table)
+            known |= self._descriptions_of(con, table)
         known |= model.column_descriptions
         self._descriptions[model.name] = {name: known[name] for name in columns if name in known}
         return self._descriptions[model.name]
 
-    def _descriptions_of(self, table: str) -> dict[str, str]:
+    def _descriptions_of(self, con: Connection, table: str) -> dict[str, str]:
         if table not in self._descriptions:
-            stored = self._con.execute(
+            stored = con.execute(
                 """SELECT column_name, comment FROM duckdb_columns()
                 WHERE schema_name || '.' || table_name = ? AND comment IS NOT NULL""",
                 [table],
@@ -152,6 +158,17 @@ class SqlRunner:
         self._con.execute("DELETE FROM meta.model WHERE name IN ?::VARCHAR[]", [names])
         rows = [(each.name, list(each.grain), list(each.reads), each.sql) for each in models]
         insert_rows(self._con, meta.MODEL, rows)
+
+
+def _fault_of(model: SqlModel, step: Callable[[], None]) -> str:
+    """What is wrong with a model, if a step in making it fails."""
+    try:
+        step()
+    except _STORAGE_FAULTS:
+        raise
+    except (duckdb.Error, SqlModelError) as error:
+        return f"{model.file}: {error}"
+    return ""
 
 
 def _check_grain(con: Connection, model: SqlModel) -> None:
@@ -180,9 +197,10 @@ def _in_words(row: dict[str, object]) -> str:
     return ", ".join(f"{name} = {value}" for name, value in row.items())
 
 
-def _record_findings(con: Connection, audit: SqlModel, columns: dict[str, str]) -> None:
+def _record_findings(con: Connection, audit: SqlModel) -> None:
     """Copy an audit's rows to `audit.finding`. One that gives no message is quoted whole."""
     check_name = audit.name.removeprefix("audit.")
+    columns = con.sql(f"FROM {quote_table(audit.name)}").columns
     whole_row = "$description || ' ' || offending::VARCHAR"
     message = f"coalesce(message::VARCHAR, {whole_row})" if "message" in columns else whole_row
     subject = "coalesce(subject::VARCHAR, $check)" if "subject" in columns else "$check"

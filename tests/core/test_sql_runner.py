@@ -1,3 +1,5 @@
+import re
+
 import pytest
 
 from agulhas.etl.parse_cache import ParseCache
@@ -39,11 +41,19 @@ def test_models_run_after_what_they_read_and_pass_descriptions_on():
         ({"my_a": "SELECT 1,\n(2"}, "sql/my/a.sql, line 2"),
         ({"audit_a": "-- severity: fatal\nSELECT 1"}, "found severity 'fatal'"),
         ({"advice_catch_limit": "SELECT 1"}, "taken by agulhas"),
+        ({"my_a": "FROM audit.finding"}, "filled after the models"),
     ],
 )
 def test_a_faulty_model_is_named(texts, message):
     with pytest.raises(SqlModelError, match=message):
         run(**texts)
+
+
+def test_every_fault_shows_but_not_those_that_follow_from_another():
+    with pytest.raises(SqlModelError) as caught:
+        run(my_a="SELECT ln(0) AS x", my_b="FROM my.a", my_c="SELECT nothing", my_d="SELECT 1")
+    named = re.findall(r"sql/my/(.)\.sql", str(caught.value))
+    assert named == ["a", "c"]
 
 
 def test_a_warning_is_recorded_and_a_bare_audit_is_quoted_whole():
