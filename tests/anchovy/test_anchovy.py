@@ -96,8 +96,9 @@ def test_loss_to_predation_tracks_the_published_table(fitted):
     """The table is de Moor and Butterworth's (2009), from an earlier assessment."""
     years, correlation = fitted.execute(
         """SELECT count(*), corr(ln(estimate), ln(loss_t))
-        FROM assessment.series JOIN read_csv(?) USING (year) WHERE quantity = 'predation_t'""",
-        [str(Path(__file__).with_name("published_predation.csv"))],
+        FROM assessment.series JOIN read_csv(?) USING (species, year)
+        WHERE quantity = 'predation_t' AND species = 'anchovy'""",
+        [str(Path(__file__).parents[1] / "published_predation.csv")],
     ).fetchone()
     assert years == 26 and correlation >= 0.98
 
