@@ -35,6 +35,7 @@ QUANTITIES = {
     "recruits_billion": Quantity("Recruits", "billions"),
     "exploitation_rate": Quantity("Exploitation rate", "%", 0.01),
     "movement": Quantity("One-year-olds moving", "%", 0.01),
+    "movement_older": Quantity("Older fish moving", "%", 0.01),
     "moved_biomass_t": Quantity("Biomass moving", "thousand t", 1000),
     "infection": Quantity("Newly infected", "%", 0.01),
 }

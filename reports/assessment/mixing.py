@@ -46,7 +46,7 @@ def context(db: Source, species: str, run: str) -> dict[str, Any] | None:
 
 def _movement_figure(fit: Fit) -> Figure:
     rows = fit.rows(
-        f"""SELECT year, age, share * 100 AS percent, numbers_billion,
+        f"""SELECT year, age, numbers_billion,
             fsum(biomass_t / $per_unit ORDER BY age) OVER (PARTITION BY year) AS biomass
         FROM assessment.movement WHERE {OF_FIT} AND age > 0 ORDER BY age, year""",
         per_unit=QUANTITIES["moved_biomass_t"].per_unit,
@@ -55,7 +55,8 @@ def _movement_figure(fit: Fit) -> Figure:
     years = values(ages[1], "year")
     canvas, (share, numbers, biomass) = panels(1, 3, height_in=2.3)
     draw_series(share, fit.series("movement").popitem()[1])
-    share.plot(years, values(ages[2], "percent"), **series_style(1))
+    older = fit.series("movement_older").popitem()[1]
+    share.plot(values(older, "year"), values(older, "estimate"), **series_style(1))
     for age in list(ages)[:AGES_DRAWN]:
         moved = values(ages[age], "numbers_billion")
         numbers.plot(years, moved, label=f"Age {age}", **series_style(age - 1))
@@ -68,8 +69,8 @@ def _movement_figure(fit: Fit) -> Figure:
     legend_above(canvas)
     caption = (
         f"Fish moving from west to south each {fit.month}: the share of one-year-olds "
-        f"({fit.basis}) and of older fish (left), their numbers (middle), and the biomass of all "
-        "ages (right)."
+        f"({fit.basis}) and of older fish (left), and at the best fit their numbers (middle) and "
+        "the biomass of all ages (right)."
     )
     return finish(canvas, "movement", caption, "Share, number and biomass moving south, by year.")
 
