@@ -117,7 +117,7 @@ def _derive(runner: SqlRunner, con: Connection, settings: Settings, sources: Sou
     runner.run_before_results()
     bootstrap_catch(con, settings)
     settle(runner, con)
-    _tell_findings(con)
+    tell_findings(con)
 
 
 def settle(runner: SqlRunner, con: Connection) -> None:
@@ -131,11 +131,13 @@ def settle(runner: SqlRunner, con: Connection) -> None:
         runner.run_after([meta.RESULT.name])
 
 
-def _tell_findings(con: Connection) -> None:
+def tell_findings(con: Connection, of_fits: bool = False) -> None:
+    """Print what the audits of the data found, or else those of the assessments."""
     checks = con.execute(
         """SELECT check_name, severity, count(*), list(message ORDER BY subject, message)[:?]
-        FROM audit.finding GROUP BY ALL ORDER BY severity DESC, check_name""",
-        [_FINDINGS_SHOWN],
+        FROM audit.finding WHERE starts_with(check_name, 'assessment_') = ?
+        GROUP BY ALL ORDER BY severity DESC, check_name""",
+        [_FINDINGS_SHOWN, of_fits],
     ).fetchall()
     for check, severity, count, messages in checks:
         tell = warn if severity == "warning" else notice

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from ..model.inseason import Survey, fishing_mortality, growth_times_survival, november_estimates
 from ..store.errors import ReportError, UsageError
 from ..store.progress import notice, warn
+from ..store.settings.survey import LARGEST_CV
 
 if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection as Connection
@@ -44,6 +45,8 @@ def survey_from(name: str, biomass_t: float | None, cv: float | None) -> Survey 
     """A survey from its two options, which come together or not at all."""
     if (biomass_t is None) != (cv is None):
         raise UsageError(f"Give --{name}-biomass-t and --{name}-cv together.")
+    if cv is not None and cv > LARGEST_CV:
+        raise UsageError(f"--{name}-cv: found {cv:g}, expected a fraction, not a percentage.")
     return None if biomass_t is None or cv is None else Survey(biomass_t, cv)
 
 
@@ -175,14 +178,18 @@ def write_pdf(
     season: Season, rows: list[dict[str, Any]], project: "Project | None", path: Path | None
 ) -> Path:
     """The short document, at `path` or else among the project's reports."""
+    from ..reports.document import OUTDATED_BANNER
     from ..reports.html import Imprint
     from ..reports.inseason import write_inseason
     from ..reports.publish import imprint_of
     from ..reports.source import Source
+    from .build import is_outdated
 
     imprint, folder = Imprint("In-season biomass model", datetime.date.today()), Path()
+    banners: list[str] = []
     if project:
         with project.reading() as con:
+            banners += [OUTDATED_BANNER] * is_outdated(con, project.folder, project.settings)
             imprint = imprint_of(Source(con), project.settings.documents, project.folder)
         folder = project.reports_folder
     checks = [
@@ -191,6 +198,6 @@ def write_pdf(
     ]
     values = asdict(season) | {"title": season.title, "checks": checks}
     try:
-        return write_inseason(values, rows, imprint, path, folder)
+        return write_inseason(values, rows, imprint, path, folder, banners)
     except OSError as error:
         raise ReportError(f"{path or folder} could not be written: {error.strerror}.") from error

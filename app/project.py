@@ -12,7 +12,8 @@ from typing import TYPE_CHECKING
 from duckdb import DuckDBPyConnection as Connection
 
 from ..store import database
-from ..store.errors import UsageError
+from ..store.errors import AgulhasError, UsageError
+from ..store.progress import warn
 from ..store.query import distinct_names, user_query
 from ..store.tables import Parameters
 
@@ -62,6 +63,7 @@ class Project:
         """The answer to a read-only query."""
         import polars as pl
 
+        self.warn_if_outdated()
         with self.reading() as con, user_query(con, query, parameters) as answer:
             names = distinct_names(answer.columns)
             if names == answer.columns:
@@ -73,6 +75,20 @@ class Project:
     def reading(self) -> AbstractContextManager[Connection]:
         """A read-only DuckDB connection. Holding it open never blocks a command."""
         return database.reading(self.database_path)
+
+    def warn_if_outdated(self) -> None:
+        """Say so if the files have changed since the build. Quick where none is newer."""
+        paths = [self.folder / "agulhas.toml", self.folder / "inputs", self.folder / "sql"]
+        paths += [path for folder in paths[1:] for path in folder.rglob("*")]
+        changed = max((path.stat().st_mtime for path in paths if path.exists()), default=0)
+        if self.database_path.exists() and changed > self.database_path.stat().st_mtime:
+            from .build import is_outdated
+
+            with self.reading() as con:
+                try:
+                    is_outdated(con, self.folder, self.settings)
+                except AgulhasError:
+                    warn("The settings or inputs have changed, and cannot be read as they are.")
 
     @contextmanager
     def updating(self) -> Iterator[Connection]:
@@ -102,9 +118,12 @@ class Project:
     def fit(self, species: str | None = None, run: str | None = None) -> None:
         """Fit each assessment run that is not already current, or only those named."""
         from ..model.assess import fit_runs
+        from .build import tell_findings
 
         with self.updating() as con:
             fit_runs(con, self.settings, species=species, run=run)
+        with self.reading() as con:
+            tell_findings(con, of_fits=True)
 
     def advise(self, force: bool = False) -> None:
         """Apply the rule, and project where it gives no TAC. `force` accepts an unconverged fit."""
@@ -188,6 +207,8 @@ class Project:
         """What changed from one release to another, or to the project as it is now."""
         from .releases.changes import compare
 
+        if after is None:
+            self.warn_if_outdated()
         return compare(self.folder, before, after)
 
     def export(

@@ -23,7 +23,6 @@ if TYPE_CHECKING:
 
 # A project has about five documents, and each worker holds some 400 MB.
 _MOST_WORKERS = 4
-_OUTDATED_BANNER = "OUT OF DATE: inputs or settings have changed"
 
 
 @contextmanager
@@ -57,6 +56,7 @@ def write_reports(
     project: "Project", kinds: Sequence[str], html: bool, workers: Workers
 ) -> list[Path]:
     """Render documents from the database as it stands."""
+    from ..reports.document import OUTDATED_BANNER
     from ..reports.publish import imprint_of, list_documents
     from ..reports.source import Source
     from .build import is_outdated
@@ -67,7 +67,7 @@ def write_reports(
         documents = list_documents(Source(con), kinds)
         imprint = imprint_of(Source(con), settings.documents, project.folder)
         if is_outdated(con, project.folder, settings):
-            documents = [replace(d, banners=[_OUTDATED_BANNER, *d.banners]) for d in documents]
+            documents = [replace(d, banners=[OUTDATED_BANNER, *d.banners]) for d in documents]
     jobs = [Job(_render, (project, document, imprint, html)) for document in documents]
     finished = (workers if len(jobs) > 1 else ThisProcess()).run(jobs, _ignore_progress)
     replies = sorted(track(finished, "Rendering documents", len(jobs)))

@@ -8,6 +8,7 @@ from typing import Any
 from .source import Source
 
 SIMULATED_BANNER = "SIMULATED DATA: not a real fishery"
+OUTDATED_BANNER = "OUT OF DATE: inputs or settings have changed"
 
 
 @dataclass(frozen=True)

@@ -29,6 +29,7 @@ def write_inseason(
     imprint: Imprint,
     path: Path | None,
     folder: Path,
+    banners: Sequence[str] = (),
 ) -> Path:
     """Write it at `path`, or else in `folder` under the season's name."""
     stem = re.sub(r"\W+", "-", f"inseason {season['title']}")
@@ -46,7 +47,7 @@ def write_inseason(
     }
     section = Section("inseason/exploitation.html", values)
     title = f"Further catch this season: {season['title']}"
-    document = Document(stem, "inseason", title, [section], contents_after=None)
+    document = Document(stem, "inseason", title, [section], banners=banners, contents_after=None)
     return write_document(document, [section], imprint, path or folder / f"{stem}.pdf")[0]
 
 

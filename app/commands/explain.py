@@ -31,11 +31,19 @@ def explain(
     if month is not None and not dated:
         raise UsageError(f"Found --month {month!r}, expected a year and month such as 2004-05.")
 
+    from ...etl.reading.spelling import squash
+    from ...etl.reading.words import species_synonyms
     from ...reports.explain import explain_landing, explain_month, is_landing
     from ...reports.source import Source
 
-    with open_project(project).reading() as con:
+    opened = open_project(project)
+    opened.warn_if_outdated()
+    with opened.reading() as con:
         db = Source(con)
+        if species:
+            listed = db.values("SELECT DISTINCT species FROM catch.tonnes")
+            names = species_synonyms(opened.settings.inputs.species_names, listed)
+            species = names.get(squash(species), species)
         if dated and not (subject and is_landing(db, subject)):
             lines = explain_month(db, int(dated[1]), int(dated[2]), species, limit)
         else:

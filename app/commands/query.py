@@ -20,5 +20,7 @@ def sql(
     from ...store.query import user_query
 
     text = sys.stdin.read() if query == "-" else query
-    with open_project(project).reading() as con, user_query(con, text) as answer:
+    opened = open_project(project)
+    opened.warn_if_outdated()
+    with opened.reading() as con, user_query(con, text) as answer:
         print_rows(answer.columns, answer.fetchall(), output_format)

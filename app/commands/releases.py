@@ -47,7 +47,7 @@ def diff(
     """Say what changed from A to B, and to what effect."""
     from ..releases.changes import compare
 
-    changes = compare(project, before, after)
+    changes = compare(project, before, after) if after else open_project(project).diff(before)
     if output_format != "table":
         columns = ("topic", "subject", "before", "after", "unit")
         print_rows(columns, [list(asdict(change).values()) for change in changes], output_format)

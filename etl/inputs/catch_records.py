@@ -5,7 +5,7 @@ from dataclasses import replace
 import polars as pl
 
 from ..schema import Column, Input, Rule
-from . import catch_rules as rules
+from . import rules
 from .common import SPECIES
 from .survey_series import optional
 

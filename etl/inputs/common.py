@@ -47,7 +47,7 @@ INPUTS = (
                 choices=("kg", "fish"),
             ),
             _optional("ts_slope", "Slope of target strength (dB) on log10 of total length (cm)."),
-            _optional("ts_intercept", "Intercept of target strength, in dB."),
+            _optional("ts_intercept", "Intercept of target strength, in dB.", maximum=0),
             _optional("total_length_ratio", "Total length over measured length.", above=0),
         ),
         key=("species",),

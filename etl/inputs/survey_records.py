@@ -5,6 +5,7 @@ from dataclasses import replace
 import polars as pl
 
 from ..schema import Column, Input, Rule
+from . import rules
 from .common import AREA, SPECIES, YEAR
 from .survey_series import AGE, LENGTH, QUARTER, optional
 
@@ -113,6 +114,7 @@ INPUTS = (
                 lambda *_: _MASS.ne(_MASS.drop_nulls().first().over(_HAUL)),
                 same_within=_HAUL,
             ),
+            rules.sampled_in_centimetres("trawl_lengths", _HAUL),
         ),
     ),
     Input(
@@ -140,5 +142,6 @@ INPUTS = (
             AGE,
             Column("count", "integer", "Fish of this length and age.", minimum=0),
         ),
+        rules=(rules.LIKE_THE_OTHERS,),
     ),
 )

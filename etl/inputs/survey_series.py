@@ -4,7 +4,9 @@ from dataclasses import replace
 
 import polars as pl
 
+from ...store.settings.survey import LARGEST_CV
 from ..schema import Column, Input, Rule
+from . import rules
 from .common import AREA, SPECIES, YEAR
 
 
@@ -19,6 +21,9 @@ QUARTER = Column("quarter", "integer", "Quarter of the fishing year.", minimum=1
 
 _SURVEY = Column("survey", "text", "Name of the series, such as november, recruit or depm.")
 _CV = optional(Column("cv", "number", "Coefficient of variation, as a fraction.", minimum=0))
+_CV_IS_A_FRACTION = Rule(
+    "cv", "a fraction, but this looks like a percentage", lambda *_: pl.col("cv") > LARGEST_CV
+)
 _PROPORTION = Column("proportion", "number", "Share of the fish, by number.", minimum=0, maximum=1)
 _MEAN_WEIGHT = optional(Column("mean_weight_g", "number", "Mean weight.", unit="g", above=0))
 _FISH_AGED = optional(Column("fish_aged", "integer", "Otoliths behind the key.", minimum=0))
@@ -56,6 +61,7 @@ INPUTS = (
                 "a year no earlier than the survey's",
                 lambda *_: pl.col("vintage") < pl.col("year"),
             ),
+            _CV_IS_A_FRACTION,
         ),
     ),
     Input(
@@ -72,6 +78,7 @@ INPUTS = (
             Column("numbers_billion", "number", "Recruits.", unit="billions", minimum=0),
         ),
         key=("species", "area", "year"),
+        rules=(_CV_IS_A_FRACTION,),
     ),
     Input(
         "recruit_survey_dates",
@@ -106,6 +113,7 @@ INPUTS = (
             ),
         ),
         key=("survey", "year", "species", "area", "length_cm"),
+        rules=(rules.LIKE_THE_OTHERS,),
     ),
     Input(
         "survey_at_age",

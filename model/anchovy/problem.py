@@ -119,8 +119,8 @@ class AnchovyProblem(Problem):
     def faults(self, values: Vector) -> list[str]:
         emptied = values[COHORTS:] - self.parameters.lower[COHORTS:] < 1e-4
         return [
-            f"The catch leaves nothing of the cohort that entered in November {year}: the surveys "
-            "see too few fish. Check its catches and their units."
+            f"Nothing is left of the cohort that entered in November {year}: the surveys see too "
+            "few fish. Check its catches and their units, and that its recruit survey is given."
             for year in self.first_year - 2 + np.flatnonzero(emptied)
         ]
 

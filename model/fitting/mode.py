@@ -18,6 +18,8 @@ LEAST_EIGENVALUE = 1e-7
 # A parameter that could move this many widths (or units) for half a unit of objective is flat.
 FLAT_STANDARD_ERROR = 1e3
 NAMES_SHOWN = 6
+# Objectives closer than this are taken for the same mode.
+BETTER_MODE = 1e-4
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,6 +62,13 @@ def find_mode(
         for phase in np.unique(phases)[:-1] if start is None else ():
             values = minimise(objective, parameters, values, free[phases <= phase])
         values = minimise(objective, parameters, values, free)
+        # A fit that starts far from an outlier never feels its pull, and may miss the better mode.
+        if start is None and (strict := problem.heeding_outliers(values)):
+            drawn_in = minimise(strict.objective, parameters, values, free)
+            drawn_in = within_bounds(parameters, drawn_in, free, START_MARGIN)
+            rival = minimise(objective, parameters, drawn_in, free)
+            if objective(rival)[0] < objective(values)[0] - BETTER_MODE:
+                values = rival
     level, gradient = objective(values)
     interior = off_bounds(parameters, values, gradient, free)
     faults = _gradient_faults(problem, gradient, interior, gradient_tolerance)

@@ -95,7 +95,7 @@ class _Walk:
             yield last
             if increase - (reached - self.best.log_biomass) > TAIL:
                 return
-            errors_per_log = abs(last.slope) / math.sqrt(2 * max(increase, 1e-6))
+            errors_per_log = abs(last.slope) / math.sqrt(2 * max(abs(increase), 1e-6))
             step = float(np.clip(STEP_ERRORS / (errors_per_log + 1e-9), LEAST_STEP, GREATEST_STEP))
         raise ModelError(
             f"The data set no {'upper' if direction > 0 else 'lower'} limit to the last survey "

@@ -185,6 +185,8 @@ def _project(
         run: _start(job, asked.start, fit, posteriors.get(run), draws)
         for run, fit in track(fits.items(), "Drawing starting points")
     }
+    for run, start in by_run.items():
+        job.cautions += starts.conflicts_with_survey(fits[run], start)
     cases = list(build_cases(asked, by_run, draws, risk_year, job.notes))
     _run_cases(job.trace, asked, cases, draws, recent)
     job.trace.write_rows(tables.LIMIT, {}, limit_rows(asked))

@@ -1,5 +1,7 @@
 """Starting points for the simulations, from a stored fit's profile or posterior."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from ...store.errors import SettingsError
@@ -14,6 +16,8 @@ from .stock import Start
 
 # A profile that dips this far below the fit has found a better one.
 BETTER_FIT = 0.1
+# A start this many times off the last survey is about three SDs of a typical survey from it.
+FAR_FROM_SURVEY = 3
 
 
 def _problem(fit: StoredFit) -> SardineProblem:
@@ -40,6 +44,30 @@ def require_alike(baseline: StoredFit, other: StoredFit, risk_year: int | None) 
             f"projection.risk_year: The risk year, {risk_year}, is outside the fit {other.name} "
             f"({found.years[0]}-{found.years[-1]})."
         )
+
+
+def conflicts_with_survey(fit: StoredFit, start: Start) -> Iterator[str]:
+    """Cautions for components that the last survey does not hold.
+
+    The likelihood levels off for outliers, so a collapsed survey, which is just when projections
+    set the catch, can be all but ignored by the fit or by a second mode of its profile.
+    """
+    data, year = _problem(fit).data, start.layout.years[-1]
+    surveyed_t = next(iter(data.surveys.values())).biomass_t[:, -1]
+    drawn_t = np.median(start.by_simulation("survey_biomass_t") * start.scale, axis=0)
+    for area, seen_t, start_t in zip(data.areas, surveyed_t, drawn_t, strict=True):
+        stock = "the stock" if area == "all" else f"the {area}"
+        opening = f"Do not rely on the projections from the run “{fit.run}”:"
+        if np.isnan(seen_t):
+            yield (
+                f"{opening} no survey of {year} was fitted for {stock}, so earlier data alone set "
+                "its start. Each component needs an estimate above zero, with a CV."
+            )
+        elif not seen_t / FAR_FROM_SURVEY < start_t < seen_t * FAR_FROM_SURVEY:
+            yield (
+                f"{opening} {stock} starts from a median survey biomass of {start_t:,.0f} t, where "
+                f"the survey of {year} found {seen_t:,.0f} t. The assessment discounts that survey."
+            )
 
 
 def from_best_fit(fit: StoredFit, draws: Draws) -> Start:

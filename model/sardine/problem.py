@@ -23,6 +23,9 @@ from .solution import Solution
 from .state import ProjectionState
 from .workspace import build_model
 
+# From this share of `largest_residual`, an index has lost a tenth of its pull.
+DISCOUNTED_FROM = 0.6
+
 
 class SardineProblem(Problem):
     """Safe to evaluate from several threads at once: each gets its own workspace."""
@@ -118,6 +121,15 @@ class SardineProblem(Problem):
 
     def tables(self, values: Vector) -> dict[str, dict[str, Any]]:
         return detail_tables(self.solve(values))
+
+    def heeding_outliers(self, values: Vector) -> Self | None:
+        indices = self.solve(values).work.indices
+        sizes = np.abs(indices.log_predicted - indices.log_observed) / np.sqrt(indices.variance)
+        if not (sizes > DISCOUNTED_FROM * self.model.largest_residual).any():
+            return None
+        strict = self._with(self.data)
+        strict.model = self.model.model_copy(update={"largest_residual": np.inf})
+        return strict
 
     def faults(self, values: Vector) -> list[str]:
         return list(catch_faults(self.solve(values)))

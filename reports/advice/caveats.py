@@ -16,8 +16,9 @@ def context(db: Source) -> dict[str, Any]:
         ],
         "findings": db.values(
             """SELECT message FROM audit.finding
-            WHERE severity = 'warning' AND check_name LIKE 'survey%' AND contains(subject, ?)
-            ORDER BY check_name, subject, message""",
+            WHERE severity = 'warning' AND contains(subject, ?)
+                AND (check_name LIKE 'survey%' OR check_name IN ('catch_gap', 'implausible_size'))
+            ORDER BY check_name LIKE 'survey%', check_name, subject, message""",
             [str(working.year - 1)],
         ),
         "revisions": db.rows(

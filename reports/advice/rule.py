@@ -18,7 +18,7 @@ def context(db: Source) -> dict[str, Any]:
     return {
         "working": working,
         "figure": _rule_figure(db, working),
-        "is_built_in": working.rule_name == BUILT_IN_RULE,
+        "is_built_in": working.rule_name == BUILT_IN_RULE and not working.altered,
     }
 
 

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from ...store.settings.advice import BUILT_IN_RULE, RuleSet
 from ...store.tables import Row
 from ..source import Source, grouped
 
@@ -29,6 +30,14 @@ class Working:
     def unset(self) -> list[str]:
         """The optional constants that were not applied, in words."""
         return [text for key, text in OPTIONAL_CONSTANTS.items() if self.constants[key] is None]
+
+    @property
+    def altered(self) -> list[str]:
+        """Constants that the project has changed, in a rule that still bears the built-in name."""
+        if self.rule_name != BUILT_IN_RULE:
+            return []
+        published = RuleSet().model_dump(exclude={"first_year"}, exclude_none=True)
+        return [key for key, value in published.items() if self.constants[key] != value]
 
 
 def read_working(db: Source) -> Working:

@@ -6,6 +6,7 @@ WITH classes AS (
         s.ts_per,
         t.length_cm + s.length_step_cm / 2 AS midpoint_cm,
         t.count * s.survey_weight_a * midpoint_cm ** s.survey_weight_b AS mass_g,
+        t.count * midpoint_cm ** 3 AS volume_cm3,
         t.count * backscatter_at(midpoint_cm * s.total_length_ratio, s.ts_slope, s.ts_intercept)
             AS backscatter,
         (t.length_cm < c.cutoff_cm)::INTEGER AS is_recruit
@@ -21,6 +22,7 @@ sums AS (
         fsum(count) AS fish_measured,
         coalesce(max(sample_mass_g), fsum(mass_g)) AS sample_mass_g,
         fsum(mass_g) AS curve_mass_g,
+        fsum(volume_cm3) AS volume_cm3,
         fsum(mass_g * is_recruit) AS recruit_mass_g,
         fsum(backscatter) AS total_backscatter,
         fsum(backscatter * is_recruit) AS recruit_backscatter,
@@ -37,6 +39,7 @@ SELECT
     fish_measured, -- Fish measured.
     sample_mass_g, -- Their mass, as given or else from the weight curve.
     curve_mass_g, -- Their mass by the survey weight curve.
+    sample_mass_g / volume_cm3 AS condition_g_cm3, -- Their mass over the sum of their lengths cubed.
     total_backscatter / CASE ts_per
         WHEN 'kg' THEN fish_measured
         WHEN 'fish' THEN sample_mass_g / 1000

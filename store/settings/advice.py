@@ -115,11 +115,15 @@ class AdviceSettings(Section):
         self.rules.setdefault(BUILT_IN_RULE, RuleSet())
         if self.rule is not None and self.rule not in self.rules:
             raise ValueError(f"rule {self.rule!r} is not one of: {', '.join(self.rules)}")
+        first_years = [rule.first_year for rule in self.rules.values()]
+        if self.rule is None and len(set(first_years)) < len(first_years):
+            raise ValueError(
+                "each rule set needs a first_year of its own (OMP-08 has 2008), or else `rule` "
+                "must name the one to use"
+            )
         return self
 
     def rule_in_force(self, year: int) -> str | None:
-        """The name of the latest rule set that had begun by a year. Ours loses a tie."""
+        """The name of the latest rule set that had begun by a year."""
         begun = [name for name, rule in self.rules.items() if rule.first_year <= year]
-        return max(
-            begun, key=lambda n: (self.rules[n].first_year, n != BUILT_IN_RULE), default=None
-        )
+        return max(begun, key=lambda name: self.rules[name].first_year, default=None)

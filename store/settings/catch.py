@@ -87,7 +87,7 @@ class CatchSettings(Section):
     max_landing_t: float = Field(default=5000, gt=0)
     """A landing of one species above this is refused as being in kilograms."""
     max_length_cm: float = Field(default=50, gt=0)
-    """A length above this is refused as being in millimetres, unless the mass bears it out."""
+    """A catch or survey length above this is taken for millimetres, unless others bear it out."""
     earliest_year: int = 1900
     """A date before this year is refused."""
     latest_year: int = 2099

@@ -6,6 +6,9 @@ from pydantic import Field, PositiveFloat, field_validator
 
 from .base import Section
 
+# A CV above this is taken for a percentage.
+LARGEST_CV = 3
+
 _SOUTH_AFRICAN_SPECIES: dict[str, dict[str, Any]] = {
     "anchovy": {
         "plus_age": 4,

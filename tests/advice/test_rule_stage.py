@@ -6,7 +6,7 @@ from agulhas.reports.advice import documents
 from agulhas.reports.document import gather
 from agulhas.reports.html import Imprint, to_html
 from agulhas.reports.source import Source
-from agulhas.store.errors import ModelError
+from agulhas.store.errors import ModelError, SettingsError
 from agulhas.store.settings import parse_settings
 from agulhas.store.settings.tables import store_settings
 
@@ -69,6 +69,15 @@ def test_a_later_rule_set_is_data_and_leaves_earlier_years_alone(advise):
     assert advise(f"year = 2009\n{later}")[2009, "sardine", "tac"] == 200_000
     assert "under OMP-09 before constraints. No constraint binds" in page(advise.db)
     assert advise(f"year = 2008\n{later}")[2008, "sardine", "tac"] == 90_488.6
+
+
+def test_a_changed_constant_is_declared_and_a_rule_set_cannot_slip_in(advise):
+    advise("year = 2009\n[advice.rules.OMP-08]\nsardine_beta = 0.2")
+    text = page(advise.db)
+    assert "not OMP-08 as published:</b> the settings change sardine_beta." in text
+    assert "Cunningham and Butterworth’s paper" not in text
+    with pytest.raises(SettingsError, match="a first_year of its own"):
+        advise("year = 2008\n[advice.rules.OMP-14]\nsardine_beta = 0.5")
 
 
 def test_a_declaration_overrides_the_rule_and_stays_text(advise):

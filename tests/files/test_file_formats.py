@@ -146,7 +146,7 @@ def test_a_decimal_comma_cannot_shift_values_into_a_blank_last_column(folder):
 
 
 def test_short_rows_are_warned_of(folder):
-    folder.read({"species.csv": "species,length_step_cm,ts_slope,ts_intercept\na,1,2\nb,1,2,3\n"})
+    folder.read({"species.csv": "species,length_step_cm,ts_slope,ts_intercept\na,1,2\nb,1,2,-3\n"})
     assert "too few fields in row 2" in folder.notes("warning")
 
 

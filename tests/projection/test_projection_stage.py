@@ -6,7 +6,7 @@ from pypdf import PdfReader
 
 from agulhas.etl.runner import SqlRunner
 from agulhas.etl.sql_model import load_library
-from agulhas.model.assess import load_fit
+from agulhas.model.assess import fit_runs, load_fit
 from agulhas.model.fitting.optimiser import minimise
 from agulhas.model.projection.draws import draw
 from agulhas.model.projection.profile import Point, Profile
@@ -181,6 +181,23 @@ def test_a_stale_fit_is_refused_even_when_forced_and_takes_the_projection_with_i
     assert {"kind": "projection", "name": "sardine"} in mark_stale(desk.con)
     with pytest.raises(ModelError, match="stale"):
         desk.project(force=True)
+
+
+@pytest.mark.parametrize(
+    ("surveyed_t", "caution"),
+    [(19_000, "where the survey of 2010 found 19,000 t"), (0, "no survey of 2010 was fitted")],
+)
+def test_a_start_that_the_last_survey_does_not_hold_is_flagged(desk, surveyed_t, caution):
+    desk.project()
+    assert "Do not rely" not in desk.notes
+    desk.con.execute(
+        """UPDATE survey.estimate SET biomass_t = ?
+        WHERE species = 'sardine' AND survey = 'november' AND area <> 'all' AND year = 2010""",
+        [surveyed_t],
+    )
+    fit_runs(desk.con, parse_settings(""), species="sardine")
+    desk.advise(start='"profile"')
+    assert caution in desk.text("advice.projection.headline", "advice.projection")
 
 
 def test_what_cannot_be_projected_is_named(desk):

@@ -86,6 +86,18 @@ def test_gaps_zeros_and_closed_seasons_give_a_sound_fit_with_notes(con):
     assert find_mode(problem).converged
 
 
+def test_a_collapsed_survey_is_followed_where_that_fits_better_than_ignoring_it(con):
+    con.execute(
+        f"""UPDATE survey.estimate SET biomass_t = 15000
+        WHERE {NOVEMBER} AND area = 'west' AND year = 2010"""
+    )
+    problem = read(con)
+    ignoring = find_mode(problem, start=problem.parameters.initial)
+    mode = find_mode(problem)
+    assert mode.converged and mode.objective < ignoring.objective - 1
+    assert problem.projection_state(mode.values).survey_biomass_t[0] < 20_000
+
+
 def test_a_catch_larger_than_the_stock_is_named(con):
     con.execute(
         """UPDATE catch.quarterly SET tonnes = tonnes * 1000

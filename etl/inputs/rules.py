@@ -1,4 +1,4 @@
-"""Row checks that several of the catch inputs share."""
+"""Row checks that several inputs share."""
 
 from collections.abc import Mapping
 
@@ -79,17 +79,32 @@ def in_centimetres(column: str) -> Rule:
     )
 
 
-def sampled_in_centimetres(input_name: str) -> Rule:
-    """Believes a long fish when it is like the others and its sample weighs enough."""
+def _stands_out() -> pl.Expr:
+    return _LENGTH.gt(_LONGEST_OVER_MEDIAN * _LENGTH.median().over("species"))
+
+
+LIKE_THE_OTHERS = Rule(
+    "length_cm",
+    _NOT_MILLIMETRES,
+    lambda _, settings: _LENGTH.gt(settings.catch.max_length_cm) & _stands_out(),
+)
+
+
+def sampled_in_centimetres(input_name: str, sample: tuple[str, ...] = SAMPLE) -> Rule:
+    """Believes a long fish when it is like the others and its sample weighs enough.
+
+    With no mass to judge by, long fish are believed if the species is short on average.
+    """
 
     def in_millimetres(frames: Frames, settings: Settings) -> pl.Expr:
         is_long = _LENGTH.gt(settings.catch.max_length_cm)
         if not frames[input_name].select(is_long.any()).item():
             return pl.lit(False)
-        stands_out = _LENGTH.gt(_LONGEST_OVER_MEDIAN * _LENGTH.median().over("species"))
-        volume_cm3 = (pl.col("count") * _LENGTH**3).sum().over(SAMPLE)
-        condition = pl.col("sample_mass_g").max().over(SAMPLE) / volume_cm3
+        volume_cm3 = (pl.col("count") * _LENGTH**3).sum().over(sample)
+        condition = pl.col("sample_mass_g").max().over(sample) / volume_cm3
         too_thin = condition.fill_null(condition.median().over("species")) < _THINNEST_G_PER_CM3
-        return is_long & (stands_out | too_thin.fill_null(True))
+        mean_cm = ((pl.col("count") * _LENGTH).sum() / pl.col("count").sum()).over("species")
+        mostly_long = mean_cm > settings.catch.max_length_cm
+        return is_long & (_stands_out() | too_thin.fill_null(mostly_long))
 
     return Rule("length_cm", _NOT_MILLIMETRES, in_millimetres)
