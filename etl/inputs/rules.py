@@ -90,10 +90,12 @@ LIKE_THE_OTHERS = Rule(
 )
 
 
-def sampled_in_centimetres(input_name: str, sample: tuple[str, ...] = SAMPLE) -> Rule:
+def sampled_in_centimetres(
+    input_name: str, sample: tuple[str, ...] = SAMPLE, needs_mass: bool = True
+) -> Rule:
     """Believes a long fish when it is like the others and its sample weighs enough.
 
-    With no mass to judge by, long fish are believed if the species is short on average.
+    Without `needs_mass`, unweighed long fish are believed if the species is short on average.
     """
 
     def in_millimetres(frames: Frames, settings: Settings) -> pl.Expr:
@@ -104,7 +106,7 @@ def sampled_in_centimetres(input_name: str, sample: tuple[str, ...] = SAMPLE) ->
         condition = pl.col("sample_mass_g").max().over(sample) / volume_cm3
         too_thin = condition.fill_null(condition.median().over("species")) < _THINNEST_G_PER_CM3
         mean_cm = ((pl.col("count") * _LENGTH).sum() / pl.col("count").sum()).over("species")
-        mostly_long = mean_cm > settings.catch.max_length_cm
-        return is_long & (_stands_out() | too_thin.fill_null(mostly_long))
+        if_unweighed = (mean_cm > settings.catch.max_length_cm) | needs_mass
+        return is_long & (_stands_out() | too_thin.fill_null(if_unweighed))
 
     return Rule("length_cm", _NOT_MILLIMETRES, in_millimetres)

@@ -114,7 +114,7 @@ INPUTS = (
                 lambda *_: _MASS.ne(_MASS.drop_nulls().first().over(_HAUL)),
                 same_within=_HAUL,
             ),
-            rules.sampled_in_centimetres("trawl_lengths", _HAUL),
+            rules.sampled_in_centimetres("trawl_lengths", _HAUL, needs_mass=False),
         ),
     ),
     Input(
