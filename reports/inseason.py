@@ -92,7 +92,7 @@ def _table(rows: Sequence[Row], key: str, name: str) -> Table:
 
 
 def _rates(rows: Sequence[Row]) -> Figure:
-    canvas, (axes,) = figures.panels(height_in=2.4)
+    canvas, (axes,) = figures.panels(height_in=1.7)
     for index, (estimate, own) in enumerate(grouped(rows, "estimate").items()):
         style = figures.series_style(index, marker=True)
         extras_kt = [row["extra_catch_t"] / 1000 for row in own]

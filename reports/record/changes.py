@@ -9,10 +9,10 @@ _LISTED_OF_A_TOPIC = 12
 
 
 def context(db: Source) -> dict[str, Any]:
-    """The first changes of each topic, and a count of the rest."""
+    """The last changes of each topic, which are of its latest years, and a count of the rest."""
     rows = db.rows(
         """SELECT topic, subject, before, after, count(*) OVER own AS found,
-            row_number() OVER (own ORDER BY position) AS place
+            row_number() OVER (own ORDER BY position DESC) AS place
         FROM meta.change WHERE topic IS NOT NULL WINDOW own AS (PARTITION BY topic)
         QUALIFY place <= ? + 1 ORDER BY position""",
         [_LISTED_OF_A_TOPIC],
@@ -20,8 +20,9 @@ def context(db: Source) -> dict[str, Any]:
     for row in rows:
         if row["place"] > _LISTED_OF_A_TOPIC and row["found"] > row["place"]:
             rest = row["found"] - _LISTED_OF_A_TOPIC
-            row |= {"subject": f"… and {rest:,} more, in meta.change", "before": "", "after": ""}
-        row["topic"] = row["topic"][0].upper() + row["topic"][1:] if row["place"] == 1 else ""
+            row |= {"subject": f"{rest:,} more, in meta.change, and:", "before": "", "after": ""}
+        opens_topic = row["place"] == min(row["found"], _LISTED_OF_A_TOPIC + 1)
+        row["topic"] = row["topic"][0].upper() + row["topic"][1:] if opens_topic else ""
     columns = [
         Column("topic", "What"),
         Column("subject", "Which"),
