@@ -1,5 +1,6 @@
 """The `agulhas` command."""
 
+import atexit
 import gc
 import os
 import sys
@@ -48,8 +49,9 @@ def _command_line(first_argument: str) -> typer.Typer:
 
 def main() -> None:
     """Run a command. Exit 0 on success, 1 for bad data, 2 for bad usage."""
-    # Imports make many objects that all stay in use, and searching them so often slows start-up.
+    # Imports make many objects that stay in use; searching them for garbage slows start and exit.
     gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     try:
         _command_line("".join(sys.argv[1:2]))(prog_name="agulhas")
     except AgulhasError as error:

@@ -14,8 +14,9 @@ from duckdb import DuckDBPyConnection as Connection
 from ..store import database
 from ..store.errors import AgulhasError, UsageError
 from ..store.progress import warn
-from ..store.query import distinct_names, user_query
+from ..store.query import user_query
 from ..store.tables import Parameters
+from .columns import distinct_names
 
 if TYPE_CHECKING:
     import polars as pl

@@ -1,7 +1,7 @@
 """Users' own queries, which may read anything and change nothing."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 
 import duckdb
@@ -27,14 +27,6 @@ def user_query(
         yield con.sql(sql, params=parameters)
     except duckdb.Error as error:
         raise AgulhasError(f"The query failed. {error}") from error
-
-
-def distinct_names(columns: Sequence[str]) -> list[str]:
-    """Names that a join repeats get their position: JSON and data frames need distinct ones."""
-    names: list[str] = []
-    for name in columns:
-        names.append(name if name not in names else f"{name}:{len(names) + 1}")
-    return names
 
 
 def warn_of_stale_results(con: Connection) -> None:

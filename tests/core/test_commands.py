@@ -67,6 +67,7 @@ def test_quick_commands_import_nothing_heavy(published_built, arguments):
     imported = {line.rsplit("|", 1)[-1].strip() for line in done.stderr.splitlines()}
     assert done.returncode == 0
     assert "typer" in imported
+    assert ("duckdb" in imported) == ("sql" in arguments)
     assert not imported & {
         "numba",
         "polars",
