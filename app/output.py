@@ -23,7 +23,8 @@ def print_rows(
     if output_format == "csv":
         csv.writer(sys.stdout, lineterminator="\n").writerows([columns, *rows])
     elif output_format == "json":
-        print_json([dict(zip(distinct_names(columns), row, strict=True)) for row in rows])
+        names = distinct_names(columns)
+        print_json([dict(zip(names, row, strict=True)) for row in rows])
     else:
         _print_table(columns, rows)
 

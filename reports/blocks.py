@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import groupby
 from typing import Any
 
@@ -60,6 +61,7 @@ class Table:
         spans = [(name, len(list(run))) for name, run in groupby(c.group for c in self.columns)]
         return spans if any(name for name, _ in spans) else []
 
+    @cached_property
     def cells(self) -> list[list[tuple[str, float]]]:
         """Each cell's text, and the space in ems after it that lines up its decimal point."""
         columns = []
@@ -72,8 +74,7 @@ class Table:
     def classes(self) -> str:
         """Short tables stay on one page, and wide ones take smaller type."""
         lines = sum(
-            1 + sum(len(column.text(row)) for column in self.columns) // _CHARACTERS_IN_A_LINE
-            for row in self.rows
+            1 + sum(len(text) for text, _ in row) // _CHARACTERS_IN_A_LINE for row in self.cells
         )
         kinds = {"whole": lines <= 16, "wide": len(self.columns) > 10}
         return " ".join(name for name, applies in kinds.items() if applies)

@@ -20,9 +20,7 @@ _BYCATCH = (
 _LENGTHS = (
     f"SELECT area, year, quarter, length_cm, proportion FROM catch.length_proportion {_IN_YEARS}"
 )
-_GAPS = """SELECT area, strftime(first_month, '%B %Y') || ' to ' || strftime(last_month, '%B %Y')
-    AS months
-FROM catch.gap WHERE species = 'sardine' AND is_suspect
+_GAPS = """SELECT area, period FROM catch.gap WHERE species = 'sardine' AND is_suspect
     AND year(last_month) >= ? AND year(first_month) <= ? ORDER BY first_month, area"""
 
 # Catch is laid out by the area of its record, and then summed if there is one component.
@@ -39,7 +37,7 @@ def read_catch(trace: Trace, layout: Layout, tonnes: list[Row]) -> None:
         "No catch is recorded for {years}; it is taken as zero.",
     )
     layout.notes += [
-        f"No catch ({gap['area']}) is recorded from {gap['months']}; it is taken as zero."
+        f"No catch ({gap['area']}) is recorded from {gap['period']}; it is taken as zero."
         for gap in trace.rows(_GAPS, years)
     ]
     layout.note(

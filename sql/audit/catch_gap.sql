@@ -3,8 +3,8 @@
 SELECT
     concat_ws(' ', species, area, year(first_month), nullif(year(last_month), year(first_month))) AS subject,
     format(
-        'No {} catch ({}) is recorded from {} to {}, so an assessment takes it as zero. Add it, or give 0 t for months without fishing.',
-        species, area, strftime(first_month, '%B %Y'), strftime(last_month, '%B %Y')
+        'No {} catch ({}) is recorded from {}, so an assessment takes it as zero. Add it, or give 0 t for months without fishing.',
+        species, area, period
     ) AS message
 FROM catch.gap
 WHERE is_suspect

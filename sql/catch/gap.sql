@@ -36,6 +36,7 @@ SELECT
     CAST(month_start + INTERVAL 1 MONTH AS DATE) AS first_month, -- First day of the first month with no row.
     CAST(coalesce(next_month, next_year_start) - INTERVAL 1 MONTH AS DATE) AS last_month, -- First day of the last.
     CAST(date_diff('month', first_month, last_month) + 1 AS INTEGER) AS months, -- How many months.
+    month_name(year(first_month), month(first_month)) || ' to ' || month_name(year(last_month), month(last_month)) AS period, -- Those months in words.
     source,
     -- Landing sheets leave no row in a month without fishing.
     ends_record OR months >= CASE source WHEN 'supplied' THEN 3 ELSE 12 END AS is_suspect -- Whether it ends the record, or lasts 3 months of a supplied series or 12 of landing sheets.

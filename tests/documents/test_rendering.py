@@ -41,7 +41,7 @@ def test_numbers_round_as_readers_do_and_are_never_nan():
 
 def test_decimal_points_line_up_whatever_follows_them():
     rows = [{"x": text} for text in ("1,204", "−0.125", "3.5%*", "undefined")]
-    cells = Table("t", "Caption", [Column("x", "X", 0)], rows).cells()
+    cells = Table("t", "Caption", [Column("x", "X", 0)], rows).cells
     assert [space_em for ((_, space_em),) in cells] == [2, 0.25, 0, 0]
 
 
