@@ -13,6 +13,7 @@ from ..store.results.posterior import TABLES as POSTERIOR_TABLES
 from ..store.settings import Settings
 from ..store.tables import delete_rows, fetch_rows, fetch_value
 from ..store.trace import Trace, forget, require_current
+from .blas import one_blas_thread
 from .fitting.mode import Mode, find_mode
 from .fitting.problem import NoData, Problem
 from .fitting.storage import load_mode, store_fit
@@ -41,6 +42,7 @@ class StoredFit:
         return {"run": self.run, "species": self.species}
 
 
+@one_blas_thread()
 def fit_runs(
     con: Connection, settings: Settings, species: str | None = None, run: str | None = None
 ) -> None:
@@ -90,6 +92,7 @@ def fitted_runs(
     return (pair for pair in chosen if pair in stored)
 
 
+@one_blas_thread()
 def load_fit(
     con: Connection, settings: Settings, species: str, run: str, force: bool = False
 ) -> StoredFit:

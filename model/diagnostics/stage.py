@@ -13,6 +13,7 @@ from ...store.settings.diagnostics import DiagnosticSettings
 from ...store.tables import Row, fetch_rows
 from ...store.trace import Trace, forget
 from ..assess import StoredFit, depend_on_fit, fitted_runs, load_fit
+from ..blas import one_blas_thread
 from ..jobs.pool import Pool
 from . import hindcast, jitter, profile, residuals, retrospective, self_test
 from .study import Study, Subject
@@ -39,6 +40,7 @@ def choose_checks(only: Sequence[str], profiles: Sequence[str]) -> list[str]:
     return [name for name in CHECKS if name in names or not names]
 
 
+@one_blas_thread()
 def diagnose_runs(
     con: Connection,
     settings: Settings,

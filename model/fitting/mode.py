@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...store.errors import ModelError
+from ..blas import one_blas_thread
 from .derivatives import hessian
 from .optimiser import START_MARGIN, Indices, largest, minimise, off_bounds, within_bounds
 from .parameters import Vector
@@ -41,6 +42,7 @@ class Mode:
     evaluations: int
 
 
+@one_blas_thread()
 def find_mode(
     problem: Problem,
     start: Vector | None = None,

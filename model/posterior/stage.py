@@ -8,6 +8,7 @@ from ...store.settings.sampling import SamplingSettings
 from ...store.tables import Row, fetch_rows
 from ...store.trace import Trace
 from ..assess import StoredFit, fitted_runs, load_fit
+from ..blas import one_blas_thread
 from ..jobs.job import Job
 from ..jobs.pool import Pool
 from .chain import Chain, run_chain
@@ -16,6 +17,7 @@ from .target import Target
 from .tuning import tune
 
 
+@one_blas_thread()
 def sample_runs(
     con: Connection,
     settings: Settings,
