@@ -52,6 +52,8 @@ def main() -> None:
     # Imports make many objects that stay in use; searching them for garbage slows start and exit.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
+    # The models use one BLAS thread, and those started on import would spin for nothing.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
         _command_line("".join(sys.argv[1:2]))(prog_name="agulhas")
     except AgulhasError as error:

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from ...store.errors import AgulhasError
 from ...store.version import code_version
+from ..blas import one_blas_thread
 
 # Several threads of linear algebra would fight over the cores, and add in another order.
 ONE_THREAD = dict.fromkeys(
@@ -63,7 +64,8 @@ def execute(version: str, pickled_job: bytes, reporter: Reporter) -> bytes:
     token = _reporter.set(reporter)
     try:
         job = pickle.loads(pickled_job)
-        return pickle.dumps(Outcome(job.function(*job.arguments)))
+        with one_blas_thread():  # After unpickling, which loads the job's libraries.
+            return pickle.dumps(Outcome(job.function(*job.arguments)))
     except AgulhasError as error:
         return failed(str(error))
     except Exception as error:
