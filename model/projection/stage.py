@@ -21,6 +21,7 @@ from ...store.settings.projection import (
 from ...store.tables import Row, delete_rows, fetch_rows
 from ...store.trace import Trace, forget
 from ..assess import StoredFit, depend_on_fit, load_fit
+from ..blas import one_blas_thread
 from ..posterior.draws import load_draws
 from . import starts, storage
 from .cases import Case, build_cases, runs_named, suit_defaults
@@ -55,6 +56,7 @@ class _Job:
     forced: bool = False
 
 
+@one_blas_thread()
 def project_stock(con: Connection, settings: Settings, force: bool = False) -> None:
     """Project sardine if the rule gives no TAC, or for an illustration; else clear old results.
 
