@@ -41,6 +41,10 @@ class ModelError(AgulhasError):
     """A fit, rule or projection cannot give a sound result."""
 
 
+class LimitsWithheld(ModelError):
+    """Limits that rest on a model were not given. Those of the rule are stored all the same."""
+
+
 class ReportError(AgulhasError):
     """A document cannot be rendered."""
 

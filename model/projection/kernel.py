@@ -55,7 +55,7 @@ class Projection(NamedTuple):
 class _Work(NamedTuple):
     """One thread's working arrays, for the simulation in hand."""
 
-    numbers: np.ndarray  # [component, age]
+    numbers: np.ndarray  # [simulation, component, age], shared: threads keep to their own rows
     weight: np.ndarray  # [November, component, age]
     catch_weight: np.ndarray  # [year, component, age]
     survival: np.ndarray  # [age], over half a year
@@ -66,6 +66,26 @@ def project(stock: Stock, catches: np.ndarray, threads: int | None = None) -> Pr
 
     Nothing random happens here and simulations do not meet, so threads cannot change the answer.
     """
+    return _project(stock, catches, threads or os.cpu_count() or 1)[0]
+
+
+def advance(stock: Stock, catches: np.ndarray) -> Stock:
+    """The stock a November later, after catches[component, DIRECTED or BYCATCH]."""
+    coefficient = stock.weight_coefficient[:, 0, :, None]
+    one_year = stock._replace(weight_coefficient=stock.weight_coefficient[:, :1].copy())
+    numbers = _project(one_year, catches[None], threads=1)[1]
+    numbers[:, :, 0] = 0
+    return stock._replace(
+        numbers=numbers,
+        start_weight=coefficient * stock.unit_weight,
+        start_spawning=(numbers * coefficient * stock.unit_spawning_weight).sum(axis=2),
+        weight_coefficient=stock.weight_coefficient[:, 1:].copy(),
+        recruits=stock.recruits[:, 1:].copy(),
+    )
+
+
+def _project(stock: Stock, catches: np.ndarray, threads: int) -> tuple[Projection, np.ndarray]:
+    """The projection, and the numbers[simulation, component, age] that its last scenario leaves."""
     simulations, years, components = stock.weight_coefficient.shape
     cases = (len(catches), simulations)
     result = Projection(
@@ -75,19 +95,18 @@ def project(stock: Stock, catches: np.ndarray, threads: int | None = None) -> Pr
         np.empty((*cases, years, components), np.int8),
     )
     asked = np.ascontiguousarray(catches, dtype=float)
-    threads = threads or os.cpu_count() or 1
-    ages = stock.numbers.shape[2]
+    numbers, ages = np.empty(stock.numbers.shape), stock.numbers.shape[2]
 
     def fill(span: tuple[int, int]) -> None:
-        shapes = (components, ages), (years + 1, components, ages), (years, components, ages), ages
-        _project_span(stock, asked, result, _Work(*map(np.empty, shapes)), *span)
+        shapes = (years + 1, components, ages), (years, components, ages), ages
+        _project_span(stock, asked, result, _Work(numbers, *map(np.empty, shapes)), *span)
 
     if threads == 1:
         fill((0, simulations))
-        return result
-    with ThreadPoolExecutor(threads) as pool:
-        list(pool.map(fill, pairwise(np.linspace(0, simulations, threads + 1).astype(int))))
-    return result
+    else:
+        with ThreadPoolExecutor(threads) as pool:
+            list(pool.map(fill, pairwise(np.linspace(0, simulations, threads + 1).astype(int))))
+    return result, numbers
 
 
 @_kernel
@@ -152,7 +171,7 @@ def take_directed(
 
 
 @_kernel
-def _age_and_move(numbers: np.ndarray, movement: np.ndarray) -> None:
+def age_and_move(numbers: np.ndarray, movement: np.ndarray) -> None:
     """C1 to C3, leaving age 0 for the recruits."""
     components, ages = numbers.shape
     for component in range(components):
@@ -167,7 +186,7 @@ def _age_and_move(numbers: np.ndarray, movement: np.ndarray) -> None:
 
 
 @_kernel
-def _recruit(
+def recruit(
     numbers: np.ndarray, spawning: np.ndarray, recruits: np.ndarray, hinge: np.ndarray, share: float
 ) -> None:
     """Make spawning biomass effective (A12), in place, and add the recruits that it gives."""
@@ -186,7 +205,7 @@ def _project_span(
 ) -> None:
     """Fill in the result for the simulations from first up to stop."""
     for draw in range(first, stop):
-        _fill_weights(stock, draw, work.weight, work.catch_weight)
+        fill_weights(stock, draw, work.weight, work.catch_weight)
         for age in range(len(work.survival)):
             work.survival[age] = math.exp(-stock.mortality[draw, age] / 2)
         for scenario in range(len(catches)):
@@ -203,20 +222,20 @@ def _project_span(
 def _simulate(stock: Stock, draw: int, asked: np.ndarray, work: _Work, result: Projection) -> None:
     """One simulation of one scenario."""
     years, components, ages = work.catch_weight.shape
-    numbers, spawning = work.numbers, result.effective_spawning
+    numbers, spawning = work.numbers[draw], result.effective_spawning
     for component in range(components):
         spawning[0, component] = stock.start_spawning[draw, component]
         for age in range(ages):
             numbers[component, age] = stock.numbers[draw, component, age]
     for year in range(years + 1):
         recruits, hinge = stock.recruits[draw, year], stock.hinge[draw]
-        _recruit(numbers, spawning[year], recruits, hinge, stock.spawning_share)
+        recruit(numbers, spawning[year], recruits, hinge, stock.spawning_share)
         for component in range(components):
-            result.biomass[year, component] = _dot(numbers[component], work.weight[year, component])
+            result.biomass[year, component] = dot(numbers[component], work.weight[year, component])
         if year == years:
             return
         for component in range(components):
-            result.outcome[year, component] = _live_one_year(
+            result.outcome[year, component] = live_one_year(
                 numbers[component],
                 work.survival,
                 work.catch_weight[year, component],
@@ -225,14 +244,14 @@ def _simulate(stock: Stock, draw: int, asked: np.ndarray, work: _Work, result: P
                 stock.maximum_share,
                 result.catch[year, component],
             )
-        _age_and_move(numbers, stock.movement[draw])
+        age_and_move(numbers, stock.movement[draw])
         for component in range(components):
-            mature = _dot(numbers[component, 1:], stock.unit_spawning_weight[draw, component, 1:])
+            mature = dot(numbers[component, 1:], stock.unit_spawning_weight[draw, component, 1:])
             spawning[year + 1, component] = stock.weight_coefficient[draw, year, component] * mature
 
 
 @_kernel
-def _live_one_year(
+def live_one_year(
     numbers: np.ndarray,
     survival: np.ndarray,
     weight: np.ndarray,
@@ -252,7 +271,7 @@ def _live_one_year(
 
 
 @_kernel
-def _fill_weights(stock: Stock, draw: int, weight: np.ndarray, catch_weight: np.ndarray) -> None:
+def fill_weights(stock: Stock, draw: int, weight: np.ndarray, catch_weight: np.ndarray) -> None:
     """November weights at age (C5, C7), and a cohort's mean of those around each catch (C6)."""
     years, components, ages = catch_weight.shape
     for component in range(components):
@@ -270,7 +289,7 @@ def _fill_weights(stock: Stock, draw: int, weight: np.ndarray, catch_weight: np.
 
 
 @_kernel
-def _dot(left: np.ndarray, right: np.ndarray) -> float:
+def dot(left: np.ndarray, right: np.ndarray) -> float:
     # np.dot would call BLAS, which costs more than these few products.
     total = 0.0
     for index in range(len(left)):
