@@ -25,6 +25,19 @@ SOURCE_FIELDS = (
 
 
 @dataclass(frozen=True)
+class Plausible:
+    """What an amount can believably be. Outside that it is doubted, and far outside refused."""
+
+    range: str
+    """The key of `[checks.ranges]` that holds its limits."""
+    zero: Literal["real", "doubtful", "impossible"] = "real"
+    of: str | None = None
+    """The amount of fish that it describes. Where that is zero, there is nothing to judge."""
+    is_class: bool = False
+    """Whether it is the lower edge of a length class."""
+
+
+@dataclass(frozen=True)
 class Column:
     """One column of an input."""
 
@@ -45,6 +58,7 @@ class Column:
     """`input.column` that must hold the value, if that input is present."""
     list_of: str | None = None
     """The column whose values this one lists, separated by spaces."""
+    plausible: Plausible | None = None
 
     @property
     def domain(self) -> str:

@@ -52,6 +52,24 @@ CORRECTED_VALUE = Table(
     ),
 )
 
+DOUBTFUL_VALUE = Table(
+    "meta.doubtful_value",
+    "Each amount that was loaded although its declaration doubts it.",
+    (
+        Field("input", "VARCHAR", "The input that holds it."),
+        Field("column_name", "VARCHAR", "The column."),
+        Field("source_file", "VARCHAR", "The file that it came from."),
+        Field("source_row", "INTEGER", "Its row in that file."),
+        Field("species", "VARCHAR", "The row's species.", nullable=True),
+        Field("year", "INTEGER", "The row's year.", nullable=True),
+        Field("value", "DOUBLE", "The amount."),
+        Field("doubt", "VARCHAR", "small, large, placeholder or plus_group."),
+        Field("range_name", "VARCHAR", "The key of checks.ranges that judges it."),
+        Field("lowest", "DOUBLE", "The least plausible value."),
+        Field("highest", "DOUBLE", "The greatest plausible value."),
+    ),
+)
+
 SETTING = Table(
     "meta.setting",
     "Every setting in force, defaults included.",
@@ -112,6 +130,7 @@ FINDING = Table(
         Field("severity", "VARCHAR", "error (blocks the command), warning or notice."),
         Field("subject", "VARCHAR", "What the finding is about."),
         Field("message", "VARCHAR", "What was found."),
+        Field("accepted", "VARCHAR", "The analyst's reason for letting it stand.", nullable=True),
     ),
 )
 
@@ -120,6 +139,7 @@ TABLES = (
     INPUT_FILE,
     INPUT_NOTE,
     CORRECTED_VALUE,
+    DOUBTFUL_VALUE,
     SETTING,
     MODEL,
     RESULT,
