@@ -1,6 +1,6 @@
 """How an input is declared. One declaration drives its checks, its table and its manual entry."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal
 
@@ -59,6 +59,8 @@ class Column:
     list_of: str | None = None
     """The column whose values this one lists, separated by spaces."""
     plausible: Plausible | None = None
+    sought_if: Callable[["Settings", Collection[str]], bool] | None = None
+    """Given the settings and a file's other columns, whether to look for this one unasked."""
 
     @property
     def domain(self) -> str:
