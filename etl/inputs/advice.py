@@ -1,6 +1,6 @@
 """Inputs that only the advice reads."""
 
-from ..schema import Column, Input
+from ..schema import Column, Input, Plausible
 from .common import SPECIES, YEAR
 
 INPUTS = (
@@ -11,7 +11,9 @@ INPUTS = (
             SPECIES,
             YEAR,
             Column("season", "text", "Which TAC: directed (sardine), normal or additional."),
-            Column("tonnes", "number", "The TAC.", unit="t", minimum=0),
+            Column(
+                "tonnes", "number", "The TAC.", unit="t", minimum=0, plausible=Plausible("stock_t")
+            ),
         ),
         key=("species", "year", "season"),
     ),

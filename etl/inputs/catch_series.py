@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import polars as pl
 
-from ..schema import Column, Input, Rule
+from ..schema import Column, Input, Plausible, Rule
 from . import rules
 from .common import AREA, MONTH, SPECIES, YEAR
-from .survey_series import AGE, LENGTH, QUARTER
+from .survey_series import AGE, CUTOFF_LENGTH, QUARTER, length_of
 
 _CALENDAR_YEAR = replace(YEAR, description="Calendar year.")
 _FISHING_YEAR = replace(YEAR, description="Fishing year, named after the year in which it ends.")
@@ -21,7 +21,13 @@ _FLEET = Column(
     choices=("directed", "other_bycatch", "anchovy_bycatch"),
 )
 _NUMBERS = Column(
-    "numbers_billion", "number", "Fish landed.", unit="billion", minimum=0, maximum=1e5
+    "numbers_billion",
+    "number",
+    "Fish landed.",
+    unit="billion",
+    minimum=0,
+    maximum=1e5,
+    plausible=Plausible("numbers_billion"),
 )
 _WEIGHT = Column(
     "mean_weight_g",
@@ -31,8 +37,17 @@ _WEIGHT = Column(
     required=False,
     optional_in_file=True,
     minimum=0,
+    plausible=Plausible("fish_weight_g", zero="doubtful", of="numbers_billion"),
 )
-_CUTOFF = Column("cutoff_cm", "number", "Fish below this are juvenile.", unit="cm", above=0)
+_MONTH_T = Plausible("catch_t")
+_CUTOFF = Column(
+    "cutoff_cm",
+    "number",
+    "Fish below this are juvenile.",
+    unit="cm",
+    above=0,
+    plausible=CUTOFF_LENGTH,
+)
 _CUTOFF_IN_CENTIMETRES = rules.in_centimetres("cutoff_cm")
 _LENGTH_RULES = (rules.ON_GRID, rules.in_centimetres("length_cm"))
 
@@ -46,7 +61,15 @@ INPUTS = (
             _FLEET,
             _CALENDAR_YEAR,
             MONTH,
-            Column("tonnes", "number", "Mass landed.", unit="t", minimum=0, maximum=1e8),
+            Column(
+                "tonnes",
+                "number",
+                "Mass landed.",
+                unit="t",
+                minimum=0,
+                maximum=1e8,
+                plausible=_MONTH_T,
+            ),
         ),
         key=("species", "area", "fleet", "year", "month"),
     ),
@@ -59,8 +82,15 @@ INPUTS = (
             _FLEET,
             _CALENDAR_YEAR,
             MONTH,
-            LENGTH,
-            Column("numbers", "number", "Number of fish landed.", minimum=0, maximum=1e14),
+            length_of("numbers"),
+            Column(
+                "numbers",
+                "number",
+                "Number of fish landed.",
+                minimum=0,
+                maximum=1e14,
+                plausible=Plausible("numbers"),
+            ),
         ),
         key=("species", "area", "fleet", "year", "month", "length_cm"),
         rules=_LENGTH_RULES,
@@ -73,7 +103,7 @@ INPUTS = (
             AREA,
             _FISHING_YEAR,
             QUARTER,
-            LENGTH,
+            length_of("proportion"),
             Column("proportion", "number", "Share of the fish, by number.", minimum=0, maximum=1),
         ),
         key=("species", "area", "year", "quarter", "length_cm"),
@@ -112,13 +142,21 @@ INPUTS = (
             SPECIES,
             _CALENDAR_YEAR,
             MONTH,
-            Column("skipper_month_t", "number", "Estimate for the month.", unit="t", above=0),
+            Column(
+                "skipper_month_t",
+                "number",
+                "Estimate for the month.",
+                unit="t",
+                above=0,
+                plausible=_MONTH_T,
+            ),
             Column(
                 "skipper_before_survey_t",
                 "number",
                 "Estimate for its days before the survey.",
                 unit="t",
                 minimum=0,
+                plausible=_MONTH_T,
             ),
         ),
         key=("species", "year", "month"),

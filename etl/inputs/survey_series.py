@@ -5,9 +5,9 @@ from dataclasses import replace
 import polars as pl
 
 from ...store.settings.survey import LARGEST_CV
-from ..schema import Column, Input, Rule
+from ..schema import Column, Input, Plausible, Rule
 from . import rules
-from .common import AREA, SPECIES, YEAR
+from .common import AREA, MEASURED_LENGTH, SPECIES, YEAR
 
 
 def optional(column: Column) -> Column:
@@ -15,23 +15,65 @@ def optional(column: Column) -> Column:
     return replace(column, required=False, optional_in_file=True)
 
 
-AGE = Column("age", "integer", "Age.", unit="years", minimum=0, maximum=200)
-LENGTH = Column("length_cm", "number", "Lower edge of the length class.", unit="cm", minimum=0)
+AGE = Column(
+    "age", "integer", "Age.", unit="years", minimum=0, maximum=200, plausible=Plausible("age_years")
+)
+LENGTH = Column(
+    "length_cm",
+    "number",
+    "Lower edge of the length class.",
+    unit="cm",
+    minimum=0,
+    plausible=MEASURED_LENGTH,
+)
+CUTOFF_LENGTH = Plausible("fish_length_cm")
 QUARTER = Column("quarter", "integer", "Quarter of the fishing year.", minimum=1, maximum=4)
 
+
+def length_of(amount: str) -> Column:
+    """The length class of a ready-made series, whose first class may be a minus group."""
+    return replace(LENGTH, plausible=replace(MEASURED_LENGTH, zero="doubtful", of=amount))
+
+
+def _cv_of(estimate: str) -> Column:
+    plausible = Plausible("cv", zero="doubtful", of=estimate)
+    description = "Coefficient of variation, as a fraction."
+    return optional(Column("cv", "number", description, minimum=0, plausible=plausible))
+
+
+_STOCK, _FISH = Plausible("stock_t"), Plausible("fish_handled")
 _SURVEY = Column("survey", "text", "Name of the series, such as november, recruit or depm.")
-_CV = optional(Column("cv", "number", "Coefficient of variation, as a fraction.", minimum=0))
 _CV_IS_A_FRACTION = Rule(
     "cv", "a fraction, but this looks like a percentage", lambda *_: pl.col("cv") > LARGEST_CV
 )
 _PROPORTION = Column("proportion", "number", "Share of the fish, by number.", minimum=0, maximum=1)
-_MEAN_WEIGHT = optional(Column("mean_weight_g", "number", "Mean weight.", unit="g", above=0))
-_FISH_AGED = optional(Column("fish_aged", "integer", "Otoliths behind the key.", minimum=0))
+_MEAN_WEIGHT = optional(
+    Column(
+        "mean_weight_g",
+        "number",
+        "Mean weight.",
+        unit="g",
+        above=0,
+        plausible=Plausible("fish_weight_g"),
+    )
+)
+_FISH_AGED = optional(
+    Column("fish_aged", "integer", "Otoliths behind the key.", minimum=0, plausible=_FISH)
+)
 
 
 def _recruit_biomass(method: int) -> Column:
     description = f"Recruit biomass by Method {method}."
-    return optional(Column(f"biomass_method{method}_t", "number", description, unit="t", minimum=0))
+    return optional(
+        Column(
+            f"biomass_method{method}_t",
+            "number",
+            description,
+            unit="t",
+            minimum=0,
+            plausible=_STOCK,
+        )
+    )
 
 
 INPUTS = (
@@ -43,8 +85,10 @@ INPUTS = (
             AREA,
             _SURVEY,
             YEAR,
-            Column("biomass_t", "number", "Estimated biomass.", unit="t", minimum=0),
-            _CV,
+            Column(
+                "biomass_t", "number", "Estimated biomass.", unit="t", minimum=0, plausible=_STOCK
+            ),
+            _cv_of("biomass_t"),
             optional(
                 replace(
                     YEAR,
@@ -73,9 +117,16 @@ INPUTS = (
             YEAR,
             _recruit_biomass(1),
             _recruit_biomass(2),
-            _CV,
+            _cv_of("numbers_billion"),
             _MEAN_WEIGHT,
-            Column("numbers_billion", "number", "Recruits.", unit="billions", minimum=0),
+            Column(
+                "numbers_billion",
+                "number",
+                "Recruits.",
+                unit="billions",
+                minimum=0,
+                plausible=Plausible("numbers_billion"),
+            ),
         ),
         key=("species", "area", "year"),
         rules=(_CV_IS_A_FRACTION,),
@@ -101,14 +152,22 @@ INPUTS = (
             YEAR,
             SPECIES,
             AREA,
-            LENGTH,
-            Column("numbers", "number", "Fish in the sea.", unit="fish", minimum=0),
+            length_of("numbers"),
+            Column(
+                "numbers",
+                "number",
+                "Fish in the sea.",
+                unit="fish",
+                minimum=0,
+                plausible=Plausible("numbers"),
+            ),
             optional(
                 Column(
                     "fish_measured",
                     "number",
                     "Fish of this class really measured; standard errors at age need it.",
                     minimum=0,
+                    plausible=_FISH,
                 )
             ),
         ),
@@ -127,7 +186,14 @@ INPUTS = (
         (
             SPECIES,
             YEAR,
-            Column("cutoff_cm", "number", "Fish below this length count.", unit="cm", above=0),
+            Column(
+                "cutoff_cm",
+                "number",
+                "Fish below this length count.",
+                unit="cm",
+                above=0,
+                plausible=CUTOFF_LENGTH,
+            ),
             _PROPORTION,
         ),
         key=("species", "year", "cutoff_cm"),
