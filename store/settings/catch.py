@@ -1,6 +1,6 @@
 """Settings for placing, screening, allocating and splitting the commercial catch."""
 
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, Self, get_args
 
 from pydantic import Field, field_validator, model_validator
 
@@ -8,6 +8,8 @@ from .base import Section
 
 ByMonth = Annotated[list[float], Field(min_length=12, max_length=12)]
 Range = Annotated[list[float], Field(min_length=2, max_length=2)]
+Stratum = Literal["gear", "vessel_class", "port", "metier"]
+STRATA: tuple[Stratum, ...] = get_args(Stratum)
 
 
 class Step(Section):
@@ -23,6 +25,8 @@ class Step(Section):
     """Whether the sample must be from the landing's coast."""
     same_target: bool = True
     """Whether the sample must have the landing's target."""
+    same_strata: list[Stratum] | None = None
+    """Which of `strata` the sample must share. Default: all with `same_target`, else none."""
 
     @model_validator(mode="after")
     def _is_window_or_month(self) -> Self:
@@ -121,6 +125,8 @@ class CatchSettings(Section):
     findings_listed: int = Field(default=50, ge=1)
     """How many flags of one kind the audit lists singly; `catch.flag` holds them all."""
 
+    strata: list[Stratum] = []
+    """Further columns that samples are matched by: any of gear, vessel_class, port and metier."""
     ladder: list[Step] = Field(default=LADDER, min_length=1)
     """The steps by which a landing looks for samples, numbered from 0."""
     former_months: int = Field(default=12, ge=0)
@@ -164,6 +170,11 @@ class CatchSettings(Section):
             lower, upper = getattr(self, name)
             if lower >= upper:
                 raise ValueError(f"{name} must give the lower limit first")
+        if len(set(self.strata)) < len(self.strata):
+            raise ValueError("strata must name each column once")
+        compared = {name for step in self.ladder for name in step.same_strata or ()}
+        if unlisted := sorted(compared - set(self.strata)):
+            raise ValueError(f"the ladder compares {unlisted[0]}, so strata must list it")
         if 0 < self.bootstrap_replicates < 20:
             raise ValueError("bootstrap_replicates must be 0 or at least 20")
         return self
