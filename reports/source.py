@@ -7,6 +7,7 @@ from typing import Any
 
 from duckdb import DuckDBPyConnection as Connection
 
+from ..store.format import table_columns
 from ..store.tables import Parameters, Row, fetch_rows, fetch_value
 
 
@@ -31,6 +32,10 @@ class Source:
     def values(self, sql: str, parameters: Parameters = None) -> list[Any]:
         """The first value of every row."""
         return [row[0] for row in self.con.execute(sql, parameters).fetchall()]
+
+    def has(self, table: str) -> bool:
+        """Whether a table exists. One that is newer than a release's database does not."""
+        return table in table_columns(self.con)
 
     def setting(self, key: str) -> Any:
         """One setting as it was at the build, by its dotted key."""
