@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import polars as pl
 
-from ..schema import Column, Input, Rule
+from ..schema import Column, Input, Plausible, Rule
 from . import rules
-from .common import SPECIES
+from .common import MEASURED_LENGTH, SPECIES
 from .survey_series import optional
 
 # Landings hold whatever was in the net, so an unlisted species is an audit's warning.
@@ -22,7 +22,9 @@ _LANDING_COLUMNS = (
     _VESSEL,
     _DATE,
     _SPECIES,
-    Column("tonnes", "number", "Mass landed.", unit="t", minimum=0),
+    Column(
+        "tonnes", "number", "Mass landed.", unit="t", minimum=0, plausible=Plausible("landing_t")
+    ),
 )
 _SAMPLE_COLUMNS = (
     _SAMPLE,
@@ -37,10 +39,24 @@ _SAMPLE_COLUMNS = (
             unit="g",
             minimum=0,
             maximum=1e9,
+            plausible=Plausible("sample_mass_g"),
         )
     ),
-    Column("length_cm", "number", "Lower edge of the length class.", unit="cm", minimum=0),
-    Column("count", "integer", "Fish measured in the class.", minimum=0),
+    Column(
+        "length_cm",
+        "number",
+        "Lower edge of the length class.",
+        unit="cm",
+        minimum=0,
+        plausible=MEASURED_LENGTH,
+    ),
+    Column(
+        "count",
+        "integer",
+        "Fish measured in the class.",
+        minimum=0,
+        plausible=Plausible("fish_handled"),
+    ),
     optional(replace(_LANDING, description="The landing sampled, in place of vessel and date.")),
     replace(_POOL_AREA, description="The sample's own pool area, in place of a landing."),
     optional(Column("target", "text", "With its own pool area: the target, if not its species.")),
@@ -107,6 +123,7 @@ INPUTS = (
                     unit="t",
                     minimum=0,
                     maximum=1e9,
+                    plausible=Plausible("landing_t"),
                 )
             ),
         ),
@@ -126,7 +143,18 @@ INPUTS = (
     Input(
         "spcomp",
         "Species composition of the field stations' samples, used only to check the targets.",
-        (_SAMPLE, _SPECIES, Column("mass_g", "number", "Mass sampled.", unit="g", minimum=0)),
+        (
+            _SAMPLE,
+            _SPECIES,
+            Column(
+                "mass_g",
+                "number",
+                "Mass sampled.",
+                unit="g",
+                minimum=0,
+                plausible=Plausible("sample_mass_g"),
+            ),
+        ),
         key=rules.SAMPLE,
     ),
     Input(
