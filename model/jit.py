@@ -6,22 +6,30 @@ of exactly what the kernel reaches: its bytecode, and every function and constan
 """
 
 import hashlib
+import inspect
 import pickle
-from collections.abc import Callable, Iterator
+import re
+import sys
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from enum import EnumMeta
+from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
 from typing import Any, TypeVar, cast, overload
 
 import numba
 import numpy as np
-from numba.core.caching import CompileResultCacheImpl, FunctionCache
+from numba.core import serialize
+from numba.core.caching import CompileResultCacheImpl, NullCache
+
+from ..store.files import WriteError, replacing
 
 Kernel = TypeVar("Kernel", bound=Callable[..., Any])
 
 # Division by zero gives inf or NaN, which an optimiser or sampler treats as a rejected step.
 DEFAULT_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
 LIBRARIES = frozenset({"numba", "numpy", "scipy", "llvmlite", "math"})
+_SEAL_BYTES = hashlib.sha256().digest_size
 
 
 @overload
@@ -41,40 +49,58 @@ def jit(function: Any = None, /, **options: Any) -> Any:
     return kernel
 
 
-class _CacheFiles(CompileResultCacheImpl):
-    def get_filename_base(self, fullname: str, abiflags: str) -> str:
-        """Leave out the line number, so that moving a kernel within its file costs nothing."""
-        name = super().get_filename_base(fullname, abiflags)
-        return name.replace(f"-{self.locator.get_disambiguator()}.py", ".py")
+class _KernelCache(NullCache):
+    """One file for each signature, which holds the stamp with the code and is written whole.
 
-
-class _KernelCache(FunctionCache):
-    _impl_class = _CacheFiles
+    Numba's own cache keeps them in two files, which a full disk or a kill can leave at odds.
+    """
 
     def __init__(self, kernel: Any) -> None:
-        super().__init__(kernel.py_func)
         self._kernel = kernel
+        self._results = CompileResultCacheImpl(kernel.py_func)
+        self._stamp = b""
+
+    @property
+    def cache_path(self) -> str:
+        return self._results.locator.get_cache_path()
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         # Stamped at the first call, since callees further down the file do not exist at import.
-        digest = hashlib.sha256()
-        for part in _describe(self._kernel, set()):
-            digest.update(repr(part).encode())
-        self._cache_file._source_stamp = digest.hexdigest()
-        try:
-            return super().load_overload(sig, target_context)
-        except (OSError, EOFError, pickle.UnpicklingError, AttributeError, ImportError):
-            # A damaged file, or one that names a class that has since been removed.
-            with suppress(OSError):
-                self.flush()
-            return None
+        self._stamp = _digest(_describe(self._kernel, set()))
+        target_context.refresh()
+        # A file may be absent, or name a class that has since been removed.
+        with suppress(OSError, AttributeError, ImportError):
+            saved = self._file(sig, target_context.codegen()).read_bytes()
+            seal, content = saved[:_SEAL_BYTES], saved[_SEAL_BYTES:]
+            if seal == self._seal(content):
+                saved_sig, result = pickle.loads(content)
+                if saved_sig == sig:
+                    return self._results.rebuild(target_context, result)
+        return None
 
     def save_overload(self, sig: Any, data: Any) -> None:
-        with suppress(OSError):  # A full disk costs the next run time, not this one its result.
-            super().save_overload(sig, data)
+        if self._results.check_cachable(data):
+            content = serialize.dumps((sig, self._results.reduce(data)))
+            # A full disk costs the next run time, not this one its result.
+            with suppress(WriteError), replacing(self._file(sig, data.codegen)) as draft:
+                draft.write_bytes(self._seal(content) + content)
 
-    def _index_key(self, sig: Any, codegen: Any) -> Any:
-        return super()._index_key(sig, codegen), tuple(_field_names(sig))
+    def _seal(self, content: bytes) -> bytes:
+        """Fails for other code, and for a damaged file."""
+        return hashlib.sha256(self._stamp + content).digest()
+
+    def _file(self, sig: Any, codegen: Any) -> Path:
+        function = self._kernel.py_func
+        versions = (sys.implementation.cache_tag, numba.__version__, codegen.magic_tuple())
+        key = _digest([versions, str(sig), *_field_names(sig)]).hex()[:16]
+        name = re.sub(
+            r"[<>]", "", f"{Path(inspect.getfile(function)).stem}.{function.__qualname__}"
+        )
+        return Path(self.cache_path, f"{name}.{key}.nbc")
+
+
+def _digest(parts: Iterable[Any]) -> bytes:
+    return hashlib.sha256("".join(map(repr, parts)).encode()).digest()
 
 
 def _field_names(argument_types: Any) -> Iterator[str]:

@@ -13,6 +13,10 @@ RECORD = (
     IMPORT + "from collections import namedtuple\nPair = namedtuple('Pair', '{fields}')\n"
     "@jit\ndef total(pair):\n    return pair.a - pair.b\n"
 )
+PARALLEL = (
+    IMPORT + "from numba import prange\n@jit(parallel=True)\ndef total(n, step):\n"
+    "    out = 0.0\n    for i in prange(n):\n        out += i * step\n    return out\n"
+)
 
 
 @pytest.fixture
@@ -52,7 +56,7 @@ def test_reordered_fields_of_an_argument_recompile(load):
 def test_a_damaged_cache_is_rebuilt(load, tmp_path):
     load(callee=CALLEE.format(rate=2), caller=CALLER).total(10)
     for path in tmp_path.rglob("*.nb?"):
-        path.write_bytes(b"")
+        path.write_bytes(path.read_bytes()[:-100] + bytes(100))
     assert load(callee=CALLEE.format(rate=2), caller=CALLER).total(10) == 21
 
 
@@ -62,3 +66,29 @@ def test_kernels_run_where_no_folder_can_be_written(load, monkeypatch):
 
     monkeypatch.setattr(_CacheLocator, "ensure_cache_path", refuse)
     assert load(callee=CALLEE.format(rate=2), caller=CALLER).total(10) == 21
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs a limit on file size")
+def test_a_disk_that_fills_while_saving_never_leaves_old_code_under_a_new_stamp(load, tmp_path):
+    import resource
+
+    load(callee=CALLEE.format(rate=2), caller=CALLER).total(10)
+    edited = load(callee=CALLEE.format(rate=3), caller=CALLER)
+    saved = {path: path.read_bytes() for path in tmp_path.rglob("*.nb?")}
+    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+    # Room for a stamp, but not for compiled code.
+    resource.setrlimit(resource.RLIMIT_FSIZE, (3000, limits[1]))
+    try:
+        answer = edited.total(10)
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+    assert answer == 31
+    assert saved == {path: path.read_bytes() for path in tmp_path.glob("__pycache__/*")}
+    assert load(callee=CALLEE.format(rate=3), caller=CALLER).total(10) == 31
+
+
+def test_each_signature_and_a_parallel_kernel_come_back_from_the_cache(load):
+    for _ in range(2):
+        total = load(caller=PARALLEL).total
+        assert (total(4, 1), total(4, 0.5)) == (6, 3)
+    assert len(total.stats.cache_hits) == 2 and not total.stats.cache_misses
