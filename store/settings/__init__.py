@@ -10,6 +10,7 @@ from .advice import AdviceSettings
 from .assessment import AssessmentSettings
 from .base import Section
 from .catch import CatchSettings
+from .checks import CheckSettings
 from .diagnostics import DiagnosticSettings
 from .documents import DocumentSettings
 from .inputs import InputSettings
@@ -29,6 +30,7 @@ class Settings(Section):
     inputs: InputSettings = InputSettings()
     catch: CatchSettings = CatchSettings()
     survey: SurveySettings = SurveySettings()
+    checks: CheckSettings = CheckSettings()
     assessment: AssessmentSettings = AssessmentSettings()
     advice: AdviceSettings = AdviceSettings()
     projection: ProjectionSettings = ProjectionSettings()
