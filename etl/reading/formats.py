@@ -56,6 +56,8 @@ def _read_parquet(file: str, data: bytes) -> Grid:
 def _as_text(column: pl.Expr, kind: pl.DataType) -> pl.Expr:
     if kind.is_float():
         return column.fill_nan(None).cast(pl.String).str.strip_suffix(".0")
+    if isinstance(kind, pl.Datetime) and kind.time_zone:
+        return column.dt.to_string("%Y-%m-%d %H:%M:%S%:z")
     if kind == pl.Datetime:
         return column.dt.date().cast(pl.String)
     if kind == pl.List:

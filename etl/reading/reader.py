@@ -1,6 +1,6 @@
 """Reads one source: finds its table, matches its headings, and types its values."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 
 import polars as pl
@@ -17,6 +17,7 @@ from .headings import check_headings, heading_scorer, match_headings, unit_facto
 from .log import Log, name_rows, refusal
 from .margins import complete_headings, keep_data_rows
 from .spelling import fold, squash, tidy
+from .time_zones import local_dates
 from .values import POLARS_TYPES, Parser
 from .wide import HEADING, check_wide, find_wide, lengthen, months_of_year_before
 from .words import folded
@@ -74,6 +75,7 @@ class SourceReader:
         elsewhere = {*self.constants, *(lookup.columns if lookup else ())}
         wanted = [column for column in self.declared.columns if column.name not in elsewhere]
         positions = match_headings(grid, wanted, self.named, ignored)
+        positions = self._sought(positions)
         self._refuse_overruled(grid, {*ignored, *positions.values()})
         keys = [grid.position_of(heading) for heading in lookup.key] if lookup else []
         used = {*ignored, *positions.values(), *keys, *self._select_rows(grid)}
@@ -91,9 +93,20 @@ class SourceReader:
         self._fill_absent(batch)
         return batch
 
+    def _is_sought(self, column: Column, found: Collection[str]) -> bool:
+        return column.sought_if is None or column.sought_if(self.settings, found)
+
+    def _sought(self, positions: dict[str, int]) -> dict[str, int]:
+        return {
+            name: position
+            for name, position in positions.items()
+            if name in self.named or self._is_sought(self.declared.by_name[name], positions)
+        }
+
     def _absent(self, *given: Iterable[str]) -> list[Column]:
         names = {*self.constants}.union(*given)
-        return [column for column in self.declared.columns if column.name not in names]
+        absent = [column for column in self.declared.columns if column.name not in names]
+        return [column for column in absent if self._is_sought(column, names)]
 
     def _ignored(self, grid: Grid) -> set[int]:
         ignored = {squash(heading) for heading in self.mapping.ignore_columns}
@@ -165,6 +178,12 @@ class SourceReader:
             batch.origins.setdefault(name, Origin(grid.file, grid.headings[position], row_column))
         texts = {column: grid.column(position) for column, position in columns.items()}
         typed = self.parser.parse(texts, grid.separator, factors)
+        zone = self.mapping.time_zone or self.settings.inputs.time_zone
+        typed = typed.with_columns(
+            local_dates(typed[column.name], text, grid.cells[ROW], zone, grid.file, self.log)
+            for column, text in texts.items()
+            if column.type == "date"
+        )
         extras = grid.cells.select(
             pl.col(ROW).alias(row_column), pl.col(f"^({ROW_FAULT}|{HEADING})$")
         )

@@ -3,6 +3,7 @@
 import codecs
 from math import inf
 from typing import Annotated, Any, Literal
+from zoneinfo import ZoneInfo
 
 from pydantic import AfterValidator, BeforeValidator, Field, PositiveFloat
 
@@ -15,6 +16,13 @@ def _known_encoding(name: str) -> str:
     except LookupError:
         raise ValueError("expected the name of an encoding, such as cp1252 or cp1251") from None
     return codecs.lookup(name).name
+
+
+def _known_zone(name: str) -> str:
+    try:
+        return ZoneInfo(name).key
+    except (LookupError, ValueError, OSError):
+        raise ValueError("expected the name of a time zone, such as Africa/Johannesburg") from None
 
 
 def _as_text(value: Any) -> Any:
@@ -39,6 +47,7 @@ def _as_pairs(value: Any) -> Any:
 Cell = Annotated[str, BeforeValidator(_as_text)]
 Cells = Annotated[list[Cell], BeforeValidator(_as_list)]
 Encoding = Annotated[str, AfterValidator(_known_encoding)]
+TimeZone = Annotated[str, AfterValidator(_known_zone)]
 DateOrder = Literal["day_first", "month_first", "year_first"]
 DecimalMark = Literal[".", ","]
 
@@ -91,6 +100,8 @@ class FileMapping(Section):
     """As `inputs.decimal_mark`, for this file alone."""
     date_order: DateOrder | None = None
     """As `inputs.date_order`, for this file alone."""
+    time_zone: TimeZone | None = None
+    """As `inputs.time_zone`, for this file alone."""
     encoding: Encoding | None = None
     """As `inputs.encoding`, for this file alone."""
 
@@ -102,6 +113,8 @@ class InputSettings(Section):
     """Settles numbers such as 1,234 in a file whose other numbers do not."""
     date_order: DateOrder | None = None
     """Settles dates such as 01/02/2024. Default: the only order that fits the file's dates."""
+    time_zone: TimeZone | None = None
+    """Where time stamps that name a zone are dated, as "Europe/Oslo". Default: as written."""
     encoding: Encoding | None = None
     """Encoding of text files that are not UTF-8 or UTF-16. Default: Windows-1252, if it fits."""
     ignore: Cells = []
