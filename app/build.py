@@ -6,13 +6,15 @@ from pathlib import Path
 
 from duckdb import DuckDBPyConnection as Connection
 
+from ..etl.acceptance import OPEN_FINDINGS, accept_findings
+from ..etl.inputs import declared_inputs
 from ..etl.load import input_files, load_inputs
 from ..etl.runner import SqlRunner
 from ..etl.sql_model import load_library, sql_files
 from ..model.bootstrap.stage import bootstrap_catch
 from ..store import meta
-from ..store.errors import count_of
-from ..store.format import FORMAT_VERSION
+from ..store.errors import SqlModelError, count_of
+from ..store.format import FORMAT_VERSION, add_missing
 from ..store.progress import notice, warn
 from ..store.settings import SETTINGS_NAME, Settings
 from ..store.settings.tables import store_settings
@@ -23,6 +25,9 @@ from ..store.version import code_version
 INPUTS_FOLDER = "inputs"
 SQL_FOLDER = "sql"
 _FINDINGS_SHOWN = 4
+_IS_OF_A_FIT = (
+    "starts_with(if(check_name = 'accepted_findings', subject, check_name), 'assessment_')"
+)
 
 
 @dataclass(frozen=True)
@@ -97,6 +102,7 @@ def bring_up_to_date(runner: SqlRunner, con: Connection, folder: Path, settings:
     if stamps and sources.inputs_sha256 is None:
         # A database passed on without its files still holds their rows.
         runner.drop_all()
+        add_missing(con, (declared.table for declared in declared_inputs().values()))
         _derive(runner, con, settings, Sources(stamps[0]["inputs_sha256"], sources.recipe_sha256))
     else:
         build(runner, con, folder, settings)
@@ -114,10 +120,21 @@ def _derive(runner: SqlRunner, con: Connection, settings: Settings, sources: Sou
         sources.recipe_sha256,
     )
     insert_rows(con, meta.DATABASE, [stamp])
-    runner.run_before_results()
+    run_data_models(runner, con)
     bootstrap_catch(con, settings)
     settle(runner, con)
     tell_findings(con)
+
+
+def run_data_models(runner: SqlRunner, con: Connection) -> None:
+    """Run the SQL that rests on the inputs alone."""
+    try:
+        runner.run_before_results()
+    except SqlModelError:
+        # A doubtful value is the likely cause of a model that fails.
+        accept_findings(con)
+        tell_findings(con)
+        raise
 
 
 def settle(runner: SqlRunner, con: Connection) -> None:
@@ -129,19 +146,39 @@ def settle(runner: SqlRunner, con: Connection) -> None:
         notice(f"The {result['kind']} {result['name']} is now stale.")
     if fetch_value(con, staleness) != before:
         runner.run_after([meta.RESULT.name])
+    accept_findings(con)
 
 
-def tell_findings(con: Connection, of_fits: bool = False) -> None:
+def tell_findings(
+    con: Connection, of_fits: bool = False, most_of_a_check: int | None = _FINDINGS_SHOWN
+) -> None:
     """Print what the audits of the data found, or else those of the assessments."""
     checks = con.execute(
-        """SELECT check_name, severity, count(*), list(message ORDER BY subject, message)[:?]
-        FROM audit.finding WHERE starts_with(check_name, 'assessment_') = ?
+        f"""SELECT check_name, severity, list(message ORDER BY subject, message)
+        FROM {OPEN_FINDINGS} WHERE {_IS_OF_A_FIT} = ?
         GROUP BY ALL ORDER BY severity DESC, check_name""",
-        [_FINDINGS_SHOWN, of_fits],
+        [of_fits],
     ).fetchall()
-    for check, severity, count, messages in checks:
+    for check, severity, messages in checks:
         tell = warn if severity == "warning" else notice
-        for message in messages:
+        for message in messages[:most_of_a_check]:
             tell(f"[{check}] {message}")
-        if count > len(messages):
-            notice(f"  ... {count_of(count, 'finding')} in all: see audit.{check}.")
+        if most_of_a_check and len(messages) > most_of_a_check:
+            notice(f"  ... {count_of(len(messages), 'finding')} in all: see audit.{check}.")
+    if not of_fits:
+        notice(_summary(con))
+
+
+def _summary(con: Connection) -> str:
+    (counts,) = fetch_rows(
+        con,
+        f"""SELECT (SELECT count(DISTINCT file) FROM meta.input_file) AS files,
+            (SELECT count(*) FROM meta.accepted_finding WHERE NOT {_IS_OF_A_FIT}) AS accepted,
+            count(*) AS warnings
+        FROM {OPEN_FINDINGS} WHERE severity = 'warning' AND NOT {_IS_OF_A_FIT}""",
+    )
+    summary = f"Checked {count_of(counts['files'], 'input file')}: "
+    summary += count_of(counts["warnings"], "warning") if counts["warnings"] else "nothing to query"
+    if counts["accepted"]:
+        summary += f"; the data record lists {count_of(counts['accepted'], 'accepted finding')}"
+    return f"{summary}."

@@ -1,6 +1,6 @@
 """The database's format version, and bringing an older database up to date."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 
 import duckdb
@@ -9,7 +9,7 @@ from duckdb import DuckDBPyConnection as Connection
 from . import meta
 from .errors import DatabaseError
 from .results import result_tables
-from .tables import create_table, describe_table, fetch_value, quote_name, quote_table
+from .tables import Table, create_table, describe_table, fetch_value, quote_name, quote_table
 
 FORMAT_VERSION = 1
 
@@ -46,16 +46,20 @@ def table_columns(con: Connection) -> dict[str, dict[str, str]]:
 
 def prepare(con: Connection) -> None:
     """Migrate, then add whichever declared tables and columns are missing."""
-    existing = table_columns(con)
-    if meta.DATABASE.name in existing:
+    if meta.DATABASE.name in table_columns(con):
         for version in range(
             fetch_value(con, "SELECT format_version FROM meta.database"), FORMAT_VERSION
         ):
             MIGRATIONS[version](con)
             con.execute("UPDATE meta.database SET format_version = ?", [version + 1])
-            existing = table_columns(con)
+    add_missing(con, (*meta.TABLES, *result_tables().values()))
+
+
+def add_missing(con: Connection, tables: Iterable[Table]) -> None:
+    """Add whichever of these tables, and of their columns, the database lacks."""
+    existing = table_columns(con)
     con.begin()
-    for table in (*meta.TABLES, *result_tables().values()):
+    for table in tables:
         if table.name not in existing:
             create_table(con, table)
             continue

@@ -130,8 +130,13 @@ FINDING = Table(
         Field("severity", "VARCHAR", "error (blocks the command), warning or notice."),
         Field("subject", "VARCHAR", "What the finding is about."),
         Field("message", "VARCHAR", "What was found."),
-        Field("accepted", "VARCHAR", "The analyst's reason for letting it stand.", nullable=True),
     ),
+)
+
+ACCEPTED_FINDING = Table(
+    "meta.accepted_finding",
+    "The rows of `audit.finding` that the analyst has accepted.",
+    (*FINDING.columns, Field("reason", "VARCHAR", "Why it may stand.")),
 )
 
 TABLES = (
@@ -145,4 +150,5 @@ TABLES = (
     RESULT,
     RESULT_QUERY,
     FINDING,
+    ACCEPTED_FINDING,
 )

@@ -11,12 +11,11 @@ Frames = Mapping[str, pl.DataFrame]
 SAMPLE = ("sample_id", "species")
 _LENGTH = pl.col("length_cm")
 _GRID_TOLERANCE = 1e-6
-# A herring has about 0.008 g per cubic cm of length and an eel 0.0015; lengths in mm give 0.00001.
-_THINNEST_G_PER_CM3 = 0.0005
 _LONGEST_OVER_MEDIAN = 5
 _NOT_MILLIMETRES = (
-    "centimetres, but this is over catch.max_length_cm and looks like millimetres "
-    "(if the file is in mm, give it units under [[inputs.files]])"
+    "centimetres, but this is over catch.max_length_cm and looks like millimetres (if the file is "
+    "in mm, give it units under [[inputs.files]]; if the fish are this long, raise "
+    "catch.max_length_cm; if one row is wrong, correct it)"
 )
 
 
@@ -32,15 +31,22 @@ def plausible_date(column: str) -> Rule:
     )
 
 
+def commonest(column: str) -> pl.Expr:
+    """The value that most rows have; on a tie, the first."""
+    values = pl.col(column).drop_nulls()
+    distinct = values.unique(maintain_order=True)
+    return distinct.sort_by(values.unique_counts(), descending=True, maintain_order=True).first()
+
+
 def same_throughout(input_name: str, column: str, group: tuple[str, ...], whole: str) -> Rule:
-    """Refuses a row that contradicts the first value given for its landing or sample."""
+    """Refuses a row that contradicts the commonest value given for its landing or sample."""
 
     def contradicts(frames: Frames, _: Settings) -> pl.Expr:
         if frames[input_name][column].is_null().all():
             return pl.lit(False)
-        return pl.col(column) != pl.col(column).first(ignore_nulls=True).over(group)
+        return pl.col(column) != commonest(column).over(group)
 
-    expected = f"the same {column} as on the first row of this {whole}"
+    expected = f"the same {column} as on the other rows of this {whole}"
     return Rule(column, expected, contradicts, same_within=group)
 
 
@@ -62,7 +68,8 @@ def _is_off_grid(frames: Frames, _: Settings) -> pl.Expr:
 IN_TONNES = Rule(
     "tonnes",
     "tonnes, but this is over catch.max_landing_t and looks like kilograms "
-    '(if the file is in kg, give it units = { tonnes = "kg" } under [[inputs.files]])',
+    '(if the file is in kg, give it units = { tonnes = "kg" } under [[inputs.files]]; if landings '
+    "are this large, raise catch.max_landing_t; if one row is wrong, correct it)",
     _is_in_kilograms,
 )
 ON_GRID = Rule(
@@ -102,10 +109,13 @@ def sampled_in_centimetres(
         is_long = _LENGTH.gt(settings.catch.max_length_cm)
         if not frames[input_name].select(is_long.any()).item():
             return pl.lit(False)
-        volume_cm3 = (pl.col("count") * _LENGTH**3).sum().over(sample)
+        # One length that stands out must not condemn the rest of its sample.
+        fish = pl.col("count") * ~_stands_out()
+        volume_cm3 = (fish * _LENGTH**3).sum().over(sample)
         condition = pl.col("sample_mass_g").max().over(sample) / volume_cm3
-        too_thin = condition.fill_null(condition.median().over("species")) < _THINNEST_G_PER_CM3
-        mean_cm = ((pl.col("count") * _LENGTH).sum() / pl.col("count").sum()).over("species")
+        thinnest = settings.checks.ranges.condition_g_cm3[0]
+        too_thin = condition.fill_null(condition.median().over("species")) < thinnest
+        mean_cm = ((fish * _LENGTH).sum() / fish.sum()).over("species")
         if_unweighed = (mean_cm > settings.catch.max_length_cm) | needs_mass
         return is_long & (_stands_out() | too_thin.fill_null(if_unweighed))
 

@@ -9,6 +9,7 @@ from ...store.settings import Settings
 from ..schema import Column, Input, Rule
 from .batch import LISTED_OF_A_KIND, Batch, as_text
 from .grid import ROW, ROW_FAULT
+from .plausibility import impossible_values
 from .values import fault_column
 
 # Which batch a row of a whole input came from, and whether its values have passed their checks.
@@ -75,7 +76,7 @@ def table_problems(
 ) -> Iterator[Problem]:
     """Repeated keys, unknown references and broken rules, among rows not already reported."""
     yield from _repeated_keys(declared, rows)
-    tests = [*_references(declared, tables)]
+    tests = [*_references(declared, tables), *impossible_values(declared, rows, tables, settings)]
     tests += [
         (rule.column, rule.offends(tables, settings), rule.expected)
         for rule in _rules_to_try(declared, rows)

@@ -12,6 +12,7 @@ from ..schema import Column, ColumnType
 from .dates import parse_dates
 from .grid import ROW_FAULT, fault
 from .numbers import NumberStyle, as_integers, parse_numbers
+from .plausibility import PLUS_GROUP
 from .words import apply_codes, parse_text
 
 POLARS_TYPES: dict[ColumnType, pl.DataType] = {
@@ -61,6 +62,8 @@ class Parser:
             if column.type == "integer":
                 values, expected = as_integers(values, expected)
             columns.append(values.alias(column.name))
+            if column.name == "age":
+                columns.append(coded[column].str.contains(r"\+\W*$").alias(PLUS_GROUP))
             if expected is not None:
                 faults = fault(pl.lit(texts[column]), pl.lit(expected))
                 faults = pl.when(expected.is_not_null()).then(faults)

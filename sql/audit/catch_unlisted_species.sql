@@ -11,7 +11,10 @@ WITH named AS (
 
 SELECT
     species AS subject,
-    format('{}, row {}: {} is not in the table of species, and is taken as a species of its own.', source_file, min(source_row), species) AS message
+    format('{}, row {}: {} is not in the table of species, and is taken as a species of its own.', source_file, min(source_row), species)
+    || coalesce((
+        SELECT ' Did you mean ' || min(listed.species) || '?' FROM input.species AS listed WHERE resembles(named.species, listed.species)
+    ), '') AS message
 FROM named
 WHERE species NOT IN (SELECT listed.species FROM input.species AS listed)
     AND EXISTS (SELECT 1 FROM input.species)

@@ -1,5 +1,5 @@
 -- Without a weight curve a sample is not screened, but a mass in kilograms would still raise a
--- thousand times too many fish. No fish is outside 0.0005 to 0.1 g for each cubic cm of its length.
+-- thousand times too many fish. Its mass for each cubic cm of length must be a fish's.
 -- severity: warning
 WITH conditions AS (
     SELECT
@@ -21,5 +21,7 @@ SELECT
         arg_min(format('{} ({}, row {}), with {} fish weighing {} g', sample_id, source_file, source_row, fish_measured, mass_g), sample_no)
     ) AS message
 FROM conditions
-WHERE g_per_cm3 NOT BETWEEN 0.0005 AND 0.1
+LEFT JOIN setting.checks_species AS own ON species = own.name
+CROSS JOIN setting.checks_ranges AS general
+WHERE is_outside(g_per_cm3, coalesce(own.condition_g_cm3, general.condition_g_cm3))
 GROUP BY species

@@ -39,6 +39,7 @@ SELECT
     month_name(year(first_month), month(first_month)) || ' to ' || month_name(year(last_month), month(last_month)) AS period, -- Those months in words.
     source,
     -- Landing sheets leave no row in a month without fishing.
-    ends_record OR months >= CASE source WHEN 'supplied' THEN 3 ELSE 12 END AS is_suspect -- Whether it ends the record, or lasts 3 months of a supplied series or 12 of landing sheets.
+    ends_record OR months >= CASE source WHEN 'supplied' THEN gap_months_supplied ELSE gap_months_of_landings END AS is_suspect -- Whether it ends the record, or lasts as long as [checks] allows.
 FROM neighbours
+CROSS JOIN setting.checks
 WHERE months > 0

@@ -101,6 +101,56 @@ class CheckSettings(Section):
     placeholder_chance: Share = 0.025
     """A code is queried if the values around it give it less than this chance of being real."""
 
+    series_factor: Factor = 20
+    """An abundance or catch is queried at this many times, or this fraction of, the median of the
+    three years before it, if it also clears all three by the factor's square root."""
+    minor_series_factor: Factor = 60
+    """The same for an area, fleet or age that is usually under half of its whole."""
+    size_factor: Factor = 5
+    """The same for a weight, cut-off or surveyed surface; also between a survey's vintages, and
+    between two weight curves of a species."""
+    median_factor: Factor = 100
+    """A survey is queried at this factor from the median of its whole series."""
+    record_factor: Factor = 3
+    """A year's catch is queried at this many times any other's, and a month's likewise."""
+    record_years: int = Field(8, ge=2)
+    """The fewest years, or supplied months, among which such a record is judged."""
+    outlier_factor: Factor = 10
+    """A landing, interval or class of a sample is queried at this many times the next largest; a
+    class of a ready-made frequency at `series_factor`."""
+    fewest_compared: int = Field(5, ge=3)
+    """The fewest landings, intervals, classes or samples among which one is judged."""
+    material_share: Share = 0.1
+    """A doubt about less than this share of a total is not raised."""
+    catch_tolerance: Share = 0.25
+    """Relative difference between a year's tonnes and its numbers times weights that is queried."""
+    catch_to_biomass: Range = [0.001, 3]
+    """Catch over surveyed biomass: the least in a typical year, and the most in any."""
+    tac_factor: Factor = 10
+    """A TAC is queried at this factor from the catch."""
+    smallest_tac_t: float = Field(1000, ge=0)
+    """A TAC below this is taken for thousands of tonnes."""
+    transect_spacing_nmi: Range = [0.25, 300]
+    """A stratum's surface over the length of its transects."""
+    longest_transect: Factor = 10
+    """The longest transect, in sides of a square with its stratum's surface."""
+    condition_factor: Factor = 3
+    """A sample that no weight curve screens is queried at this factor from the usual condition."""
+    unaged_share: Share = 0.25
+    """The share of a frequency beyond its key's lengths that is queried, even if the age that it
+    takes is next to the nearest age read."""
+    reference_length_cm: float = Field(15, gt=0)
+    """The fish on which weight curves and target strengths are tried."""
+
+    established_years: int = Field(3, ge=1)
+    """After this many years on record, a series is expected to go on."""
+    complete_share: Share = 0.9
+    """A series with this share of its years, or months, is expected to have them all."""
+    gap_months_supplied: int = Field(3, ge=1)
+    """This many months without a row of ready-made catch are queried."""
+    gap_months_of_landings: int = Field(12, ge=1)
+    """The same for landing sheets, and for any series that leaves out its empty months."""
+
     @model_validator(mode="before")
     @classmethod
     def _complete_species(cls, given: Any) -> Any:

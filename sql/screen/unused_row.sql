@@ -1,0 +1,83 @@
+-- Loaded rows that no result reads, and why. Samples, throws and otoliths have their own audits.
+-- grain: source_file, source_row, input, species, year, label, reason
+WITH surveyed AS (SELECT DISTINCT survey, species, year FROM survey.estimate),
+
+named_surveys AS (
+    SELECT 'survey_biomass' AS input, survey, species, year, source_file, source_row FROM input.survey_biomass
+    UNION ALL
+    SELECT 'survey_length', survey, species, year, source_file, source_row FROM input.survey_length
+),
+
+november_rows AS (
+    SELECT 'survey_at_age' AS input, species, year, source_file, source_row FROM input.survey_at_age
+    UNION ALL
+    SELECT 'survey_age1_by_cutoff', species, year, source_file, source_row FROM input.survey_age1_by_cutoff
+),
+
+totals AS (
+    SELECT 'catch_before_survey' AS input, species, area, year, 0 AS quarter, source_file, source_row FROM input.catch_before_survey
+    UNION ALL
+    SELECT 'recruit_survey', species, area, year, 0, source_file, source_row FROM input.recruit_survey
+    UNION ALL
+    SELECT 'catch_length_proportions', species, area, year, quarter, source_file, source_row FROM input.catch_length_proportions
+),
+
+unused AS (
+    SELECT input, species, year, 'survey' AS label_of, survey AS label, 'no rule or assessment reads this survey' AS reason,
+        (survey, species) NOT IN (SELECT (survey, species) FROM named_surveys GROUP BY survey, species HAVING count(DISTINCT year) > 1)
+            AND species IN (SELECT species FROM surveyed SEMI JOIN screen.survey_in_use USING (species, survey)) AS is_odd,
+        source_file, source_row
+    FROM named_surveys
+    ANTI JOIN screen.survey_in_use USING (species, survey)
+    UNION ALL
+    SELECT 'tac_history', species, year, 'season', season, 'the rule reads no TAC of this season',
+        season <> 'additional' AND species IN ('sardine', 'anchovy'), source_file, source_row
+    FROM input.tac_history
+    CROSS JOIN (SELECT sardine_season, anchovy_season FROM setting.advice)
+    WHERE season IS DISTINCT FROM CASE species WHEN 'sardine' THEN sardine_season WHEN 'anchovy' THEN anchovy_season END
+    UNION ALL
+    SELECT input, species, year, NULL, NULL, 'the coasts are given too, and are used', false, source_file, source_row
+    FROM totals
+    QUALIFY area = 'all' AND bool_or(area <> 'all') OVER (PARTITION BY input, species, year, quarter)
+    UNION ALL
+    SELECT input, species, year, NULL, NULL, 'that year has no survey estimate', true, source_file, source_row
+    FROM november_rows
+    WHERE species IN (SELECT species FROM surveyed) AND (species, year) NOT IN (SELECT (species, year) FROM surveyed)
+    UNION ALL
+    SELECT 'catch_before_survey', species, year, NULL, NULL, 'that year has no recruit estimate', false, source_file, source_row
+    FROM input.catch_before_survey
+    ANTI JOIN survey.recruits USING (species, year)
+    UNION ALL
+    SELECT 'skipper_part_month', species, s.year, NULL, NULL, 'no recruit survey started in that month', true, source_file, source_row
+    FROM input.skipper_part_month AS s
+    ANTI JOIN survey.timing AS t ON s.year = t.year AND s.month = month(t.start_date)
+    UNION ALL
+    SELECT 'catch_length_proportions', species, year, NULL, NULL, 'that quarter has no catch in tonnes', true, source_file, source_row
+    FROM input.catch_length_proportions
+    ANTI JOIN catch.quarterly USING (species, year, quarter)
+    WHERE species IN (SELECT species FROM catch.quarterly)
+    UNION ALL
+    SELECT 'parasite_counts', species, year, NULL, NULL, 'only the sardine assessment reads parasites', true, source_file, source_row
+    FROM input.parasite_counts
+    WHERE species <> 'sardine'
+    UNION ALL
+    SELECT 'trawl_lengths', species, year, 'trawl', trawl, 'no interval with this species names this trawl', false, source_file, source_row
+    FROM input.trawl_lengths
+    ANTI JOIN survey.trawl_weight USING (survey, year, species, trawl)
+    UNION ALL
+    SELECT 'spcomp', species, NULL, NULL, NULL, 'lfreq has no sample of that name', false, source_file, source_row
+    FROM input.spcomp
+    ANTI JOIN catch.measured_sample USING (sample_id)
+)
+
+SELECT DISTINCT
+    source_file,
+    source_row,
+    input, -- The input that holds the row.
+    species,
+    year,
+    label_of, -- The column whose label nothing matches, if that is the reason.
+    label, -- That label.
+    reason, -- Why the row is not used.
+    is_odd -- Whether that suggests a slip even if the label resembles no other.
+FROM unused
