@@ -1,4 +1,4 @@
-"""Raw survey records: strata, acoustic intervals, trawl lengths and otoliths."""
+"""Raw survey records: strata, acoustic intervals, trawls, weighed fish and otoliths."""
 
 from dataclasses import replace
 
@@ -10,20 +10,62 @@ from .common import AREA, SPECIES, YEAR
 from .survey_series import AGE, LENGTH, QUARTER, optional
 
 _SURVEY = Column(
-    "survey",
-    "text",
-    "The biomass survey (november) or the recruit survey.",
-    choices=("november", "recruit"),
+    "survey", "text", "Name of the survey, such as november. Only `recruit` gives a recruit index."
 )
 _STRATUM = Column("stratum", "text", "Stratum.")
 _TRAWL = Column("trawl", "text", "Trawl whose fish stand for the echoes.")
 
 _NASC, _DENSITY, _MASS = pl.col("nasc"), pl.col("density_g_m2"), pl.col("sample_mass_g")
 _HAS_SPECIES = pl.col("species").is_not_null()
-_INTERVAL = ("survey", "year", "stratum", "transect", "interval_no")
+_INTERVAL = ("survey", "year", "stratum", "transect", "interval_no", "interval_name")
 _HAUL = ("survey", "year", "trawl", "species")
+_GROUP = ("survey", "year", "trawl_group")
+_LOGS = ("log_start_nmi", "log_end_nmi")
 
+
+def _unless(column: Column, *stand_ins: str) -> Column:
+    """The same column, not missed in a file that has any of the others."""
+    return replace(
+        column, sought_if=lambda _, found: column.name in found or not {*stand_ins} & {*found}
+    )
+
+
+def _log_reading(name: str, where: str) -> Column:
+    description = f"The ship's cumulative log at the {where} of the interval."
+    column = Column(name, "number", description, unit="nmi", minimum=0)
+    return _unless(optional(column), "distance_nmi", *_LOGS)
+
+
+def _has_no_strata(frames: rules.Frames, _: object) -> pl.Expr:
+    listed = frames["strata"].get_column("survey").drop_nulls().unique().to_list()
+    return ~pl.col("survey").is_in([*listed, "november", "recruit"]) & bool(listed)
+
+
+def _is_total_among_layers(frames: rules.Frames, _: object) -> pl.Expr:
+    if not frames["acoustic_intervals"].get_column("layer").count():
+        return pl.lit(False)
+    layer, cell = pl.col("layer"), (*_INTERVAL, "species")
+    is_whole = layer.str.contains(r"(?i)^(?:total|sum|all|water ?column)\b").fill_null(True)
+    return is_whole & (pl.coalesce(_NASC, _DENSITY) > 0) & (~is_whole).any().over(cell)
+
+
+def _ages_no_survey(frames: rules.Frames, _: object) -> pl.Expr:
+    surveys = pl.concat(frames[name].get_column("survey") for name in ("strata", "survey_length"))
+    return ~pl.col("source").is_in([*surveys.drop_nulls().unique(), "november", "catch"])
+
+
+_OF_A_LISTED_SURVEY = Rule("survey", "a survey that the strata input lists", _has_no_strata)
 _INTERVAL_RULES = (
+    Rule(
+        "interval_no",
+        "a value",
+        lambda *_: pl.col("interval_no").is_null() & pl.col("interval_name").is_null(),
+    ),
+    Rule(
+        "layer",
+        "one depth layer, since other rows give this interval's layers and all rows add up",
+        _is_total_among_layers,
+    ),
     Rule(
         "nasc",
         "a value in one of nasc and density_g_m2 (0 where there were no fish)",
@@ -57,16 +99,40 @@ INPUTS = (
     Input(
         "acoustic_intervals",
         "Backscatter or density by interval and species. An interval with no row for a species "
-        "holds none of it; an empty interval needs one row, whose species may be blank.",
+        "holds none of it; an empty interval needs one row, whose species may be blank. "
+        "Depth layers add up.",
         (
             _SURVEY,
             YEAR,
             _STRATUM,
             Column("transect", "text", "Transect."),
-            Column("interval_no", "integer", "Number of the interval, unique in its transect."),
-            Column("distance_nmi", "number", "Length of the interval.", unit="nmi", above=0),
+            _unless(
+                Column(
+                    "interval_no",
+                    "integer",
+                    "Number of the interval, unique in its transect. A time, a log reading or "
+                    "other text here becomes its interval_name.",
+                    required=False,
+                ),
+                "interval_name",
+                *_LOGS,
+            ),
+            _unless(
+                Column(
+                    "distance_nmi",
+                    "number",
+                    "Length of the interval. Left out, it comes from the log readings.",
+                    unit="nmi",
+                    above=0,
+                ),
+                *_LOGS,
+            ),
             replace(SPECIES, required=False),
-            replace(_TRAWL, required=False),
+            replace(
+                _TRAWL,
+                required=False,
+                description="Trawl, or group of trawl_groups, whose fish stand for the echoes.",
+            ),
             optional(
                 Column(
                     "nasc",
@@ -81,8 +147,18 @@ INPUTS = (
                     "density_g_m2", "number", "Density, in place of nasc.", unit="g/m²", minimum=0
                 )
             ),
+            _unless(
+                optional(Column("interval_name", "text", "Its name, in place of a number.")),
+                "interval_no",
+                *_LOGS,
+            ),
+            _unless(
+                optional(Column("layer", "text", "Depth layer, if the row is of one.")), "transect"
+            ),
+            _log_reading("log_start_nmi", "start"),
+            _log_reading("log_end_nmi", "end"),
         ),
-        key=(*_INTERVAL, "species"),
+        key=(*_INTERVAL, "layer", "species"),
         rules=_INTERVAL_RULES,
     ),
     Input(
@@ -115,6 +191,43 @@ INPUTS = (
                 same_within=_HAUL,
             ),
             rules.sampled_in_centimetres("trawl_lengths", _HAUL, needs_mass=False),
+            _OF_A_LISTED_SURVEY,
+        ),
+    ),
+    Input(
+        "trawl_groups",
+        "Hauls that stand together for an interval or a transect. A group's length frequency is "
+        "the weighted mean of the proportions of its hauls that caught the species.",
+        (
+            _SURVEY,
+            YEAR,
+            Column("trawl_group", "text", "The name that intervals give as their trawl."),
+            replace(_TRAWL, description="One of its hauls."),
+            optional(
+                Column("weight", "number", "The haul's weight in it; blank for equal.", minimum=0)
+            ),
+        ),
+        key=(*_GROUP, "trawl"),
+        rules=(
+            Rule(
+                "weight",
+                "a value, since other hauls of this group have one",
+                lambda *_: pl.col("weight").is_null() & (pl.col("weight").count().over(_GROUP) > 0),
+            ),
+            _OF_A_LISTED_SURVEY,
+        ),
+    ),
+    Input(
+        "fish_weights",
+        "Survey fish weighed one by one. They give a species with no survey weight curve its "
+        "curve. A `fish_mass_column` of trawl_lengths fills this too.",
+        (
+            _SURVEY,
+            YEAR,
+            optional(replace(_TRAWL, description="Trawl that caught the fish.")),
+            SPECIES,
+            Column("length_cm", "number", "Its length, or its class's edge.", unit="cm", above=0),
+            Column("weight_g", "number", "Its mass.", unit="g", above=0),
         ),
     ),
     Input(
@@ -126,8 +239,7 @@ INPUTS = (
             Column(
                 "source",
                 "text",
-                "Whether the fish came from the November survey or the catch.",
-                choices=("november", "catch"),
+                "The survey that caught the fish, such as november, or catch.",
             ),
             replace(YEAR, description="Year of the survey, or fishing year of the catch."),
             optional(
@@ -142,6 +254,14 @@ INPUTS = (
             AGE,
             Column("count", "integer", "Fish of this length and age.", minimum=0),
         ),
-        rules=(rules.LIKE_THE_OTHERS,),
+        rules=(
+            rules.LIKE_THE_OTHERS,
+            Rule(
+                "source",
+                "catch, november, or a survey that has strata or a survey_length "
+                "(other codes go in [inputs.codes.source])",
+                _ages_no_survey,
+            ),
+        ),
     ),
 )

@@ -12,6 +12,7 @@ from .spelling import BLANKS, fold, snake_case, squash, tidy
 # Free-text columns in which the SQL and the models still look for some words.
 _KEYWORDS = {
     "survey": ("november", "recruit", "depm"),
+    "source": ("november", "catch"),
     "season": ("directed", "normal", "additional"),
 }
 _SPREADSHEET_ERROR = re.compile(r"#(?:N/A|[A-Z/0]+[!?])|=[A-Z$]+[(\d].*")

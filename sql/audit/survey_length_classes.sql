@@ -14,7 +14,8 @@ edges AS (
 SELECT
     species AS subject,
     format('{}, {}: length_cm is not the lower edge of a {} cm class of {} counted from {} cm. '
-        || 'Check length_step_cm in the species input.',
+        || 'Check length_step_cm in the species input. Exact lengths of trawled fish are counted '
+        || 'into classes with one_row_per_fish or repeated_rows = "sum" in [[inputs.files]].',
         source_file, row_list(source_row), length_step_cm, species, edge_cm) AS message
 FROM lengths
 JOIN edges USING (species)

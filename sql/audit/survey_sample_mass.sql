@@ -7,7 +7,7 @@ SELECT
         t.source_file, t.source_row, t.species, t.trawl, t.sample_mass_g, t.curve_mass_g) AS message
 FROM survey.trawl AS t
 CROSS JOIN setting.survey AS o
-WHERE abs(t.sample_mass_g / t.curve_mass_g - 1) > o.sample_mass_tolerance
+WHERE NOT t.is_group AND abs(t.sample_mass_g / t.curve_mass_g - 1) > o.sample_mass_tolerance
 UNION ALL
 -- With no curve, the limits are those of catch_unscreened_mass.
 SELECT
@@ -15,4 +15,4 @@ SELECT
     format('{}, row {}: the {} of trawl {} weigh {} g, which fish of their lengths cannot. Check the unit.',
         source_file, source_row, species, trawl, sample_mass_g)
 FROM survey.trawl
-WHERE curve_mass_g IS NULL AND condition_g_cm3 NOT BETWEEN 0.0005 AND 0.1
+WHERE NOT is_group AND curve_mass_g IS NULL AND condition_g_cm3 NOT BETWEEN 0.0005 AND 0.1

@@ -2,8 +2,8 @@
 -- severity: warning
 WITH uses AS (
     SELECT
-        s.species, s.source_file, s.source_row, s.total_length_ratio, s.survey_weight_a,
-        s.survey_weight_b,
+        s.species, s.source_file, s.source_row, s.total_length_ratio, c.survey_weight_a,
+        c.survey_weight_b,
         s.ts_slope + s.ts_intercept IS NOT NULL AS has_strength,
         s.species IN (SELECT species FROM survey.trawl)
             OR s.species IN (SELECT species FROM survey.revised_area) AS is_trawled,
@@ -12,6 +12,7 @@ WITH uses AS (
             SELECT species FROM survey.derived_at_age WHERE proportion > 0 AND mean_weight_g IS NULL
         ) AS lacks_weights
     FROM input.species AS s
+    JOIN survey.species AS c ON c.species = s.species
 ),
 faults AS (
     SELECT

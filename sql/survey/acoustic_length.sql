@@ -11,8 +11,9 @@ raised AS (
     GROUP BY survey, year, l.species, areas.total, l.length_cm
 ),
 trawls_used AS (
-    SELECT DISTINCT survey, year, w.species, areas.total, w.trawl
+    SELECT DISTINCT survey, year, species, areas.total, m.haul AS trawl
     FROM survey.trawl_weight AS w
+    JOIN survey.trawl_member AS m USING (survey, year, species, trawl)
     JOIN areas USING (survey, year, stratum)
     WHERE w.density_distance > 0
 ),

@@ -20,7 +20,7 @@ partial_totals AS (
         GROUP BY survey, species
         HAVING bool_or(area = 'west') AND bool_or(area = 'south')
     ) AS two_coasts USING (survey)
-    WHERE survey = 'november'
+    WHERE survey <> 'recruit'
 )
 SELECT
     survey,

@@ -1,4 +1,4 @@
--- The length frequencies that a key could turn into ages: November surveys and quarterly catch.
+-- The length frequencies that a key could turn into ages: surveys and quarterly catch.
 -- grain: key_name, length_cm
 WITH catch_totals AS (
     SELECT species, year, quarter, length_cm, numbers, unnest(list_distinct([area, 'all'])) AS total
@@ -10,7 +10,7 @@ catch_measured AS (
 ),
 frequencies AS (
     SELECT
-        species, 'november' AS sampled_from, area, year, NULL::INTEGER AS quarter,
+        species, survey AS sampled_from, area, year, NULL::INTEGER AS quarter,
         length_cm, numbers, m.measured
     FROM survey.length
     JOIN (
@@ -19,7 +19,7 @@ frequencies AS (
         WHERE numbers > 0
         GROUP BY survey, year, species, area
     ) AS m USING (survey, year, species, area)
-    WHERE survey = 'november'
+    WHERE survey <> 'catch'
     UNION ALL
     SELECT species, 'catch', total, year, quarter, length_cm, numbers, m.measured
     FROM catch_totals
@@ -52,7 +52,7 @@ classes AS (
 SELECT
     key_name, -- Names the frequency and its key.
     species,
-    sampled_from, -- The November survey (november) or the commercial catch (catch).
+    sampled_from, -- The name of the survey, or the commercial catch (catch).
     area,
     year,
     quarter, -- Quarter of the fishing year; null for a survey.

@@ -9,14 +9,14 @@ WITH oldest AS (
 SELECT
     s.species,
     s.length_step_cm,
-    s.survey_weight_a,
-    s.survey_weight_b,
+    coalesce(s.survey_weight_a, f.weight_a) AS survey_weight_a, -- a of the surveys' weight curve, given or else fitted.
+    coalesce(s.survey_weight_b, f.weight_b) AS survey_weight_b, -- b of that curve.
     s.ts_per,
     s.ts_slope,
     s.ts_intercept,
     coalesce(s.total_length_ratio, 1) AS total_length_ratio, -- Total over measured length; 1 if blank.
-    if(r.weight_curve = 'catch', s.catch_weight_a, s.survey_weight_a) AS age_weight_a, -- a of the curve for weight at age.
-    if(r.weight_curve = 'catch', s.catch_weight_b, s.survey_weight_b) AS age_weight_b, -- b of that curve.
+    if(r.weight_curve = 'catch', s.catch_weight_a, coalesce(s.survey_weight_a, f.weight_a)) AS age_weight_a, -- a of the curve for weight at age.
+    if(r.weight_curve = 'catch', s.catch_weight_b, coalesce(s.survey_weight_b, f.weight_b)) AS age_weight_b, -- b of that curve.
     coalesce(r.plus_age, oldest.age) AS plus_age, -- Age of the plus group.
     coalesce(r.readers, []) AS readers, -- Otolith readers, best first; empty pools them all.
     coalesce(r.pooled_key, false) AS pooled_key, -- Whether one key serves all years.
@@ -25,4 +25,5 @@ SELECT
     r.recruit_index_area
 FROM input.species AS s
 LEFT JOIN setting.survey_species AS r ON r.name = s.species
+LEFT JOIN survey.weight_curve AS f ON f.species = s.species AND f.is_used
 LEFT JOIN oldest ON oldest.species = s.species

@@ -29,6 +29,5 @@ SELECT
     l.length_cm,
     fsum(l.count * f.raising) AS numbers -- Fish in the sea.
 FROM factors AS f
-JOIN input.trawl_lengths AS l USING (survey, year, species, trawl)
-WHERE l.count > 0
+JOIN survey.trawl_length AS l USING (survey, year, species, trawl)
 GROUP BY survey, year, species, f.stratum, l.length_cm

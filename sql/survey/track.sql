@@ -1,4 +1,4 @@
--- The length of each transect. An interval counts once, however many species it holds.
+-- The length of each transect. An interval counts once, however many species and layers it holds.
 -- grain: survey, year, stratum, transect
 WITH intervals AS (
     SELECT
@@ -6,7 +6,7 @@ WITH intervals AS (
         min(distance_nmi) AS shortest_nmi,
         max(distance_nmi) AS longest_nmi
     FROM input.acoustic_intervals
-    GROUP BY survey, year, stratum, transect, interval_no
+    GROUP BY survey, year, stratum, transect, interval_no, interval_name
 )
 SELECT
     survey,

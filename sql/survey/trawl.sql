@@ -1,4 +1,4 @@
--- Each trawl's sample mass, backscattering cross-section and share of recruits.
+-- Sample mass, backscattering cross-section and share of recruits of each trawl or group of hauls.
 -- grain: survey, year, species, trawl
 WITH classes AS (
     SELECT
@@ -16,9 +16,9 @@ WITH classes AS (
         ON t.survey = 'recruit' AND c.species = t.species AND c.year = t.year
     WHERE t.count > 0
 ),
-sums AS (
+hauls AS (
     SELECT
-        survey, year, species, trawl, ts_per,
+        survey, year, species, trawl AS haul, ts_per,
         fsum(count) AS fish_measured,
         coalesce(max(sample_mass_g), fsum(mass_g)) AS sample_mass_g,
         fsum(mass_g) AS curve_mass_g,
@@ -30,6 +30,23 @@ sums AS (
         arg_min(source_row, (source_file, source_row)) AS first_row
     FROM classes
     GROUP BY survey, year, species, trawl, ts_per
+),
+sums AS (
+    SELECT
+        survey, year, species, m.trawl, h.ts_per,
+        bool_or(m.is_group) AS is_group,
+        fsum(h.fish_measured) AS fish_measured,
+        known_sum(m.factor * h.sample_mass_g) AS sample_mass_g,
+        fsum(m.factor * h.curve_mass_g) AS curve_mass_g,
+        fsum(m.factor * h.volume_cm3) AS volume_cm3,
+        fsum(m.factor * h.recruit_mass_g) AS recruit_mass_g,
+        fsum(m.factor * h.total_backscatter) AS total_backscatter,
+        fsum(m.factor * h.recruit_backscatter) AS recruit_backscatter,
+        arg_min(h.first_file, (h.first_file, h.first_row)) AS first_file,
+        arg_min(h.first_row, (h.first_file, h.first_row)) AS first_row
+    FROM survey.trawl_member AS m
+    JOIN hauls AS h USING (survey, year, species, haul)
+    GROUP BY survey, year, species, m.trawl, h.ts_per
 )
 SELECT
     survey,
@@ -47,5 +64,6 @@ SELECT
     recruit_backscatter / total_backscatter AS recruit_backscatter_share, -- Share of backscatter below the cut-off.
     recruit_mass_g / curve_mass_g AS recruit_mass_share, -- Share of mass below the cut-off.
     first_file AS source_file, -- File that holds the trawl.
-    first_row AS source_row -- Its first row there.
+    first_row AS source_row, -- Its first row there.
+    is_group -- Whether it is a group of trawl_groups.
 FROM sums
