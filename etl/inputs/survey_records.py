@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import polars as pl
 
-from ..schema import Column, Input, Rule
+from ..schema import Column, Input, Plausible, Rule
 from . import rules
 from .common import AREA, SPECIES, YEAR
 from .survey_series import AGE, LENGTH, QUARTER, optional
@@ -92,7 +92,14 @@ INPUTS = (
             YEAR,
             _STRATUM,
             AREA,
-            Column("area_nmi2", "number", "Surface of the stratum.", unit="nmi²", above=0),
+            Column(
+                "area_nmi2",
+                "number",
+                "Surface of the stratum.",
+                unit="nmi²",
+                above=0,
+                plausible=Plausible("stratum_nmi2"),
+            ),
         ),
         key=("survey", "year", "stratum"),
     ),
@@ -124,6 +131,7 @@ INPUTS = (
                     "Length of the interval. Left out, it comes from the log readings.",
                     unit="nmi",
                     above=0,
+                    plausible=Plausible("interval_nmi"),
                 ),
                 *_LOGS,
             ),
@@ -140,11 +148,17 @@ INPUTS = (
                     "Nautical area scattering coefficient.",
                     unit="m²/nmi²",
                     minimum=0,
+                    plausible=Plausible("nasc"),
                 )
             ),
             optional(
                 Column(
-                    "density_g_m2", "number", "Density, in place of nasc.", unit="g/m²", minimum=0
+                    "density_g_m2",
+                    "number",
+                    "Density, in place of nasc.",
+                    unit="g/m²",
+                    minimum=0,
+                    plausible=Plausible("density_g_m2"),
                 )
             ),
             _unless(
@@ -170,7 +184,13 @@ INPUTS = (
             _TRAWL,
             SPECIES,
             LENGTH,
-            Column("count", "number", "Fish in the class; may be fractional.", minimum=0),
+            Column(
+                "count",
+                "number",
+                "Fish in the class; may be fractional.",
+                minimum=0,
+                plausible=Plausible("fish_in_trawl"),
+            ),
             optional(
                 Column(
                     "sample_mass_g",
@@ -179,6 +199,7 @@ INPUTS = (
                     "row. A blank is taken from the survey weight curve.",
                     unit="g",
                     above=0,
+                    plausible=Plausible("sample_mass_g"),
                 )
             ),
         ),
@@ -226,8 +247,19 @@ INPUTS = (
             YEAR,
             optional(replace(_TRAWL, description="Trawl that caught the fish.")),
             SPECIES,
-            Column("length_cm", "number", "Its length, or its class's edge.", unit="cm", above=0),
-            Column("weight_g", "number", "Its mass.", unit="g", above=0),
+            replace(
+                LENGTH,
+                description="Its length, or the lower edge of its class.",
+                plausible=Plausible("fish_length_cm", zero="impossible"),
+            ),
+            Column(
+                "weight_g",
+                "number",
+                "Its mass.",
+                unit="g",
+                above=0,
+                plausible=Plausible("fish_weight_g"),
+            ),
         ),
     ),
     Input(
@@ -252,7 +284,13 @@ INPUTS = (
             optional(Column("reader", "text", "Who read the otoliths.")),
             LENGTH,
             AGE,
-            Column("count", "integer", "Fish of this length and age.", minimum=0),
+            Column(
+                "count",
+                "integer",
+                "Fish of this length and age.",
+                minimum=0,
+                plausible=Plausible("fish_handled"),
+            ),
         ),
         rules=(
             rules.LIKE_THE_OTHERS,

@@ -55,7 +55,9 @@ def _name(batch: Batch, log: Log) -> None:
             )
     if batch.rows.get_column("interval_no").has_nulls():
         reading = pl.coalesce(as_text(n, pl.Float64()) for n in ("log_start_nmi", "log_end_nmi"))
-        batch.rows = batch.rows.with_columns(name.fill_null(pl.when(number.is_null()).then(reading)))
+        batch.rows = batch.rows.with_columns(
+            name.fill_null(pl.when(number.is_null()).then(reading))
+        )
 
 
 def _measure(own: list[Batch], log: Log) -> None:
