@@ -101,7 +101,7 @@ def _refuse_repeats(batch: Batch, same: pl.Expr, applies: pl.Expr, expected: str
     )
     if batch.rows.select(repeats.any()).item():
         batch.rows = with_row_fault(batch.rows, repeats, found, pl.lit(expected)).with_columns(
-            layer=pl.when(repeats).then(pl.format("row {}", ROW)).otherwise("layer")
+            interval_name=pl.when(repeats).then(pl.format("row {}", ROW)).otherwise("interval_name")
         )
 
 

@@ -15,6 +15,7 @@ from agulhas.store.errors import AuditError, InputError
 FAULTS = Path(__file__).parent / "faults"
 TOTAL = "SELECT biomass_t FROM survey.acoustic_estimate WHERE area = 'all'"
 NUMBERS = "SELECT length_cm, numbers FROM survey.acoustic_length WHERE area = 'all'"
+ESTIMATES = ("survey.acoustic_estimate", "survey.acoustic_length")
 SUMMED = '[[inputs.files]]\ninput = "acoustic_intervals"\nrepeated_rows = "sum"'
 HEADER = "survey,year,stratum,transect,species,trawl,nasc"
 
@@ -105,7 +106,7 @@ def grouped(*members):
 
 
 def test_a_group_is_the_weighted_mean_of_its_hauls_proportions():
-    targets = ["survey.acoustic_length", "audit.survey_trawl_group"]
+    targets = [*ESTIMATES, "audit.survey_trawl_group"]
     con = build_tables(grouped("G,H1,3", "G,H2,1", "G,H9,5"), targets=targets)
     expected = fish_in(200, {12: 0.75, 14: 0.25})
     assert mapping(con, NUMBERS) == approx(expected)
@@ -172,7 +173,7 @@ def test_a_file_with_its_distances_may_have_a_column_of_logs():
 def test_exact_lengths_of_a_catch_sample_are_counted_into_classes():
     con = fault("exact_lengths", "catch.monthly_length")
     fish = 10e6 / (0.01 * (3 * 40.5**3 + 41.5**3))
-    found = "SELECT length_cm, sum(numbers) FROM catch.monthly_length WHERE area = 'all' GROUP BY 1"
+    found = "SELECT length_cm, sum(numbers) FROM catch.monthly_length GROUP BY 1"
     assert mapping(con, found) == approx({40: 3 * fish, 41: fish})
 
 
@@ -195,7 +196,7 @@ def single_fish(*fish):
 def test_weighed_fish_give_the_curve_for_those_that_were_not():
     weighed = [(cm + 0.3, 0.006 * (cm + 0.5) ** 3.1) for cm in (10, 12, 12, 15)]
     inputs = single_fish(*weighed, (12.9, 1500), (13.0, ""))
-    con = build_tables(inputs, SINGLE_FISH, ["survey.acoustic_length", "audit.survey_weight_curve"])
+    con = build_tables(inputs, SINGLE_FISH, [*ESTIMATES, "audit.survey_weight_curve"])
     assert row(con, "SELECT survey_weight_a, survey_weight_b FROM survey.species") == approx(
         (0.006, 3.1)
     )

@@ -1,4 +1,4 @@
-"""Age-length keys, and proportions and weights at age in the November survey."""
+"""Age-length keys, and proportions and weights at age in the surveys."""
 
 from typing import Any
 
@@ -10,7 +10,15 @@ from ...blocks import Column, Figure, Table
 from ...figures import BLUE, VERMILION, finish, legend_above
 from ...source import Source, column, grouped
 from ...text import number, words
-from .layout import AREA_ORDER, cell_key, panel_grid, side_by_side, stock_label, years_by_source
+from .layout import (
+    AREA_ORDER,
+    cell_key,
+    panel_grid,
+    side_by_side,
+    stock_label,
+    survey_label,
+    years_by_source,
+)
 
 AGES_PER_TABLE = 6  # More ages than this are printed down the page, for the latest survey.
 
@@ -41,7 +49,7 @@ def context(db: Source) -> dict[str, Any] | None:
             """FROM survey.species SEMI JOIN survey.key_estimate USING (species) ORDER BY species"""
         ),
         "keys": keys,
-        "tables": _tables(db, rows, cutoffs),
+        "tables": _tables(db, rows, cutoffs) + _tables_of_other_surveys(db),
     }
 
 
@@ -51,10 +59,30 @@ def _tables(db: Source, rows: list[Row], cutoffs: list[Row]) -> list[Table]:
     tables = []
     for (species, area), each in grouped(rows, "species", "area").items():
         if len(grouped(each, "age")) > AGES_PER_TABLE:
-            tables.append(_latest_ages_table(each))
+            tables.append(
+                _latest_ages_table(each, "november", f"{species}-{area}", "survey.at_age")
+            )
         else:
             tables.append(_age_table(db, each, shares.pop(species, []) if area == "all" else []))
     return tables + [_cutoff_table(each) for each in shares.values()]
+
+
+def _tables_of_other_surveys(db: Source) -> list[Table]:
+    """survey.at_age is November's alone. Any other survey shows its latest key's results."""
+    rows = db.rows(
+        """SELECT sampled_from, species, area, year, proportion, standard_error,
+            curve_weight_g AS mean_weight_g, NULL AS shade,
+            if(age = plus_age, age || '+', age::VARCHAR) AS label
+        FROM survey.key_estimate JOIN survey.species USING (species)
+        WHERE sampled_from NOT IN ('november', 'catch') AND area = 'all'
+        ORDER BY sampled_from, species, year, age"""
+    )
+    return [
+        _latest_ages_table(each, survey, f"other-{position}", "survey.key_estimate")
+        for position, ((survey, _), each) in enumerate(
+            grouped(rows, "sampled_from", "species").items()
+        )
+    ]
 
 
 def _age_table(db: Source, rows: list[Row], cutoffs: list[Row]) -> Table:
@@ -115,13 +143,13 @@ def _note(rows: list[Row]) -> str:
     return " ".join(sentences)
 
 
-def _latest_ages_table(rows: list[Row]) -> Table:
+def _latest_ages_table(rows: list[Row], survey: str, name: str, table: str) -> Table:
     last = rows[-1]
     latest = grouped(rows, "year")[last["year"]]
     return Table(
-        f"survey-ages-{last['species']}-{last['area']}",
-        f"{stock_label(last['species'], last['area'])}: ages in the November survey of "
-        f"{last['year']}. The table survey.at_age holds every year.",
+        f"survey-ages-{name}",
+        f"{stock_label(last['species'], last['area'])}: ages in the {survey_label(survey)} survey "
+        f"of {last['year']}. The table {table} holds every year.",
         [
             Column("label", "Age"),
             Column("proportion", "Proportion", 4),
@@ -164,9 +192,11 @@ def _key_figure(db: Source) -> Figure | None:
         return None
     keys = grouped(rows, "species", "sampled_from", "year", "quarter")
     canvas, grid = panel_grid(len(keys), 1.8)
-    for axes, ((species, _, year, quarter), entries) in zip(grid, keys.items(), strict=True):
+    for axes, ((species, source, year, quarter), entries) in zip(grid, keys.items(), strict=True):
         _draw_key(axes, entries)
-        when = f"catch, quarter {quarter} of {year}" if quarter else f"November {year}"
+        when = (
+            f"catch, quarter {quarter} of {year}" if quarter else f"{survey_label(source)} {year}"
+        )
         axes.set_title(f"{words(species).capitalize()}: {when}")
     legend_above(canvas)
     return finish(

@@ -58,9 +58,10 @@ def context(db: Source) -> dict[str, Any]:
 
 def _series_table(series: dict[tuple[str, str, str], list[Row]], position: int) -> Table:
     columns = [Column("year", "Year")]
+    first = next(iter(series))[0]
     for survey, species, area in series:
         group = stock_label(species, area)
-        if survey != "november":
+        if survey != first:
             group += f" ({survey_label(survey)})"
         columns += [
             Column(cell_key("biomass_t", survey, species, area), "Biomass", 0, group),
@@ -69,7 +70,8 @@ def _series_table(series: dict[tuple[str, str, str], list[Row]], position: int) 
     rows = (row for each in series.values() for row in each)
     return Table(
         f"survey-biomass-{position}",
-        "Survey biomass (t) and its CV, from the November acoustic survey unless another is named.",
+        f"Survey biomass (t) and its CV, from the {survey_label(first)} survey"
+        + (" unless another is named." if any(name[0] != first for name in series) else "."),
         columns,
         side_by_side(rows, ("survey", "species", "area"), ("biomass_t", "cv")),
     )
