@@ -38,10 +38,15 @@ def arrange_fish(batches: Batches, log: Log) -> None:
                 _count_into_classes(batch, step_cm, edge_cm, log)
 
 
+def lower_edge(length_cm: pl.Expr, step_cm: pl.Expr) -> pl.Expr:
+    """Of the class that holds a length, among classes counted from zero."""
+    return ((length_cm / step_cm + _TOLERANCE).floor() * step_cm).round(6)
+
+
 def _count_into_classes(batch: Batch, step_cm: pl.Expr, edge_cm: pl.Expr, log: Log) -> None:
     classes = (_LENGTH - edge_cm) / step_cm
     is_exact = ((classes - classes.round()).abs() > _TOLERANCE).any().over("species")
-    lower_cm = ((_LENGTH / step_cm + _TOLERANCE).floor() * step_cm).round(6)
+    lower_cm = lower_edge(_LENGTH, step_cm)
     classed = batch.rows.select(pl.when(is_exact).then(lower_cm).otherwise(_LENGTH)).to_series()
     if moved := int((classed != batch.rows.get_column("length_cm")).sum()):
         batch.rows = batch.rows.with_columns(length_cm=classed)

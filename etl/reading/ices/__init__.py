@@ -1,0 +1,1 @@
+"""Reading a survey from the ICES Acoustic and Biotic formats."""
