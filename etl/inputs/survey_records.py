@@ -208,7 +208,9 @@ INPUTS = (
             Rule(
                 "sample_mass_g",
                 "the same mass on every row of a trawl and species",
-                lambda *_: _MASS.ne(_MASS.drop_nulls().first().over(_HAUL)),
+                lambda *_: _MASS.ne(
+                    _MASS.drop_nulls().mode(maintain_order=True).first().over(_HAUL)
+                ),
                 same_within=_HAUL,
             ),
             rules.sampled_in_centimetres("trawl_lengths", _HAUL, needs_mass=False),

@@ -9,10 +9,11 @@ FROM survey.trawl AS t
 CROSS JOIN setting.survey AS o
 WHERE NOT t.is_group AND abs(t.sample_mass_g / t.curve_mass_g - 1) > o.sample_mass_tolerance
 UNION ALL
--- With no curve, the limits are those of catch_unscreened_mass.
 SELECT
     concat_ws(' ', species, survey, year, trawl),
     format('{}, row {}: the {} of trawl {} weigh {} g, which fish of their lengths cannot. Check the unit.',
-        source_file, source_row, species, trawl, sample_mass_g)
-FROM survey.trawl
-WHERE NOT is_group AND curve_mass_g IS NULL AND condition_g_cm3 NOT BETWEEN 0.0005 AND 0.1
+        source_file, source_row, species, trawl, t.sample_mass_g)
+FROM survey.trawl AS t
+CROSS JOIN setting.checks_ranges AS r
+WHERE NOT is_group AND curve_mass_g IS NULL
+    AND t.condition_g_cm3 NOT BETWEEN r.condition_g_cm3[1] AND r.condition_g_cm3[2]

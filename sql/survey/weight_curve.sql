@@ -17,9 +17,12 @@ fish AS (
     LEFT JOIN edges AS e USING (species)
 ),
 usual AS (
-    SELECT species, count(*) AS fish_weighed, median(condition_g_cm3) AS condition_g_cm3
-    FROM fish
-    GROUP BY species
+    SELECT
+        species, count(*) AS fish_weighed, median(f.condition_g_cm3) AS usual_g_cm3,
+        usual_g_cm3 BETWEEN r.condition_g_cm3[1] AND r.condition_g_cm3[2] AS is_plausible
+    FROM fish AS f
+    CROSS JOIN setting.checks_ranges AS r
+    GROUP BY species, r.condition_g_cm3
 ),
 -- A slipped decimal point must not bend the curve.
 classes AS (
@@ -28,7 +31,7 @@ classes AS (
         exact_sum(f.weight_g) AS mass_g, exact_sum(ln(f.weight_g)) AS summed_y
     FROM fish AS f
     JOIN usual AS u USING (species)
-    WHERE f.condition_g_cm3 / u.condition_g_cm3 BETWEEN 1 / 3 AND 3
+    WHERE f.condition_g_cm3 / u.usual_g_cm3 BETWEEN 1 / 3 AND 3
     GROUP BY species, f.midpoint_cm
 ),
 centres AS (
@@ -53,11 +56,9 @@ SELECT
     min(c.midpoint_cm) AS shortest_cm, -- Midpoint of their shortest class.
     max(c.midpoint_cm) AS longest_cm, -- Midpoint of their longest class.
     s.survey_weight_a IS NULL AND s.survey_weight_b IS NULL AS is_needed, -- Whether the species input gives no curve.
-    coalesce(
-        is_needed AND slopes.b BETWEEN 2 AND 4 AND u.condition_g_cm3 BETWEEN 0.0005 AND 0.1, false
-    ) AS is_used -- Whether the curve is needed, and is one that fish could have.
+    coalesce(is_needed AND u.is_plausible AND slopes.b BETWEEN 2 AND 4, false) AS is_used -- Whether the curve is needed, and is one that fish could have.
 FROM usual AS u
 JOIN input.species AS s USING (species)
 LEFT JOIN slopes USING (species)
 LEFT JOIN classes AS c USING (species)
-GROUP BY species, slopes.b, u.fish_weighed, u.condition_g_cm3, s.survey_weight_a, s.survey_weight_b
+GROUP BY species, slopes.b, u.fish_weighed, u.is_plausible, s.survey_weight_a, s.survey_weight_b

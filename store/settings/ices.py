@@ -6,6 +6,16 @@ from pydantic import BeforeValidator, Field, PositiveFloat, model_validator
 
 from .base import Section
 
+# The inputs to which an entry gives rows.
+FILLED_INPUTS = (
+    "species",
+    "strata",
+    "acoustic_intervals",
+    "trawl_lengths",
+    "trawl_groups",
+    "fish_weights",
+)
+
 
 def _as_names(value: Any) -> Any:
     """One name stands for a list of one, and a number for its digits."""

@@ -133,7 +133,7 @@ def _stated_lengths(data: pl.DataFrame) -> pl.DataFrame:
 def _measured(
     placed: pl.DataFrame, heard: pl.DataFrame, data: pl.DataFrame, log: Log
 ) -> pl.DataFrame:
-    """With `distance_nmi`: as stated, at another frequency if need be, or else from the readings."""
+    """With `distance_nmi`: as stated, at another frequency if need be, or from the readings."""
     silent = data.join(heard, on=LOG, how="anti", nulls_equal=True)
     stated = pl.concat([_stated_lengths(heard), _stated_lengths(silent)])
     placed = placed.join(stated, on=LOG, how="left", nulls_equal=True, maintain_order="left")

@@ -18,18 +18,15 @@ _GRAMS = {"gr": 1.0, "g": 1.0, "kg": 1000.0}
 _INVALID_SPECIES, _TOTAL_LENGTH = "0", "1"
 # Ways of raising may differ by this much in a category's share of its haul.
 _SHARE_TOLERANCE = 0.02
+_FISH_FOR_A_CURVE = 30
 
 _TRAWL = ["trawl", "species"]
 _SAMPLE = [*_TRAWL, "CatchSpeciesCode", "CatchSpeciesCategory"]
 _PART = [*_SAMPLE, "part"]
-_TOTALS = [
-    "CatchSpeciesCategoryNumber",
-    "CatchSpeciesCategoryWeight",
-    "CatchSubsampledNumber",
-    "CatchSubsamplingFactor",
-    "CatchSubsampleWeight",
-]
-_NUMBER, _WEIGHT, _SUBSAMPLED, _FACTOR, _SUBSAMPLE_WEIGHT = map(pl.col, _TOTALS)
+_TOTAL_NUMBERS = ("CatchSpeciesCategoryNumber", "CatchSubsampledNumber", "CatchSubsamplingFactor")
+_TOTAL_WEIGHTS = ("CatchSpeciesCategoryWeight", "CatchSubsampleWeight")
+_TOTALS = (*_TOTAL_NUMBERS, *_TOTAL_WEIGHTS)
+_NUMBER, _SUBSAMPLED, _FACTOR, _WEIGHT, _SUBSAMPLE_WEIGHT = map(pl.col, _TOTALS)
 _COUNT = pl.col("count")
 _WHICH = pl.format("{} of haul {}", "species", "trawl")
 
@@ -55,14 +52,14 @@ def trawl_samples(
     dropped = catches.join(valid, on=_SAMPLE, how="anti")
     fish = _with_length(fish.join(dropped, on=_SAMPLE, how="anti"), "Biology")
     fish = _in_grams(fish, "BiologyWeightUnit", "BiologyIndividualWeight")
-    catches = _in_parts(_in_grams(valid, "CatchWeightUnit", *_TOTALS[1::3], "CatchWeightAtLength"))
+    catches = _in_parts(_in_grams(valid, "CatchWeightUnit", *_TOTAL_WEIGHTS, "CatchWeightAtLength"))
     lengths = _lengths(catches, fish, log)
     _check_length_types(catches.join(lengths, on=_SAMPLE, how="semi"), log)
-    parts = _raised(_parts(catches, lengths, log), entry, log)
-    lengths = lengths.join(parts.select(*_PART, "factor", "sample_mass_g"), on=_PART)
     weighed = fish.with_columns(weight_g="BiologyIndividualWeight").filter(
         pl.col("weight_g") > 0, pl.col("length_cm") > 0
     )
+    parts = _raised(_with_mean_mass(_parts(catches, lengths, log), weighed), entry, log)
+    lengths = lengths.join(parts.select(*_PART, "factor", "sample_mass_g"), on=_PART)
     return lengths.with_columns(_COUNT * pl.col("factor")).sort(FILE, ROW), weighed
 
 
@@ -103,7 +100,7 @@ def _with_length(rows: pl.DataFrame, table: str) -> pl.DataFrame:
 
 def _in_parts(catches: pl.DataFrame) -> pl.DataFrame:
     """A part is what one set of totals describes: a size category, or one sex of it."""
-    catches = as_numbers(catches, *_TOTALS[0:1], *_TOTALS[2:4], "CatchNumberAtLength")
+    catches = as_numbers(catches, *_TOTAL_NUMBERS, "CatchNumberAtLength")
     given = (pl.col(name).filter(pl.col(name) > 0).first() for name in _TOTALS)
     catches = catches.with_columns(each.over(*_SAMPLE, "CatchSpeciesSex") for each in given)
     return catches.with_columns(part=pl.col(ROW).min().over(*_SAMPLE, *_TOTALS))
@@ -155,7 +152,7 @@ def _check_length_types(catches: pl.DataFrame, log: Log) -> None:
 
 
 def _parts(catches: pl.DataFrame, lengths: pl.DataFrame, log: Log) -> pl.DataFrame:
-    """Each part that has lengths, with its totals, its count and the mean mass of its fish."""
+    """Each part that has lengths, with its totals, its count and the mass of those fish."""
     mass_g = pl.col("mass_g")
     counts = lengths.group_by(_PART).agg(
         _COUNT.sum(), weighed_g=pl.when((mass_g > 0).fill_null(False).all()).then(mass_g.sum())
@@ -180,12 +177,19 @@ def _parts(catches: pl.DataFrame, lengths: pl.DataFrame, log: Log) -> pl.DataFra
     return parts.drop_nulls("count").with_columns(
         is_raw=is_raw,
         measured=pl.when(is_raw).then(_COUNT).otherwise(pl.coalesce(_SUBSAMPLED, _COUNT)),
-        mean_g=pl.coalesce(
-            _SUBSAMPLE_WEIGHT / _SUBSAMPLED,
-            pl.col("weighed_g") / _COUNT,
-            _WEIGHT / _NUMBER,
-            _SUBSAMPLE_WEIGHT / _COUNT,
-        ),
+    )
+
+
+def _with_mean_mass(parts: pl.DataFrame, weighed: pl.DataFrame) -> pl.DataFrame:
+    """Fish weighed singly outrank a basket's weight, so where there are many a blank is kept for
+    the weight curve to fill."""
+    many = weighed.filter(pl.len().over("species") >= _FISH_FOR_A_CURVE).get_column("species")
+    in_bulk = pl.coalesce(
+        _SUBSAMPLE_WEIGHT / _SUBSAMPLED, _WEIGHT / _NUMBER, _SUBSAMPLE_WEIGHT / _COUNT
+    )
+    lacks_curve = ~pl.col("species").is_in(many.unique().to_list())
+    return parts.with_columns(
+        mean_g=pl.coalesce(pl.col("weighed_g") / _COUNT, pl.when(lacks_curve).then(in_bulk))
     )
 
 

@@ -81,7 +81,7 @@ def _check_assigned(intervals: pl.DataFrame, assigned: pl.DataFrame, lengths: pl
     bare = intervals.filter(pl.col("nasc") > 0).join(sampled, on=[*TRACK, "species"], how="anti")
     refuse(
         bare.unique([*TRACK, "species"], keep="first", maintain_order=True),
-        "in a table of `hauls` a haul with lengths of this species, for the transect or its stratum",
+        "in a table of `hauls` a haul with lengths of this species, for its transect or stratum",
         pl.format("{} on transect {} of {}", "species", "transect", "stratum"),
     )
 
