@@ -13,6 +13,7 @@ from ..store.results.posterior import TABLES as POSTERIOR_TABLES
 from ..store.settings import Settings
 from ..store.tables import delete_rows, fetch_rows, fetch_value
 from ..store.trace import Trace, forget, require_current
+from ..store.version import code_version
 from .blas import one_blas_thread
 from .fitting.mode import Mode, find_mode
 from .fitting.problem import NoData, Problem
@@ -20,6 +21,7 @@ from .fitting.storage import load_mode, store_fit
 
 # Beyond this, the stored mode is not a mode of the objective that today's code computes.
 SAME_OBJECTIVE = 1e-5
+_BY_OTHER_CODE = "FROM meta.result WHERE kind = 'fit' AND name = ? AND code_version <> ?"
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,19 +98,37 @@ def fitted_runs(
 def load_fit(
     con: Connection, settings: Settings, species: str, run: str, force: bool = False
 ) -> StoredFit:
-    """A current fit with its problem. One that did not converge is refused unless forced."""
+    """A current fit with its problem. One that did not converge is refused unless forced.
+
+    A fit that an upgrade has outdated is repeated, since the user changed nothing.
+    """
     name = f"{species}/{run}"
     choose_runs(settings, species, run)
-    require_current(con, "fit", name)
-    problem = _read_problem(Trace(con, "fit", name), settings, species, run)
-    mode = load_mode(con, {"run": run, "species": species}, problem.parameters)
-    if not abs(problem.objective(mode.values)[0] - mode.objective) < SAME_OBJECTIVE:
-        raise ModelError(f"The model has changed since the fit {name}. Run `agulhas fit` first.")
+    try:
+        problem, mode = _stored_mode(con, settings, species, run)
+    except ModelError:
+        if not fetch_rows(con, _BY_OTHER_CODE, [name, code_version()]):
+            raise
+        notice(f"{name} was fitted by another version of agulhas, and is being fitted again.")
+        fit_runs(con, settings, species, run)
+        problem, mode = _stored_mode(con, settings, species, run)
     if not (mode.converged or force):
         raise ModelError(
             f"The fit {name} did not converge. {mode.verdict} Pass --force to use it anyway."
         )
     return StoredFit(species, run, problem, mode)
+
+
+def _stored_mode(
+    con: Connection, settings: Settings, species: str, run: str
+) -> tuple[Problem, Mode]:
+    name = f"{species}/{run}"
+    require_current(con, "fit", name)
+    problem = _read_problem(Trace(con, "fit", name), settings, species, run)
+    mode = load_mode(con, {"run": run, "species": species}, problem.parameters)
+    if not abs(problem.objective(mode.values)[0] - mode.objective) < SAME_OBJECTIVE:
+        raise ModelError(f"The model has changed since the fit {name}. Run `agulhas fit` first.")
+    return problem, mode
 
 
 def depend_on_fit(trace: Trace, species: str, run: str) -> None:

@@ -65,8 +65,9 @@ def find_mode(
             values = minimise(objective, parameters, values, free[phases <= phase])
         values = minimise(objective, parameters, values, free)
         # A fit that starts far from an outlier never feels its pull, and may miss the better mode.
-        if start is None and (strict := problem.heeding_outliers(values)):
-            drawn_in = minimise(strict.objective, parameters, values, free)
+        first_found = values
+        for strict in problem.heeding_outliers(values) if start is None else ():
+            drawn_in = minimise(strict.objective, parameters, first_found, free)
             drawn_in = within_bounds(parameters, drawn_in, free, START_MARGIN)
             rival = minimise(objective, parameters, drawn_in, free)
             if objective(rival)[0] < objective(values)[0] - BETTER_MODE:

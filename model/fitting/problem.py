@@ -109,9 +109,9 @@ class Problem(ABC):
         """The model's own result tables: columns by table name, without `run` and `species`."""
         return {}
 
-    def heeding_outliers(self, values: Vector) -> Self | None:
-        """If a robust likelihood discounts an observation here, the problem that does not."""
-        return None
+    def heeding_outliers(self, values: Vector) -> list[Self]:
+        """If a robust likelihood discounts an observation here, problems that do not."""
+        return []
 
     def faults(self, values: Vector) -> list[str]:
         """Sentences on what makes a mode unfit for advice, such as a catch it could not take."""

@@ -173,7 +173,7 @@ def _observations(problem: Problem, mode: Mode) -> Iterator[Columns]:
 
 def _numbers_at_age(problem: Problem, mode: Mode) -> Iterator[Columns]:
     for stock in problem.numbers_at_age(mode.values):
-        # The recruits of the last November are not estimated.
+        # The recruits of the last November may not be estimated.
         years, ages = np.nonzero(~np.isnan(stock.numbers_billion))
         yield {
             "area": stock.area,

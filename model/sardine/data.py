@@ -21,9 +21,12 @@ TWO_AREAS = ("west", "south")
 
 
 def _shortened(record: Any, years: int) -> dict[str, Any]:
-    """A record's arrays without their last years. Time is the second axis, or the only one."""
+    """A record's arrays without their last years. Time is the second axis, or the only one.
+
+    Copied in C order, since any other would compile the kernels again.
+    """
     return {
-        name: np.delete(array, np.arange(-years, 0), axis=min(array.ndim - 1, 1))
+        name: np.delete(array, np.arange(-years, 0), axis=min(array.ndim - 1, 1)).copy()
         for name, array in vars(record).items()
         if isinstance(array, np.ndarray)
     }
@@ -37,6 +40,8 @@ class SurveyData:
     biomass_t: Array  # [component, november]
     cv: Array
     lengths: Array  # [component, november, length] in any unit
+    weight_at_age_g: Array  # [component, november, age] NaN where none is fitted
+    weight_variance: Array  # Sampling variance of its log; 0 if unknown.
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,6 +78,18 @@ class SardineData:
         """The year that each November closes."""
         return self.first_year - 1 + np.arange(self.directed_t.shape[1] + 1)
 
+    def has_survey_lengths(self) -> Array:
+        """[component]"""
+        return np.any([survey.lengths.any(axis=(1, 2)) for survey in self.surveys.values()], axis=0)
+
+    def has_lengths(self) -> Array:
+        """[component] whether any length frequency is fitted."""
+        return self.has_survey_lengths() | self.catch_lengths.any(axis=(1, 2, 3))
+
+    def weights_fitted(self) -> Array:
+        """[component, age] how many mean weights are fitted."""
+        return np.isfinite([s.weight_at_age_g for s in self.surveys.values()]).sum(axis=(0, 2))
+
     def catch_above_surveys(self) -> Array:
         """[component, year] whether the catch outweighs every estimate that opens or ends it."""
         largest_t = np.fmax.reduce([survey.biomass_t for survey in self.surveys.values()])
@@ -104,6 +121,8 @@ def blank_data(
             biomass_t=np.full(by_november, np.nan),
             cv=np.full(by_november, np.nan),
             lengths=np.zeros((*by_november, lengths)),
+            weight_at_age_g=np.full((*by_november, ages), np.nan),
+            weight_variance=np.zeros((*by_november, ages)),
         )
         for name, quarter in survey_quarters.items()
     }

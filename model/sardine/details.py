@@ -11,7 +11,7 @@ from .data import ALL_AREAS, TONNES_PER_UNIT, class_edges, selectivity_periods
 from .kernels.common import QUARTERS, Array
 from .kernels.dynamics import WEST
 from .kernels.likelihood import Compositions
-from .samples import survey_samples
+from .samples import survey_samples, weight_cells
 from .solution import Solution
 
 # A catch may fall this far short, in the bend of a share towards its limit, before it is a fault.
@@ -26,6 +26,7 @@ def detail_tables(solution: Solution) -> dict[str, Columns]:
         tables.SELECTIVITY: _selectivity,
         tables.LENGTH_FIT: _length_fits,
         tables.AGE_FIT: _age_fits,
+        tables.WEIGHT_FIT: _weight_fits,
         tables.PREVALENCE_FIT: _prevalence,
         tables.LENGTH_AT_AGE: _length_at_age,
         tables.MOVEMENT: _movement,
@@ -159,6 +160,23 @@ def _age_fits(solution: Solution) -> Iterator[Columns]:
     yield from _proportions(solution, work.survey_ages, labels, classes)
     catch_labels = _catch_labels(solution, work.catch_ages)
     yield from _proportions(solution, work.catch_ages, catch_labels, classes)
+
+
+def _weight_fits(solution: Solution) -> Iterator[Columns]:
+    data, weights = solution.data, solution.work.weights
+    if cells := weight_cells(data):
+        surveys, component, november, age = map(np.array, zip(*cells, strict=True))
+        sd = np.sqrt(weights.variance)
+        yield {
+            "survey": surveys,
+            "area": _areas(solution, 0)[component],
+            "year": data.novembers[november],
+            "age": age,
+            "observed_g": np.exp(weights.log_observed),
+            "predicted_g": np.exp(weights.log_predicted),
+            "sd": sd,
+            "standardised_residual": (weights.log_observed - weights.log_predicted) / sd,
+        }
 
 
 def _prevalence(solution: Solution) -> Iterator[Columns]:

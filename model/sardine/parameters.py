@@ -20,6 +20,8 @@ from .kernels.common import QUARTERS, Array, Positions
 START_LENGTH_AT_1_CM = 13.5
 FLAT_LOG_RECRUITS = (-15.0, 10.0)  # Bounds, so that a recruitment that runs to zero is reported.
 FEWEST_FOR_VARIANCE = 3
+FEWEST_FOR_WEIGHT_SD = 10
+GROWTH_CURVE = ("growth_rate", "length_at_1", "growth_1_to_3")
 BY_SETTINGS = "fixed in the settings"
 # While recruits are still rough, a selectivity curve can slide to its bound and stay there, and a
 # cohort can slip a whole year and pass for its neighbour.
@@ -28,7 +30,7 @@ PHASES = {"logistic_offset": 2, "cohort_correlation": 3, "cohort_deviation": 3}
 
 def sardine_parameters(model: SardineModel, data: SardineData) -> Parameters:
     """Every block, in the order of `Positions`, with the run's overrides applied."""
-    groups = (_growth, _selectivity, _stock, _mixing, _mortality, _surveys)
+    groups = (_growth_curve, _growth, _selectivity, _stock, _mixing, _mortality, _surveys)
     blocks = {block.name: block for group in groups for block in group(model, data)}
     phased = (replace(blocks[name], phase=PHASES.get(name, 1)) for name in Positions._fields)
     return Parameters([_override(block, model) for block in phased])
@@ -56,27 +58,38 @@ def _by_area(data: SardineData) -> list[Label]:
     return [Label(area) for area in data.areas]
 
 
-def _has_survey_lengths(data: SardineData) -> Array:
-    return np.any([survey.lengths.any(axis=(1, 2)) for survey in data.surveys.values()], axis=0)
+def assumed_first_year(parameters: Parameters, moments: Array) -> tuple[Array, Array]:
+    """The starting curve's length at age 0, and its shares [component, moment] of growth to 1."""
+    rate, first, gain = (parameters.initial[parameters.slices[name]] for name in GROWTH_CURVE)
+    entry_cm = first + gain * np.expm1(rate) / np.expm1(-2 * rate)
+    return entry_cm, np.expm1(-np.outer(rate, moments)) / np.expm1(-rate[:, None])
+
+
+def _growth_curve(model: SardineModel, data: SardineData) -> Iterator[Block]:
+    """Lengths inform the whole curve, and weights one parameter for each age that has any."""
+    areas, ages = _by_area(data), np.count_nonzero(data.weights_fitted(), axis=1)
+    measured, longest = data.has_lengths(), max(25, model.largest_length_cm)
+
+    def fixed(ages_needed: int) -> list[str | None]:
+        lack = "no length frequencies, and weights at too few ages"
+        reasons = np.where(ages > 0, lack, "no length frequencies").tolist()
+        informed = measured | (ages >= ages_needed)
+        return [None if flag else why for flag, why in zip(informed, reasons, strict=True)]
+
+    # Weights may rise in a straight line, and L∞ would then be lost in rounding.
+    text, slowest = "von Bertalanffy κ, per year", 0.05 * (ages > 0)
+    yield Block("growth_rate", text, 1.0986, slowest, 3, areas, fixed=fixed(3))
+    text, shortest = "Mean length at age 1, in cm", min(5, model.smallest_length_cm)
+    yield Block("length_at_1", text, START_LENGTH_AT_1_CM, shortest, longest, areas, fixed=fixed(1))
+    text = "Growth from age 1 to age 3, in cm"
+    yield Block("growth_1_to_3", text, 6, 0.1, longest, areas, fixed=fixed(2), leads_ridge=True)
 
 
 def _growth(model: SardineModel, data: SardineData) -> Iterator[Block]:
-    measured = _has_survey_lengths(data) | data.catch_lengths.any(axis=(1, 2, 3))
-    areas, fixed = _by_area(data), _unless(measured, "no length frequencies")
-    text = "von Bertalanffy κ, per year"
-    yield Block("growth_rate", text, 1.0986, 0, 3, areas, fixed=fixed)
-    text = "Mean length at age 1, in cm"
-    yield Block("length_at_1", text, START_LENGTH_AT_1_CM, 5, 25, areas, fixed=fixed)
-    yield Block(
-        "growth_1_to_3",
-        "Growth from age 1 to age 3, in cm",
-        6,
-        5,
-        25,
-        areas,
-        fixed=fixed,
-        leads_ridge=True,
-    )
+    measured, weighed = data.has_lengths(), data.weights_fitted().sum()
+    fixed = _unless(weighed >= FEWEST_FOR_WEIGHT_SD, f"fewer than {FEWEST_FOR_WEIGHT_SD} weights")
+    text = "SD of a log mean weight at age beyond its sampling error"
+    yield Block("weight_sd", text, 0.15, 0.02, 2, [Label()] if weighed else [], fixed=fixed)
     ages = [Label(detail=f"age {age}") for age in ("0", "1", "2+")]
     fixed = _unless(measured.any(), "no length frequencies")
     # A spread much narrower than a class would turn the objective into a staircase.
@@ -85,7 +98,7 @@ def _growth(model: SardineModel, data: SardineData) -> Iterator[Block]:
     yield Block("length_sd", text, start, least, max(3, 4 * least), ages, fixed=fixed)
 
     shifts = measured.any() and model.growth != "constant"
-    # The last November's recruits are not in the model, so their shift matters only by year.
+    # The last November's recruits get no shift: seen once at most, they could pass for age 1.
     years = data.novembers if model.growth == "year" else data.novembers[:-1]
     text = "Autocorrelation of the shifts in t0"
     yield Block("cohort_correlation", text, 0, -1, 1, [Label()] if shifts else [])
@@ -127,7 +140,7 @@ def _selectivity(model: SardineModel, data: SardineData) -> Iterator[Block]:
     yield Block("logistic_offset", text, 5.5, 0, 15, labels, fixed=unsampled)
     text = "Width of the fishery's logistic selectivity, in cm"
     yield Block("logistic_width", text, 1, 0.05, 10, areas, fixed=fixed)
-    fixed = _unless(_has_survey_lengths(data), "no survey length frequencies")
+    fixed = _unless(data.has_survey_lengths(), "no survey length frequencies")
     text = "Length at half selectivity of the survey trawl, in cm"
     yield Block("trawl_midpoint", text, 8, 2.5, 20, areas, fixed=fixed, dispensable=True)
     text = "Width of the survey trawl's selectivity, in cm"
@@ -155,6 +168,15 @@ def _rough_recruits(model: SardineModel, data: SardineData) -> Array:
     return recruits + 2 * np.nansum(data.bycatch_billion, axis=(2, 3))
 
 
+def _recruits_may_be_seen(model: SardineModel, data: SardineData) -> bool:
+    """Whether the last November has a survey, and fish may enter large enough to count in it."""
+    curve = Parameters([_override(block, model) for block in _growth_curve(model, data)])
+    entry_cm, _ = assumed_first_year(curve, np.zeros(1))
+    surveyed = [np.isfinite(s.biomass_t[:, -1]) & (s.quarter == 0) for s in data.surveys.values()]
+    large = data.has_lengths() | (entry_cm > model.smallest_length_cm)
+    return bool(model.closing_recruit_years and large.any() and np.any(surveyed, axis=0).all())
+
+
 def _stock(model: SardineModel, data: SardineData) -> Iterator[Block]:
     recruits = _rough_recruits(model, data)
     labels = [Label(area, year) for area in data.areas for year in data.novembers[:-1].tolist()]
@@ -164,6 +186,12 @@ def _stock(model: SardineModel, data: SardineData) -> Iterator[Block]:
     text = "Log of the billions of recruits entering in this November"
     start = np.clip(np.log(recruits), lower, upper)
     yield Block("log_recruits", text, start, lower, upper, labels, prior)
+    labels = [Label(area, int(data.novembers[-1])) for area in data.areas]
+    labels = labels if _recruits_may_be_seen(model, data) else []
+    recent = start[: len(labels), -model.closing_recruit_years :].mean(axis=1)
+    prior = f"normal(the mean of the last {model.closing_recruit_years}, SD {model.recruit_sd:.4g})"
+    text = "Log of the billions of recruits entering in the last November"
+    yield Block("log_closing_recruits", text, recent, labels=labels, prior=prior)
     ages = np.arange(1, model.initial_ages + 1)
     labels = [Label(area, detail=f"age {age}") for area in data.areas for age in ages]
     start = np.minimum(recruits[:, :1] * np.exp(-model.adult_mortality * ages), 25)

@@ -85,9 +85,10 @@ class SardineProblem(Problem):
             add(name, pools, getattr(work, name).loss[pools])
         component_of, components = work.census.place[:, 0], range(len(self.data.areas))
         add("prevalence", component_of[work.prevalence.event], work.prevalence.loss)
+        add("weights_at_age", work.weights.place[:, 0], work.weights.loss)
         add("catch_penalty", components, work.fishing.penalty.sum(axis=1))
         add("catch_penalty", component_of[work.recruit_surveys.event], work.recruit_surveys.penalty)
-        add("recruit_prior", components, work.recruit_prior)
+        add("recruit_prior", components, work.recruit_prior.loss)
         return [Term(name, areas[pool], float(loss)) for (name, pool), loss in terms.items()]
 
     def series(self, values: Vector) -> list[Series]:
@@ -113,7 +114,8 @@ class SardineProblem(Problem):
     def numbers_at_age(self, values: Vector) -> list[NumbersAtAge]:
         solution, ages = self.solve(values), np.arange(self.model.plus_age + 1)
         numbers, weights = solution.numbers.copy(), solution.weight_at_age_g
-        numbers[:, -1, 0] = np.nan
+        if not len(solution.block("log_closing_recruits")):
+            numbers[:, -1, 0] = np.nan
         return [
             NumbersAtAge(area, self.data.novembers, ages, numbers[component], weights[component])
             for component, area in enumerate(self.data.areas)
@@ -122,14 +124,21 @@ class SardineProblem(Problem):
     def tables(self, values: Vector) -> dict[str, dict[str, Any]]:
         return detail_tables(self.solve(values))
 
-    def heeding_outliers(self, values: Vector) -> Self | None:
+    def heeding_outliers(self, values: Vector) -> list[Self]:
         indices = self.solve(values).work.indices
         sizes = np.abs(indices.log_predicted - indices.log_observed) / np.sqrt(indices.variance)
         if not (sizes > DISCOUNTED_FROM * self.model.largest_residual).any():
-            return None
+            return []
         strict = self._with(self.data)
         strict.model = self.model.model_copy(update={"largest_residual": np.inf})
-        return strict
+        # Movement lets either component take the surplus, so the best mode may ignore the other.
+        worst, swapped = self._entries[sizes.argmax()], strict._with(self.data)
+        swapped._entries = [
+            entry
+            for entry in self._entries
+            if entry is worst or (entry.name, entry.year) != (worst.name, worst.year)
+        ]
+        return [strict, swapped][: len(self.data.areas)]
 
     def faults(self, values: Vector) -> list[str]:
         return list(catch_faults(self.solve(values)))

@@ -56,6 +56,13 @@ def survey_rows(
 ) -> list[Row]:
     """A survey's estimates or lengths, under the fishing year that each falls in or closes."""
     rows = trace.rows(_LENGTHS if lengths else _ESTIMATES, [name, model.revised_survey])
+    return in_fishing_years(rows, model, name, first_month)
+
+
+def in_fishing_years(
+    rows: list[Row], model: SardineModel, name: str, first_month: int
+) -> list[Row]:
+    """A survey's rows, with the fishing year in place of the calendar year."""
     month = model.surveys[name].month or first_month
     # A year from January ends in December, so its closing survey is in the next calendar year.
     offset = (month > first_month) - (first_month == 1)

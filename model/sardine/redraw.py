@@ -10,13 +10,13 @@ from .data import SardineData
 from .kernels.common import Array
 from .kernels.likelihood import Compositions
 from .kernels.objective import Model
-from .samples import PIN, IndexEntry, index_unit, survey_samples
+from .samples import PIN, IndexEntry, index_unit, survey_samples, weight_cells
 
 
 def redraw(
     data: SardineData, entries: Sequence[IndexEntry], work: Model, generator: np.random.Generator
 ) -> SardineData:
-    """A copy of the data with every fitted observation redrawn; catches and weights stay."""
+    """A copy of the data with every fitted observation redrawn; catches and weight scaling stay."""
     drawn = deepcopy(data)
     logs = generator.normal(work.indices.log_predicted, np.sqrt(work.indices.variance))
     for entry, value in zip(entries, np.exp(logs), strict=True):
@@ -39,6 +39,9 @@ def redraw(
         observed[observed.any(axis=-1)] = _multinomial(samples, generator)[:, : observed.shape[-1]]
     examined, share = work.prevalence.examined.astype(int), work.prevalence.predicted.clip(0, 1)
     drawn.infected[data.examined > 0] = generator.binomial(examined, share)
+    logs = generator.normal(work.weights.log_predicted, np.sqrt(work.weights.variance))
+    for (name, *cell), weight_g in zip(weight_cells(data), np.exp(logs), strict=True):
+        drawn.surveys[name].weight_at_age_g[tuple(cell)] = weight_g
     return drawn
 
 

@@ -8,10 +8,12 @@ import numpy as np
 from ...store.settings.sardine import RECRUIT_INDEX, SardineModel
 from .arrays import aligned, padded
 from .data import TONNES_PER_UNIT, SardineData, class_edges, class_of, period_of
-from .kernels.census import BIOMASS, RECRUITS, SPAWNING_BIOMASS
+from .kernels.census import BIOMASS, RECRUITS, SPAWNING_BIOMASS, Census
 from .kernels.common import Array, Positions
 from .kernels.dynamics import SOUTH
+from .kernels.growth import Growth
 from .kernels.likelihood import Compositions, Indices, Prevalence
+from .kernels.weights import Weights
 
 PIN = "pinned_biomass"
 
@@ -197,6 +199,34 @@ def _compositions(
         variance=np.zeros(len(in_variance)),
         loss=np.zeros(len(in_variance)),
         d_predicted=aligned(len(roots) + 1, roots.shape[1]),
+    )
+
+
+def weight_cells(data: SardineData) -> list[tuple[str, int, int, int]]:
+    """The survey, component, November and age of each mean weight."""
+    return [
+        (name, component, november, age)
+        for name, survey in data.surveys.items()
+        for component, november, age in np.argwhere(np.isfinite(survey.weight_at_age_g)).tolist()
+    ]
+
+
+def weights(data: SardineData, growth: Growth, census: Census) -> Weights:
+    """In the order of `weight_cells`."""
+    events, places, observed, variances = Events(data), [], [], []
+    for name, component, november, age in weight_cells(data):
+        survey = data.surveys[name]
+        _, opening, _, moment = census.place[events.of(component, november, survey.quarter)]
+        places.append((component, growth.row[opening], moment, age))
+        observed.append(survey.weight_at_age_g[component, november, age])
+        variances.append(survey.weight_variance[component, november, age])
+    return Weights(
+        place=np.array(places, np.int64).reshape(-1, 4),
+        log_observed=np.log(observed),
+        sampling_variance=np.array(variances, float),
+        log_predicted=np.zeros(len(places)),
+        variance=np.zeros(len(places)),
+        loss=np.zeros(len(places)),
     )
 
 

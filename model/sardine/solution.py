@@ -16,8 +16,12 @@ from .kernels.dynamics import SOUTH, WEST
 from .kernels.fishing import ALL
 from .kernels.objective import Model
 from .kernels.selectivity import SELECTED, SELECTED_WEIGHT, WEIGHT
+from .parameters import GROWTH_CURVE
 from .samples import catchability_positions
 from .state import ProjectionState
+
+# Recruits of this share of a yearling's weight are about that share of an average stock's biomass.
+SEEN_WEIGHT = 0.05
 
 
 class Solution:
@@ -157,14 +161,17 @@ class Solution:
     def _unshifted_keys(self) -> Array:
         """[component, November and the four quarters, age, length] with no shift in t0."""
         growth, ages = self.work.growth, np.arange(self.model.plus_age + 1)
-        rate, first, gain = (
-            self.block(name)[:, None, None]
-            for name in ("growth_rate", "length_at_1", "growth_1_to_3")
-        )
+        rate, first, gain = (self.block(name)[:, None, None] for name in GROWTH_CURVE)
         since_age_1 = ages - 1 + growth.moments[: 1 + QUARTERS, None]
         mean = first + gain * np.expm1(-rate * since_age_1) / np.expm1(-2 * rate)
+        mean[growth.tied, :, 0] = growth.mean_cm[growth.tied, 0, : 1 + QUARTERS, 0]
         edges = np.concatenate([[0], class_edges(self.model)[1:], [np.inf]])
         return np.diff(ndtr((edges - mean[..., None]) / growth.sd_cm[: 1 + QUARTERS, :, None]))
+
+    def holds_recruits(self) -> Array:
+        """[component] whether a survey in the last November was able to see its recruits."""
+        recruit_g, yearling_g = self.weight_at_age_g[:, -1, :2].T
+        return (self.numbers[:, -1, 0] > 0) & (recruit_g > SEEN_WEIGHT * yearling_g)
 
     def projection_state(self) -> ProjectionState:
         """Copies of what a projection starts from."""
@@ -177,10 +184,13 @@ class Solution:
         lengths, scale = len(length_cm), self.by_november(census.weight_scale)
         catchability = catchability_positions(model, self.work.at, survey, data.years)[-1]
         selected = keys[:, 1:] * self.fishery_selectivity()[:, -1, :, None]
+        numbers, holds_recruits = self.numbers[:, -1].copy(), self.holds_recruits()
+        numbers[:, 0] *= holds_recruits
         return ProjectionState(
             areas=data.areas,
             years=data.years,
-            numbers_billion=self.numbers[:, -1].copy(),
+            numbers_billion=numbers,
+            holds_recruits=holds_recruits,
             weight_at_age_g=self.weight_at_age_g[:, -1],
             recruit_years=data.years - 1,
             recruits_billion=self.numbers[:, :-1, 0].T.copy(),
@@ -190,6 +200,7 @@ class Solution:
             survey_biomass_t=self.biomass_t()[:, -1] * np.exp(self._values[catchability]),
             survey_cv=data.surveys[survey].cv[:, -1].copy(),
             natural_mortality=self.block("natural_mortality").repeat([1, model.plus_age]),
+            movement=self.block("movement"),
             older_movement=float(self.block("older_movement").sum()),
             length_cm=length_cm,
             weight_at_length_g=scale[:, 1:].T[..., None] * census.weight_g[:lengths],

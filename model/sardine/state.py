@@ -11,7 +11,8 @@ class ProjectionState:
 
     areas: tuple[str, ...]
     years: np.ndarray  # [year] the Novembers from the first year's end to the last's
-    numbers_billion: np.ndarray  # [component, age] after movement; age 0 is 0
+    numbers_billion: np.ndarray  # [component, age] after movement; age 0 is 0 unless held
+    holds_recruits: np.ndarray  # [component] whether the last survey saw, and so estimates, age 0
     weight_at_age_g: np.ndarray  # [component, age] as fitted in the last November
     recruit_years: np.ndarray  # [year] `years` - 1: the Novembers in which recruits entered
     recruits_billion: np.ndarray  # [year, component]
@@ -21,6 +22,7 @@ class ProjectionState:
     survey_biomass_t: np.ndarray  # [component] predicted for the last November; what a pin holds
     survey_cv: np.ndarray  # [component] of the last year's survey; NaN if there was none
     natural_mortality: np.ndarray  # [age] median, per year
+    movement: np.ndarray  # [year] share of west 1-year-olds that moved; empty with one component
     older_movement: float  # φ; 0 with one component
     length_cm: np.ndarray  # [length] class midpoints
     weight_at_length_g: np.ndarray  # [year, component, length] as scaled to each survey

@@ -33,6 +33,8 @@ TRUTH = {
     "older_movement": (0.4,),
     "recruit_coverage": (0.6, 0.5),
     "additional_variance": (0.05,),
+    "weight_sd": (0.1,),
+    "log_closing_recruits": (2.5, 0.5),
 }
 
 
@@ -62,6 +64,8 @@ def _design(model: SardineModel, last_year: int, generator: np.random.Generator)
     for survey in data.surveys.values():
         survey.biomass_t[:, 1:], survey.lengths[:, 1:] = 1e5, model.survey_length_weight > 0
         survey.cv[:] = generator.uniform(0.2, 0.45, survey.cv.shape)
+        if model.fit_weights_at_age and not model.survey_length_weight:
+            survey.weight_at_age_g[:, 1::2, 1:], survey.weight_variance[:] = 50, 0.002
     data.recruits_billion[:, 1:] = 1
     data.recruit_cv[:] = generator.uniform(0.25, 0.5, data.recruit_cv.shape)
     data.recruit_months[:] = generator.uniform(0.3, 1.5, len(data.years))

@@ -14,6 +14,7 @@ from .layout import Layout
 from .parameters import check_overrides
 from .problem import SardineProblem
 from .read_catch import TONNES, read_catch
+from .read_weights import read_weights
 
 _SURVEY_NAMES = "SELECT DISTINCT survey FROM survey.estimate WHERE species = 'sardine' ORDER BY ALL"
 
@@ -40,6 +41,8 @@ def read_problem(trace: Trace, model: SardineModel, settings: Settings) -> Sardi
         surveys.read_biomass(layout, name, rows)
         surveys.read_lengths(layout, name, surveys.survey_rows(trace, model, name, month, True))
     _check_coverage(layout)
+    if model.fit_weights_at_age:
+        read_weights(trace, layout, month)
     if model.fit_recruit_survey:
         surveys.read_recruits(trace, layout, month)
     if model.fit_prevalence and len(data.areas) > 1:

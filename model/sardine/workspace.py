@@ -21,13 +21,14 @@ from .data import (
     selectivity_periods,
 )
 from .kernels.census import Census, RecruitSurveys
-from .kernels.common import QUARTERS, Array
+from .kernels.common import QUARTERS, Array, Positions
 from .kernels.dynamics import Stock
 from .kernels.fishing import Fishing, ShareLimit
 from .kernels.growth import Growth
+from .kernels.likelihood import RecruitPrior
 from .kernels.objective import Model
 from .kernels.selectivity import SELECTED, SELECTED_WEIGHT, Selectivity
-from .parameters import positions
+from .parameters import assumed_first_year, positions
 from .samples import Events, IndexEntry
 
 BEYOND_ANY_FISH_CM = 1e4
@@ -57,7 +58,8 @@ def build_model(
     length_cm = padded(class_midpoints(model), model.largest_length_cm)
     # A loose upper limit; pages that are never touched cost nothing.
     adjoints = Adjoints(len(events.places) * 64 * (len(length_cm) + model.plus_age))
-    shifts = at.dome_height > at.cohort_deviation
+    growth = _growth(model, data, events, parameters, adjoints)
+    census = _census(model, data, events, adjoints)
     catch_lengths = samples.catch_lengths(model, data)
     catch_sample = np.full(data.directed_t.shape, -1, np.int64)
     catch_sample[tuple(catch_lengths.place.T)] = np.arange(len(catch_lengths.place))
@@ -66,12 +68,11 @@ def build_model(
         at=at,
         estimates_growth=bool((parameters.free < at.dome_height).any()),
         estimates_selectivity=bool((parameters.free < at.trawl_midpoint).any()),
-        recruit_precision=0.0 if model.recruit_prior == "flat" else model.recruit_sd**-2.0,
-        growth=_growth(model, data, events, shifts, adjoints),
+        growth=growth,
         selectivity=_selectivity(model, data, adjoints),
         fishing=_fishing(model, data, adjoints),
         stock=_stock(model, data, adjoints),
-        census=_census(model, data, events, adjoints),
+        census=census,
         recruit_surveys=_recruit_surveys(data, events),
         indices=samples.indices(model, entries),
         survey_lengths=samples.survey_lengths(model, data),
@@ -79,30 +80,44 @@ def build_model(
         survey_ages=samples.ages(model.survey_age_weight, data.survey_ages, youngest=1),
         catch_ages=samples.ages(model.catch_age_weight, data.catch_ages, youngest_caught),
         prevalence=samples.prevalence(data),
+        weights=samples.weights(data, growth, census),
+        recruit_prior=_recruit_prior(model, data, at),
         length_cm=length_cm,
         trawl=np.zeros((len(data.areas), len(length_cm))),
         catch_sample=catch_sample,
-        recruit_prior=np.zeros(len(data.areas)),
         last_values=np.full(at.trawl_midpoint, np.nan),
         adjoints=adjoints.used,
     )
 
 
 def _growth(
-    model: SardineModel, data: SardineData, events: Events, shifts: bool, adjoints: Adjoints
+    model: SardineModel,
+    data: SardineData,
+    events: Events,
+    parameters: Parameters,
+    adjoints: Adjoints,
 ) -> Growth:
+    cohorts = len(parameters.initial[parameters.slices["cohort_deviation"]])
+    shifts, measured = cohorts > 0, _measured_cohorts(model, data)[:cohorts]
     novembers, ages = len(data.novembers), np.arange(model.plus_age + 1)
     edges = padded(np.append(0, class_edges(model)[1:]), BEYOND_ANY_FISH_CM)
     quarters = np.array([0, *(np.arange(QUARTERS) + 0.5), *events.survey_quarters])
     rows = np.arange(novembers if shifts else 1)
     born = rows[:, None] - ages * (model.growth == "cohort")
     shape = (len(data.areas), len(rows), len(quarters), len(ages))
+    entry_cm, grown = assumed_first_year(parameters, quarters / QUARTERS)
     return Growth(
         edges_cm=edges,
         moments=quarters / QUARTERS,
         row=np.arange(novembers, dtype=np.int64) * shifts,
         cohort=np.where(born >= 0, born, novembers).astype(np.int64),
+        centring=measured / max(measured.sum(), 1),
+        uncentred=np.zeros(cohorts),
         shift=np.zeros(novembers + 1),
+        # Weights of older fish, traced back along the curve, would have recruits enter half grown.
+        tied=data.weights_fitted().any(axis=1) & ~data.has_lengths(),
+        entry_cm=entry_cm,
+        grown=grown,
         mean_cm=np.zeros(shape),
         sd_cm=np.zeros(shape[2:]),
         key=aligned(*shape, len(edges)),
@@ -112,6 +127,26 @@ def _growth(
         d_shift=adjoints.take(novembers + 1),
         d_mean_cm=adjoints.take(*shape),
         d_sd_cm=adjoints.take(*shape[2:]),
+    )
+
+
+def _measured_cohorts(model: SardineModel, data: SardineData) -> Array:
+    """[november] whether a length frequency shows its shift, which fades after age 1."""
+    measured = np.append(data.catch_lengths.any(axis=(0, 2, 3)), False)
+    for survey in data.surveys.values():
+        measured |= np.roll(survey.lengths.any(axis=(0, 2)), -(survey.quarter > 0))
+    if model.growth == "cohort":
+        measured[:-1] |= measured[1:].copy()
+    return measured
+
+
+def _recruit_prior(model: SardineModel, data: SardineData, at: Positions) -> RecruitPrior:
+    precision, closing = model.recruit_sd**-2.0, at.log_closing_recruits < at.log_recruits
+    return RecruitPrior(
+        precision=0.0 if model.recruit_prior == "flat" else precision,
+        closing_precision=precision,
+        recent_years=min(model.closing_recruit_years, len(data.years)) if closing else 0,
+        loss=np.zeros(len(data.areas)),
     )
 
 

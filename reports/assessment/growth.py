@@ -1,4 +1,4 @@
-"""Distributions of length at age."""
+"""Distributions of length at age, and the fit to weights at age."""
 
 from typing import Any
 
@@ -6,10 +6,10 @@ from matplotlib.axes import Axes
 
 from ...store.tables import Row
 from ..blocks import Figure
-from ..figures import finish, legend_above, panels, series_style
+from ..figures import BLUE, amount_axis, finish, legend_above, panels, series_style
 from ..source import Source, column, grouped
 from .fit import BY_AREA, OF_FIT, Fit, area_name
-from .plots import LENGTH_LABEL, values
+from .plots import LENGTH_LABEL, draw_points, values
 
 # Older fish grow too little within a year to tell the quarters apart.
 AGES_BY_QUARTER = (0, 1, 2)
@@ -30,6 +30,8 @@ def context(db: Source, species: str, run: str) -> dict[str, Any] | None:
     year = rows[0]["year"]
     return {
         "is_estimated": fit.estimates("growth_rate", "length_at_1", "growth_1_to_3"),
+        "has_lengths": bool(fit.rows(f"FROM assessment.length_fit WHERE {OF_FIT} LIMIT 1")),
+        "weights": _weights_figure(fit),
         "opening": _opening_figure(by_area, fit.census(year - 1)),
         "quarters": _quarters_figure(by_area, year),
     }
@@ -38,6 +40,30 @@ def context(db: Source, species: str, run: str) -> dict[str, Any] | None:
 def _draw(axes: Axes, rows: list[Row], label: str, style: int) -> None:
     x, y = values(rows, "length_cm"), values(rows, "proportion")
     axes.plot(x, y, label=label, **series_style(style))
+
+
+def _weights_figure(fit: Fit) -> Figure | None:
+    rows = fit.rows(
+        f"""SELECT *, avg(predicted_g) OVER (PARTITION BY area, age) AS curve_g,
+            age + 0.4 * (percent_rank() OVER (PARTITION BY area ORDER BY year) - 0.5) AS place
+        FROM assessment.weight_fit WHERE {OF_FIT} ORDER BY {BY_AREA}, age, year"""
+    )
+    if not rows:
+        return None
+    by_area, years = grouped(rows, "area"), column(rows, "year")
+    canvas, grid = panels(1, len(by_area), height_in=2.1, sharey=True)
+    for axes, (area, part) in zip(grid, by_area.items(), strict=True):
+        draw_points(axes, values(part, "place"), values(part, "observed_g"), "Observed")
+        curve = values(part, "age"), values(part, "curve_g")
+        axes.plot(*curve, color=BLUE, linestyle="-", marker="_", markersize=12, label="Fitted")
+        axes.set(title=area_name(area), xlabel="Age", xticks=sorted(set(column(rows, "age"))))
+    amount_axis(grid[0], "Mean weight (g)")
+    legend_above(canvas)
+    caption = (
+        f"Mean weight at age in the surveys of {min(years)}–{max(years)}, earlier years to the "
+        "left, and on the fitted growth curve."
+    )
+    return finish(canvas, "weight-at-age", caption, "Observed and fitted weight, rising with age.")
 
 
 def _opening_figure(by_area: dict[str, list[Row]], census: str) -> Figure:

@@ -17,6 +17,7 @@ def context(db: Source, species: str, run: str) -> dict[str, Any]:
         "mortality": _mortality(fit),
         "areas": list(fit.components("biomass_t")),
         "has_infection": fit.estimates("infection"),
+        "has_closing_recruits": fit.estimates("log_closing_recruits"),
         "notes": column(notes, "note"),
     }
 

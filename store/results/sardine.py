@@ -70,6 +70,22 @@ AGE_FIT = Table(
     (*FIT_KEY, *_SAMPLE, _AGE, *_PROPORTIONS),
 )
 
+WEIGHT_FIT = Table(
+    "assessment.weight_fit",
+    "Fitted mean weights at age, from surveys whose lengths were not fitted.",
+    (
+        *FIT_KEY,
+        Field("survey", "VARCHAR", "Name of the survey."),
+        AREA,
+        YEAR,
+        _AGE,
+        Field("observed_g", "DOUBLE", "Mean weight in the survey."),
+        Field("predicted_g", "DOUBLE", "Mean weight on the fitted growth curve."),
+        Field("sd", "DOUBLE", "SD of the difference between their logs."),
+        Field("standardised_residual", "DOUBLE", "(ln observed - ln predicted) / SD."),
+    ),
+)
+
 PREVALENCE_FIT = Table(
     "assessment.prevalence_fit",
     "Fitted parasite prevalence at length in November.",
@@ -111,4 +127,13 @@ MOVEMENT = Table(
     ),
 )
 
-TABLES = (MODELLED_CATCH, SELECTIVITY, LENGTH_FIT, AGE_FIT, PREVALENCE_FIT, LENGTH_AT_AGE, MOVEMENT)
+TABLES = (
+    MODELLED_CATCH,
+    SELECTIVITY,
+    LENGTH_FIT,
+    AGE_FIT,
+    WEIGHT_FIT,
+    PREVALENCE_FIT,
+    LENGTH_AT_AGE,
+    MOVEMENT,
+)

@@ -116,6 +116,10 @@ class SardineModel(Section):
     """b of the base weight curve."""
     scale_weights: bool = True
     """Scales November weights so that ages 1 and over have the survey's mean weight."""
+    fit_weights_at_age: bool = True
+    """Fits growth to a survey's mean weights at age, in years when its lengths are not fitted."""
+    fish_weight_cv: float = Field(default=0.25, ge=0)
+    """CV of the weights of fish of one age, which gives a mean weight its sampling error."""
     maturity: list[Maturity] = Field(
         default_factory=lambda: [
             Maturity(midpoint_cm=17.2, width_cm=1.17),
@@ -132,6 +136,8 @@ class SardineModel(Section):
     """SD of the prior on log recruits about their component's mean."""
     recruit_prior: Literal["normal", "flat"] = "normal"
     """`flat` drops that prior; poorly surveyed recruitments may then run to zero."""
+    closing_recruit_years: int = Field(default=5, ge=0)
+    """The last November's recruits have a prior about this many years' mean; 0 leaves them out."""
     movement_prior: float = Field(default=1.05, ge=1)
     """Both shapes of the beta prior on each year's movement."""
     infection_from_year: int = 2008

@@ -1,5 +1,7 @@
 """Each process against worked values, and each reverse step against numerical derivatives."""
 
+from itertools import accumulate
+
 import numpy as np
 import pytest
 from scipy.special import ndtr
@@ -55,8 +57,9 @@ def test_a_key_follows_its_cohort_and_drops_negative_lengths(case):
     rate, first, third = 1.1, 13.5, 19.5
     asymptote = (first * np.exp(-2 * rate) - third) / (np.exp(-2 * rate) - 1)
     mean_t0 = 1 + np.log(1 - first / asymptote) / rate
-    eta = [value(problem, truth, f"cohort_deviation[{year}]") for year in (2005, 2006)]
-    shift = 0.4 * eta[0] + np.sqrt(1 - 0.4**2) * eta[1]
+    eta = truth[problem.parameters.slices["cohort_deviation"]]
+    shifts = list(accumulate(eta, lambda last, new: 0.4 * last + np.sqrt(1 - 0.4**2) * new))
+    shift = shifts[1] - np.mean(shifts)
     edges = np.concatenate([[0], np.arange(3, 24.1, 0.5), [np.inf]])
 
     def expected(age, sd, shift):
@@ -153,7 +156,7 @@ GROWTH = ("growth_rate", "length_at_1", "growth_1_to_3", "length_sd", "cohort_co
 GROWTH += ("cohort_deviation",)
 CURVE = ("dome_height", "dome_length", "dome_variance", "logistic_offset", "logistic_width")
 STOCK = ("log_recruits", "initial_numbers", "movement", "older_movement", "infection")
-STOCK += ("natural_mortality",)
+STOCK += ("natural_mortality", "log_closing_recruits")
 
 
 def test_lanes_do_the_arithmetic_of_arrays():

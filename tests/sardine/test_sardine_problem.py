@@ -25,6 +25,12 @@ OPTIONS = {
     "growth_by_year": {"growth": "year", "recruit_prior": "flat"},
     "tonnes": {"catch_in": "tonnes"},
     "no_lengths": {"catch_in": "tonnes", "survey_length_weight": 0, "catch_length_weight": 0},
+    "weights_and_catch_lengths": {"survey_length_weight": 0, "surveys": MID_YEAR},
+    "assumed_growth": {
+        "survey_length_weight": 0,
+        "catch_length_weight": 0,
+        "fit_weights_at_age": False,
+    },
     "ages": {"survey_age_weight": 0.5, "catch_age_weight": 0.125},
     "varying_mortality": {
         "juvenile_mortality_sd": 0.2,
@@ -126,17 +132,26 @@ def test_predation_is_natural_deaths_at_mean_cohort_weights():
 
 
 def test_a_peel_keeps_the_past_and_drops_every_later_observation():
-    problem, truth = small_problem(surveys=MID_YEAR)
+    problem, truth = small_problem(surveys=MID_YEAR, survey_length_weight=0, growth="constant")
     peel = problem.peel(2010)
     values = peel.parameters.carry_over(problem.parameters, truth)
     assert {index.years.max() for index in peel.observations(values)} == {2010}
     tables = peel.tables(values).values()
     assert {max(columns["year"]) for columns in tables if "year" in columns} == {2010}
-    # Only the last November differs: the peel has no recruits in it.
+    # Only the last November differs, where the peel has its own recruits.
     whole, peeled = (
         by_name(*pair)["biomass_t", "all"] for pair in ((problem, truth), (peel, values))
     )
     assert peeled[:-1] == pytest.approx(whole[:4])
+
+
+@pytest.mark.parametrize("growth", ["cohort", "year"])
+def test_a_shift_common_to_every_cohort_changes_no_prediction(growth):
+    problem, truth = small_problem(growth=growth)
+    truth[problem.parameters.index("cohort_correlation")] = 0
+    level = problem.evaluate(truth)[0]
+    truth[problem.parameters.slices["cohort_deviation"]] -= 0.8
+    assert problem.evaluate(truth)[0] == pytest.approx(level)
 
 
 def test_withholding_and_simulating_leave_the_parameters_and_the_original_alone():
@@ -153,7 +168,7 @@ def test_withholding_and_simulating_leave_the_parameters_and_the_original_alone(
 
 
 def test_the_projection_state_agrees_with_the_fit():
-    problem, truth = small_problem(growth="constant")
+    problem, truth = small_problem(survey_length_weight=0, catch_length_weight=0)
     state, series = problem.projection_state(truth), by_name(problem, truth)
     biomass = [series["biomass_t", area][-1] for area in state.areas]
     weights = np.einsum("cal,cl->ca", state.length_at_age, state.weight_at_length_g[-1])

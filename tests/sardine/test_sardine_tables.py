@@ -1,14 +1,17 @@
 """The sardine model on the published record, and on that record spoilt in the ways of real data."""
 
 import shutil
+from functools import partial
 
 import duckdb
 import numpy as np
 import pytest
 from support import ROOT
 
+from agulhas.model.assess import load_fit
 from agulhas.model.fitting.mode import find_mode
 from agulhas.model.fitting.problem import NoData
+from agulhas.model.sardine.problem import SardineProblem
 from agulhas.model.sardine.tables import read_problem
 from agulhas.store.errors import ModelError, SettingsError
 from agulhas.store.settings import parse_settings
@@ -96,6 +99,73 @@ def test_a_collapsed_survey_is_followed_where_that_fits_better_than_ignoring_it(
     mode = find_mode(problem)
     assert mode.converged and mode.objective < ignoring.objective - 1
     assert problem.projection_state(mode.values).survey_biomass_t[0] < 20_000
+
+
+@pytest.mark.parametrize("areas", [["west"], ["west", "south"]])
+def test_the_fit_converges_and_worsens_steadily_as_the_last_survey_falls(con, areas):
+    problem, objectives = read(con), []
+    surveyed_t = problem.data.surveys["november"].biomass_t[: len(areas), -1]
+    for factor in (0.5, 0.3, 1 / 3, np.nan):  # To 50%, 15% and 5%, and then missed.
+        surveyed_t *= factor
+        mode = find_mode(SardineProblem(problem.model, problem.data))
+        assert mode.converged, mode.verdict
+        objectives.append(mode.objective)
+    # Once a survey is ignored, it costs nothing more as it falls, unless the fit is a false mode.
+    assert objectives[0] < objectives[1] < objectives[2] < objectives[1] + 1
+
+
+def mean_weights(problem):
+    values = find_mode(problem).values
+    return np.array([stock.mean_weight_g[-1] for stock in problem.numbers_at_age(values)])
+
+
+def test_weights_at_age_inform_growth_unless_turned_off(con):
+    observed = con.execute(
+        """SELECT avg(mean_weight_g) FROM input.survey_at_age
+        WHERE species = 'sardine' AND area <> 'all' GROUP BY area, age ORDER BY area DESC, age"""
+    ).fetchall()
+    fitted, assumed = (mean_weights(read(con, t)) for t in ("", "fit_weights_at_age = false"))
+    assert fitted[:, 1:].ravel() == pytest.approx(np.ravel(observed), rel=0.07)
+    assert assumed[:, 1] == pytest.approx(35, abs=0.5)
+    # Traced back along the fitted curve, recruits would enter at some 20 g.
+    assert fitted[:, 0] == pytest.approx(assumed[:, 0])
+
+
+def test_weights_are_fitted_once_and_only_where_they_were_measured(con):
+    assert read(con).data.weights_fitted()[:, 1].tolist() == [11, 9]
+    columns = "survey, year, area, length_cm, numbers"
+    insert(con, "survey.length", columns, "'november', 2009, 'west', 16, 5")
+    con.execute("DELETE FROM survey.at_age WHERE area = 'south'")
+    assert read(con).data.weights_fitted()[:, 1].tolist() == [10, 11]
+
+
+def test_weights_in_the_wrong_unit_are_left_out_with_a_note(con):
+    scale = "UPDATE survey.at_age SET mean_weight_g = mean_weight_g * ? WHERE "
+    con.execute(scale + "area = 'south'", [0.001])
+    con.execute(scale + "area = 'west' AND year = 2001 AND age = 1", [10])
+    problem = read(con)
+    assert problem.data.weights_fitted()[:, 1].tolist() == [10, 0]
+    assert any("weights at age (west) of 2001. Check" in note for note in problem.notes)
+    assert find_mode(problem).converged
+
+
+@pytest.mark.parametrize("ages", [1, 2, 3])
+def test_one_year_of_weights_frees_a_parameter_for_each_age(con, ages):
+    con.execute("DELETE FROM survey.at_age WHERE year <> 2010 OR age > ?", [ages])
+    problem = read(con)
+    assert (problem.parameters.free < problem.parameters.slices["length_sd"].stop).sum() == 2 * ages
+    mode = find_mode(problem)
+    assert mode.converged, mode.verdict
+
+
+def test_a_fit_by_an_earlier_version_is_repeated_but_a_stale_one_is_refused(con, published_fitted):
+    load = partial(load_fit, con, published_fitted.settings, "sardine", "base")
+    objective = load().mode.objective
+    con.execute("UPDATE assessment.run SET objective = objective + 1")
+    with pytest.raises(ModelError, match="agulhas fit"):
+        load()
+    con.execute("UPDATE meta.result SET code_version = '0.1.0+earlier'")
+    assert load().mode.objective == objective
 
 
 def test_a_catch_larger_than_the_stock_is_named(con):

@@ -35,6 +35,7 @@ class Positions(NamedTuple):
     logistic_width: int
     trawl_midpoint: int
     trawl_width: int
+    log_closing_recruits: int
     log_recruits: int
     initial_numbers: int
     movement: int
@@ -48,6 +49,7 @@ class Positions(NamedTuple):
     log_catchability: int
     recruit_coverage: int
     additional_variance: int
+    weight_sd: int
 
 
 @kernel

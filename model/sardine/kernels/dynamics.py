@@ -67,9 +67,18 @@ def _infection_position(at: Positions, stock: Stock, november: int) -> int:
 
 
 @inlined
+def _recruit_position(at: Positions, stock: Stock, component: int, november: int) -> int:
+    """Where a November's log recruits lie, or -1 if the last November has none."""
+    years = len(stock.survival)
+    if november < years:
+        return at.log_recruits + component * years + november
+    return at.log_closing_recruits + component if at.log_closing_recruits < at.log_recruits else -1
+
+
+@inlined
 def open_year(values: Array, at: Positions, stock: Stock, november: int) -> None:
     """1 November, in order: fish age, west fish are infected and move, and recruits enter."""
-    components, novembers, _, _, ages = stock.numbers.shape
+    components, _, _, _, ages = stock.numbers.shape
     initial_ages = (at.movement - at.initial_numbers) // components
     for component in range(components):
         now = stock.numbers[component, november, 0]
@@ -82,8 +91,9 @@ def open_year(values: Array, at: Positions, stock: Stock, november: int) -> None
                 for age in range(1, ages):
                     now[state, age] = survivors[state, age - 1]
                 now[state, ages - 1] += survivors[state, ages - 1]
-        if november < novembers - 1:
-            now[ALL, 0] = math.exp(values[at.log_recruits + component * (novembers - 1) + november])
+        recruits = _recruit_position(at, stock, component, november)
+        if recruits >= 0:
+            now[ALL, 0] = math.exp(values[recruits])
     if components == 1 or november == 0:
         return
     west, south = stock.numbers[WEST, november, 0], stock.numbers[SOUTH, november, 0]
@@ -129,14 +139,14 @@ def _mix_reverse(
 def open_year_reverse(
     values: Array, at: Positions, stock: Stock, november: int, gradient: Array
 ) -> None:
-    components, novembers, _, _, ages = stock.numbers.shape
+    components, _, _, _, ages = stock.numbers.shape
     initial_ages = (at.movement - at.initial_numbers) // components
     if components > 1 and november > 0:
         _mix_reverse(values, at, stock, november, gradient)
     for component in range(components):
         d_now = stock.d_numbers[component, november, 0]
-        if november < novembers - 1:
-            position = at.log_recruits + component * (novembers - 1) + november
+        position = _recruit_position(at, stock, component, november)
+        if position >= 0:
             gradient[position] += d_now[ALL, 0] * stock.numbers[component, november, 0, ALL, 0]
         if november == 0:
             for age in range(initial_ages):

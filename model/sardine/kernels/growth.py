@@ -21,7 +21,12 @@ class Growth(NamedTuple):
     moments: Array  # [moment] years since November
     row: Array  # [november] row of the keys for the year that it opens
     cohort: Array  # [row, age] element of `shift`
+    centring: Array  # [cohort] its weight in the mean that is taken off every shift
+    uncentred: Array  # [cohort]
     shift: Array  # [november + 1] ε; the last element stays 0, for cohorts that have none
+    tied: Array  # [component] whether age 0 follows the next two instead of the curve
+    entry_cm: Array  # [component] assumed length on entering
+    grown: Array  # [component, moment] assumed share of the first year's growth
     mean_cm: Array  # [component, row, moment, age]
     sd_cm: Array  # [moment, age]
     key: Array  # [component, row, moment, age, length] probability of each class
@@ -34,11 +39,33 @@ class Growth(NamedTuple):
 
 
 @kernel
+def _shifts(values: Array, at: Positions, growth: Growth) -> None:
+    """Centred, since a shift common to all cohorts is only another L1 and L3."""
+    cohorts, mean = len(growth.centring), 0.0
+    autoregress(values, at.cohort_correlation, at.cohort_deviation, cohorts, growth.uncentred)
+    for cohort in range(cohorts):
+        mean += growth.centring[cohort] * growth.uncentred[cohort]
+    for cohort in range(cohorts):
+        growth.shift[cohort] = growth.uncentred[cohort] - mean
+
+
+@kernel
+def _shifts_reverse(values: Array, at: Positions, growth: Growth, gradient: Array) -> None:
+    first, cohorts, d_mean = at.cohort_deviation, len(growth.centring), 0.0
+    for cohort in range(cohorts):
+        d_mean -= growth.d_shift[cohort]
+    for cohort in range(cohorts):
+        growth.d_shift[cohort] += growth.centring[cohort] * d_mean
+    autoregress_reverse(
+        values, at.cohort_correlation, first, cohorts, growth.uncentred, growth.d_shift, gradient
+    )
+
+
+@kernel
 def mean_lengths(values: Array, at: Positions, growth: Growth) -> None:
     """L = L∞ - (L∞ - L1) e^(-κ (age - ε - 1)), which is the usual curve with t0 eliminated."""
     components, rows, moments, ages = growth.mean_cm.shape
-    cohorts = at.dome_height - at.cohort_deviation
-    autoregress(values, at.cohort_correlation, at.cohort_deviation, cohorts, growth.shift)
+    _shifts(values, at, growth)
     for component in range(components):
         rate = values[at.growth_rate + component]
         to_grow = values[at.growth_1_to_3 + component] / -math.expm1(-2 * rate)
@@ -53,6 +80,10 @@ def mean_lengths(values: Array, at: Positions, growth: Growth) -> None:
                 for age in range(ages):
                     remaining = decay * growth.mean_cm[component, row, 0, age]
                     growth.mean_cm[component, row, moment, age] = asymptote - remaining
+                if growth.tied[component]:
+                    entry, grown = growth.entry_cm[component], growth.grown[component, moment]
+                    gain = values[at.length_at_1 + component] - entry
+                    growth.mean_cm[component, row, moment, 0] = entry + grown * gain
     for moment in range(moments):
         elapsed = growth.moments[moment]
         for age in range(ages):
@@ -74,6 +105,10 @@ def mean_lengths_reverse(values: Array, at: Positions, growth: Growth, gradient:
                 for age in range(ages):
                     cohort = growth.cohort[row, age]
                     d_mean = growth.d_mean_cm[component, row, moment, age]
+                    if age == 0 and growth.tied[component]:
+                        grown = growth.grown[component, moment]
+                        gradient[at.length_at_1 + component] += d_mean * grown
+                        continue
                     d_exponent = d_mean * (growth.mean_cm[component, row, moment, age] - asymptote)
                     d_asymptote += d_mean
                     d_log_to_grow += d_exponent
@@ -89,10 +124,7 @@ def mean_lengths_reverse(values: Array, at: Positions, growth: Growth, gradient:
             d_sd = growth.d_sd_cm[moment, age]
             gradient[at.length_sd + min(age, OLDEST_SD_AGE)] += (1 - elapsed) * d_sd
             gradient[at.length_sd + min(age + 1, OLDEST_SD_AGE)] += elapsed * d_sd
-    first, cohorts = at.cohort_deviation, at.dome_height - at.cohort_deviation
-    autoregress_reverse(
-        values, at.cohort_correlation, first, cohorts, growth.shift, growth.d_shift, gradient
-    )
+    _shifts_reverse(values, at, growth, gradient)
 
 
 @inlined

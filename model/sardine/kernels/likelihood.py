@@ -40,6 +40,15 @@ class Compositions(NamedTuple):
     d_predicted: Array  # [sample + 1, class] of the amounts; the last row stays 0
 
 
+class RecruitPrior(NamedTuple):
+    """Normal, without the constant, in log recruits."""
+
+    precision: float  # About each component's own mean; 0 for a flat prior.
+    closing_precision: float  # Of the last November's, about the mean of the recent years.
+    recent_years: int  # 0 if the last November has no recruits.
+    loss: Array  # [component]
+
+
 class Prevalence(NamedTuple):
     """One element for each length class in which fish were examined for the parasite."""
 
@@ -170,10 +179,9 @@ def prevalence_likelihood(counts: Prevalence, census: Census) -> float:
 
 
 @kernel
-def recruitment_prior(
-    values: Array, at: Positions, precision: float, loss: Array, gradient: Array
-) -> float:
-    """Normal, without the constant, about each component's own mean log recruitment."""
+def recruitment_prior(values: Array, at: Positions, prior: RecruitPrior, gradient: Array) -> float:
+    """The closing recruits stay out of the mean, so that unseen ones change nothing else."""
+    loss, recent = prior.loss, prior.recent_years
     years, total = (at.initial_numbers - at.log_recruits) // len(loss), 0.0
     for component in range(len(loss)):
         first = at.log_recruits + component * years
@@ -181,7 +189,15 @@ def recruitment_prior(
         for position in range(first, first + years):
             mean += values[position] / years
         for position in range(first, first + years):
-            loss[component] += 0.5 * precision * (values[position] - mean) ** 2
-            gradient[position] += precision * (values[position] - mean)
+            loss[component] += 0.5 * prior.precision * (values[position] - mean) ** 2
+            gradient[position] += prior.precision * (values[position] - mean)
+        if recent:
+            excess = values[at.log_closing_recruits + component]
+            for position in range(first + years - recent, first + years):
+                excess -= values[position] / recent
+            loss[component] += 0.5 * prior.closing_precision * excess**2
+            gradient[at.log_closing_recruits + component] += prior.closing_precision * excess
+            for position in range(first + years - recent, first + years):
+                gradient[position] -= prior.closing_precision * excess / recent
         total += loss[component]
     return total

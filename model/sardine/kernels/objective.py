@@ -6,7 +6,7 @@ from numba.core import types
 from numba.experimental import structref
 
 from ...jit import jit
-from . import census, dynamics, growth, likelihood, observation, selectivity
+from . import census, dynamics, growth, likelihood, observation, selectivity, weights
 from .common import Array, Positions, kernel
 from .fishing import Fishing
 
@@ -17,7 +17,6 @@ class Model(NamedTuple):
     at: Positions
     estimates_growth: bool  # Whether any growth parameter needs a derivative.
     estimates_selectivity: bool
-    recruit_precision: float
     growth: growth.Growth
     selectivity: selectivity.Selectivity
     fishing: Fishing
@@ -30,10 +29,11 @@ class Model(NamedTuple):
     survey_ages: likelihood.Compositions
     catch_ages: likelihood.Compositions
     prevalence: likelihood.Prevalence
+    weights: weights.Weights
+    recruit_prior: likelihood.RecruitPrior
     length_cm: Array  # [length] midpoints
     trawl: Array  # [component, length] survey selectivity
     catch_sample: Array  # [component, year, quarter] its sample of lengths, or -1
-    recruit_prior: Array  # [component] its part of the objective
     last_values: Array  # The growth and selectivity parameters that the keys now hold.
     adjoints: Array  # The memory behind every accumulated `d_*` array.
 
@@ -114,8 +114,8 @@ def evaluate(values: Array, model: Model, gradient: Array) -> float:
     ):
         total += likelihood.composition_likelihood(samples)
     total += likelihood.prevalence_likelihood(model.prevalence, counts)
-    precision = model.recruit_precision
-    total += likelihood.recruitment_prior(values, at, precision, model.recruit_prior, gradient)
+    total += weights.weight_likelihood(values, at, model.weights, keys, counts.weight_g, gradient)
+    total += likelihood.recruitment_prior(values, at, model.recruit_prior, gradient)
 
     observation.catch_ages_reverse(fishing, model.catch_ages)
     observation.survey_ages_reverse(stock, model.survey_ages)
