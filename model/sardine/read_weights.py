@@ -40,7 +40,7 @@ def read_weights(trace: Trace, layout: Layout, first_month: int) -> None:
         "Left out, as beyond the length classes or far from other years: weights at age ({area}) "
         "of {years}. Check that they are in grams."
     )
-    layout.note_by_area(slips.any(axis=2), data.novembers, text)
+    layout.note_by_area(slips.sum(axis=2) > 0, data.novembers, text)
     survey.weight_at_age_g[slips] = np.nan
 
 

@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from .common import FLOOR, Array, inlined, kernel
+from .common import FLOOR, Array, kernel
 from .dynamics import Stock
 from .fishing import ALL, INFECTED, ShareLimit, limit_share
 from .growth import Growth, length_key_reverse
@@ -66,7 +66,7 @@ def take_census(growth: Growth, stock: Stock, census: Census) -> None:
         census.abundance[SPAWNING_BIOMASS, event] = scale * total(mature_mass)
 
 
-@inlined
+@kernel
 def _biomass_reverse(census: Census, event: int) -> None:
     weight_g, scale = census.weight_g, census.weight_scale[event]
     fish, d_fish = census.at_length[event], census.d_at_length[event]

@@ -13,10 +13,11 @@ QUARTERS = 4
 FLOOR = 1e-10  # Added under square roots and to denominators.
 
 # Reassociation lets sums vectorise. Without reference counts (_nrt), slicing an array is free.
-_OPTIONS = {"fastmath": {"contract", "reassoc", "nsz"}, "_nrt": False, "no_cfunc_wrapper": True}
-kernel = jit(**_OPTIONS)
-# For steps inside a loop, where passing a tuple of arrays would cost more than the work.
-inlined = jit(**_OPTIONS, forceinline=True)
+# Inlining gives the objective its own copy of each step. It would otherwise call one copy when
+# freshly compiled and another from the cache, and these add in different orders.
+kernel = jit(
+    fastmath={"contract", "reassoc", "nsz"}, _nrt=False, no_cfunc_wrapper=True, forceinline=True
+)
 
 
 class Positions(NamedTuple):

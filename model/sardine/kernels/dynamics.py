@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from .common import QUARTERS, Array, Positions, autoregress, autoregress_reverse, inlined, kernel
+from .common import QUARTERS, Array, Positions, autoregress, autoregress_reverse, kernel
 from .fishing import ALL, INFECTED, Fishing, fish_quarter, fish_quarter_reverse
 
 WEST, SOUTH = range(2)
@@ -22,7 +22,7 @@ class Stock(NamedTuple):
     d_survival: Array
 
 
-@inlined
+@kernel
 def _deviations(at: Positions, stage: int) -> tuple[int, int]:
     """Where a stage's mortality deviations start, and how many there are."""
     first = at.adult_mortality_deviation if stage else at.juvenile_mortality_deviation
@@ -60,13 +60,13 @@ def natural_survival_reverse(values: Array, at: Positions, stock: Stock, gradien
         autoregress_reverse(values, correlation, first, count, shift, d_shift, gradient)
 
 
-@inlined
+@kernel
 def _infection_position(at: Positions, stock: Stock, november: int) -> int:
     """The block ends with the last November; before the block's start there is no infection."""
     return at.natural_mortality - len(stock.unmoved) + november
 
 
-@inlined
+@kernel
 def _recruit_position(at: Positions, stock: Stock, component: int, november: int) -> int:
     """Where a November's log recruits lie, or -1 if the last November has none."""
     years = len(stock.survival)
@@ -75,7 +75,7 @@ def _recruit_position(at: Positions, stock: Stock, component: int, november: int
     return at.log_closing_recruits + component if at.log_closing_recruits < at.log_recruits else -1
 
 
-@inlined
+@kernel
 def open_year(values: Array, at: Positions, stock: Stock, november: int) -> None:
     """1 November, in order: fish age, west fish are infected and move, and recruits enter."""
     components, _, _, _, ages = stock.numbers.shape
@@ -108,7 +108,7 @@ def open_year(values: Array, at: Positions, stock: Stock, november: int) -> None
             west[state, age] *= 1 - share
 
 
-@inlined
+@kernel
 def _mix_reverse(
     values: Array, at: Positions, stock: Stock, november: int, gradient: Array
 ) -> None:
@@ -135,7 +135,7 @@ def _mix_reverse(
             d_west[INFECTED, age] *= 1 - values[position]
 
 
-@inlined
+@kernel
 def open_year_reverse(
     values: Array, at: Positions, stock: Stock, november: int, gradient: Array
 ) -> None:

@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from .common import FLOOR, Array, inlined
+from .common import FLOOR, Array, kernel
 from .selectivity import SELECTED, WEIGHT
 
 BYCATCH_AGES = 2
@@ -38,7 +38,7 @@ class Fishing(NamedTuple):
     d_directed_share: Array
 
 
-@inlined
+@kernel
 def limit_share(wanted: float, limit: ShareLimit) -> tuple[float, float, float, float]:
     """The share taken and the penalty on it, then the slope of each. Both are twice smooth."""
     share, slope, penalty, penalty_slope = wanted, 1.0, 0.0, 0.0
@@ -52,7 +52,7 @@ def limit_share(wanted: float, limit: ShareLimit) -> tuple[float, float, float, 
     return share, penalty, slope, penalty_slope
 
 
-@inlined
+@kernel
 def fish_quarter(
     fishing: Fishing, cell: Cell, at_age: Array, survival: Array, start: Array, end: Array
 ) -> None:
@@ -83,7 +83,7 @@ def fish_quarter(
     fishing.penalty[cell[:2]] += penalties
 
 
-@inlined
+@kernel
 def fish_quarter_reverse(
     fishing: Fishing,
     cell: Cell,

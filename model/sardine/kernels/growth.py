@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from .common import Array, Positions, autoregress, autoregress_reverse, inlined, kernel
+from .common import Array, Positions, autoregress, autoregress_reverse, kernel
 from .lanes import LANES, load, one_class_below, store, total, zeros
 from .normal import ROOT_TWO_PI, bell_curve, normal_probability
 
@@ -127,7 +127,7 @@ def mean_lengths_reverse(values: Array, at: Positions, growth: Growth, gradient:
     _shifts_reverse(values, at, growth, gradient)
 
 
-@inlined
+@kernel
 def _class_probabilities(
     edges: Array, mean: float, sd: float, key: Array, bell: Array, cumulative: Array
 ) -> None:
@@ -164,7 +164,7 @@ def length_keys(growth: Growth) -> None:
                     )
 
 
-@inlined
+@kernel
 def length_key_reverse(growth: Growth, component: int, row: int, moment: int) -> None:
     """Carry `d_key`, which the caller has just filled for one moment, to its means and SDs."""
     edges = growth.edges_cm

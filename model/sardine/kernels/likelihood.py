@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from .census import Census
-from .common import FLOOR, Array, Positions, inlined, kernel
+from .common import FLOOR, Array, Positions, kernel
 from .fishing import ALL, INFECTED
 
 
@@ -95,7 +95,7 @@ def index_likelihood(
     return total
 
 
-@inlined
+@kernel
 def _square_residuals(samples: Compositions, sample: int) -> tuple[float, float]:
     """Group and normalise a prediction. Returns Σ residual² over all groups, and those in σ."""
     predicted, roots = samples.predicted[sample], samples.d_predicted[sample]
@@ -116,7 +116,7 @@ def _square_residuals(samples: Compositions, sample: int) -> tuple[float, float]
     return squares, variance_squares
 
 
-@inlined
+@kernel
 def _square_residuals_reverse(
     samples: Compositions, sample: int, d_squares: float, d_variance_squares: float
 ) -> None:

@@ -3,7 +3,7 @@
 import math
 
 from .census import Census
-from .common import Array, Positions, inlined, kernel
+from .common import Array, Positions, kernel
 from .dynamics import Stock
 from .fishing import ALL, Fishing
 from .growth import Growth
@@ -91,7 +91,7 @@ def catch_lengths_reverse(
             d_available[place[0], place[1], place[2], age] += total(d_fish)
 
 
-@inlined
+@kernel
 def _members(pool: int, components: int) -> range:
     """A pool of ages is one component or, one past the last, all of them."""
     return range(pool if pool < components else 0, min(pool + 1, components))
