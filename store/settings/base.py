@@ -9,7 +9,12 @@ class Section(BaseModel):
     """A group of settings. The docstring under each field is its entry in the manual."""
 
     model_config = ConfigDict(
-        extra="forbid", frozen=True, allow_inf_nan=False, use_attribute_docstrings=True
+        extra="forbid",
+        frozen=True,
+        allow_inf_nan=False,
+        use_attribute_docstrings=True,
+        # A notebook prints pydantic's own error too, and the value at fault may be a password.
+        hide_input_in_errors=True,
     )
 
     def resolved(self) -> dict[str, Any]:
