@@ -4,7 +4,8 @@
     python3 tools/quickstart.py test [pytest's arguments]
     python3 tools/quickstart.py install
 
-Python packages go in `.venv`. Only Pango, which PDFs need, comes from the system.
+Python packages go in `.venv`. From the system come Pango, for PDFs, mdbtools, for Access files,
+and for the tests alone PostgreSQL. Each is installed only where that needs no password.
 """
 
 import argparse
@@ -15,16 +16,25 @@ import subprocess
 import sys
 from pathlib import Path
 
+from local_postgres import find_programs
+
 ROOT = Path(__file__).resolve().parent.parent
 VENV = ROOT / ".venv"
 PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 PANGO_PACKAGES = ("libpango-1.0-0", "libpangoft2-1.0-0", "libharfbuzz-subset0")
+NO_CLUSTER_SETTING = "/etc/postgresql-common/createcluster.d/agulhas.conf"
 
 
 def run(*command: object) -> None:
     """Run a command in the repository, and stop if it fails."""
     if code := subprocess.run([str(part) for part in command], cwd=ROOT).returncode:
         sys.exit(code)
+
+
+def attempt(*command: object) -> None:
+    """Run a command, and go on if it fails."""
+    if subprocess.run([str(part) for part in command]).returncode:
+        print(f"Going on without: {' '.join(map(str, command))}", file=sys.stderr)
 
 
 def succeeds(*command: object) -> bool:
@@ -47,17 +57,43 @@ def install_packages() -> None:
     stamp.write_text(digest)
 
 
-def install_pango() -> None:
-    """Install Pango where that needs no password. Elsewhere, agulhas names the command."""
-    if succeeds(PYTHON, "-c", "from weasyprint.text.ffi import harfbuzz_subset as hb; assert hb"):
+def install_system_packages(for_tests: bool) -> None:
+    """Install what is missing. Where that fails, agulhas names the package and its tests skip."""
+    has_pango = succeeds(
+        PYTHON, "-c", "from weasyprint.text.ffi import harfbuzz_subset as hb; assert hb"
+    )
+    found = {
+        "pango": has_pango,
+        "mdbtools": shutil.which("mdb-export"),
+        "postgresql": not for_tests or find_programs(),
+    }
+    missing = [name for name, present in found.items() if not present]
+    if missing and shutil.which("apt-get"):
+        install_with_apt(missing)
+    elif missing and shutil.which("brew"):
+        for name in missing:
+            attempt("brew", "install", name)
+
+
+def install_with_apt(missing: list[str]) -> None:
+    """One at a time, so that a package which is not to be had does not hold up the others."""
+    as_root = [] if os.geteuid() == 0 else ["sudo", "--non-interactive"]
+    if as_root and not (shutil.which("sudo") and succeeds(*as_root, "true")):
         return
-    if shutil.which("apt-get"):
-        as_root = [] if os.geteuid() == 0 else ["sudo", "--non-interactive"]
-        if not as_root or (shutil.which("sudo") and succeeds(*as_root, "true")):
-            run(*as_root, "apt-get", "update", "--quiet")
-            run(*as_root, "apt-get", "install", "--quiet", "--yes", *PANGO_PACKAGES)
-    elif shutil.which("brew"):
-        run("brew", "install", "pango")
+    apt = [*as_root, "env", "DEBIAN_FRONTEND=noninteractive", "apt-get", "--quiet", "--yes"]
+    attempt(*apt, "update")
+    if "pango" in missing:
+        attempt(*apt, "install", *PANGO_PACKAGES)
+    if "mdbtools" in missing:
+        attempt(*apt, "install", "--no-install-recommends", "mdbtools")
+    if "postgresql" in missing:
+        # The tests start a server of their own; Debian would make another and leave it running.
+        write = 'mkdir -p "${0%/*}" && echo "create_main_cluster = false" > "$0"'
+        attempt(*as_root, "sh", "-c", write, NO_CLUSTER_SETTING)
+        try:
+            attempt(*apt, "install", "--no-install-recommends", "postgresql")
+        finally:
+            attempt(*as_root, "rm", "-f", NO_CLUSTER_SETTING)
 
 
 def main() -> None:
@@ -71,7 +107,7 @@ def main() -> None:
     if sys.version_info < (3, 11):  # noqa: UP036  (this script is what meets an older Python)
         sys.exit(f"agulhas needs Python 3.11 or later; this is {sys.version.split()[0]}.")
     install_packages()
-    install_pango()
+    install_system_packages(for_tests=arguments.task == "test")
     if arguments.task == "test":
         sharing = ("--numprocesses=2", "--dist=loadgroup", "--no-loadscope-reorder")
         run(PYTHON, "-P", "-m", "pytest", *sharing, *arguments.rest)
