@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import polars as pl
 
+from ...store.settings.catch import STRATA
 from ..schema import Column, Input, Plausible, Rule
 from . import rules
 from .common import MEASURED_LENGTH, SPECIES
@@ -17,8 +18,28 @@ _DATE = Column("landing_date", "date", "Date of landing.")
 _SAMPLE = Column("sample_id", "text", "The sample.")
 _POOL_AREA = optional(Column("pool_area", "text", "Pool area.", references="pool_areas.pool_area"))
 
+
+def _stratum(name: str, of_what: str) -> Column:
+    description = f"The {name.replace('_', ' ')} of {of_what}; read if catch.strata lists it."
+    column = optional(Column(name, "text", description))
+    return replace(column, sought_if=lambda settings, _: name in settings.catch.strata)
+
+
+def _in_place_of_id(column: Column, description: str) -> Column:
+    return replace(
+        optional(column),
+        description=description,
+        sought_if=lambda _, found: "landing_id" not in found,
+    )
+
+
+_IDENTIFIED_THROUGHOUT = Rule(
+    "landing_id",
+    "a value, since other rows of this file have one",
+    lambda *_: pl.col("landing_id").is_null(),
+)
 _LANDING_COLUMNS = (
-    _LANDING,
+    replace(optional(_LANDING), description="The landing. Left out, it is made from the others."),
     _VESSEL,
     _DATE,
     _SPECIES,
@@ -60,8 +81,10 @@ _SAMPLE_COLUMNS = (
     optional(replace(_LANDING, description="The landing sampled, in place of vessel and date.")),
     replace(_POOL_AREA, description="The sample's own pool area, in place of a landing."),
     optional(Column("target", "text", "With its own pool area: the target, if not its species.")),
+    *(_stratum(name, "a sample that has no landing") for name in STRATA),
 )
-_OF_THE_SAMPLE = ("vessel", "landing_date", "sample_mass_g", "landing_id", "pool_area", "target")
+_OF_THE_LANDING = ("vessel", "landing_date", "pool_area", *STRATA)
+_OF_THE_SAMPLE = (*_OF_THE_LANDING, "sample_mass_g", "landing_id", "target")
 
 
 def _sample_rules(name: str) -> tuple[Rule, ...]:
@@ -88,14 +111,16 @@ INPUTS = (
         (
             *_LANDING_COLUMNS,
             replace(_POOL_AREA, description="Pool area, for a landing that has no throws."),
+            *(_stratum(name, "the landing") for name in STRATA),
         ),
         key=("landing_id", "species"),
         rules=(
+            _IDENTIFIED_THROUGHOUT,
             rules.IN_TONNES,
             rules.plausible_date("landing_date"),
             *(
                 rules.same_throughout("catch", column, ("landing_id",), "landing")
-                for column in ("vessel", "landing_date", "pool_area")
+                for column in _OF_THE_LANDING
             ),
         ),
     ),
@@ -104,12 +129,13 @@ INPUTS = (
         "A second, independent entry of the landing sheets, used only to check the first.",
         _LANDING_COLUMNS,
         key=("landing_id", "species"),
+        rules=(_IDENTIFIED_THROUGHOUT,),
     ),
     Input(
         "throw",
         "The skippers' trip sheets: one row for each throw of the net.",
         (
-            _LANDING,
+            replace(optional(_LANDING), description="The landing, unless vessel and date name it."),
             Column("throw_no", "integer", "Number of the throw on its trip.", minimum=0),
             optional(Column("throw_date", "date", "Date of the throw.")),
             _POOL_AREA,
@@ -126,9 +152,14 @@ INPUTS = (
                     plausible=Plausible("landing_t"),
                 )
             ),
+            _in_place_of_id(_VESSEL, "The vessel; read if there is no landing_id."),
+            _in_place_of_id(_DATE, "Date of landing; read if there is no landing_id."),
         ),
         key=("landing_id", "throw_no"),
-        rules=(rules.plausible_date("throw_date"),),
+        rules=(
+            replace(_IDENTIFIED_THROUGHOUT, expected="a value, or vessel and landing_date instead"),
+            rules.plausible_date("throw_date"),
+        ),
     ),
     *(
         Input(

@@ -20,6 +20,7 @@ from .combining import combine
 from .corrections import apply_corrections
 from .discovery import Source, find_sources
 from .identifiers import unify_identifiers
+from .landing_ids import identify_landings
 from .log import Log
 from .reader import SourceReader
 from .spelling import squash
@@ -95,6 +96,7 @@ class Inputs:
         self.log.problems += [problem for batch in data for problem in value_problems(batch)]
         for name, declared in declared_inputs().items():
             self.tables[name] = combine(declared, self.batches.get(name, []))
+        identify_landings(self.tables, self.log)
         # A file that could not be read would make every reference to it look wrong.
         usable = self.tables | {name: self.tables[name].clear() for name in self.unreadable}
         for name, batches in self.batches.items():

@@ -14,7 +14,7 @@ from .resample import Design
 _NUMBERED = """
 WITH samples AS (
     SELECT *, row_number() OVER (ORDER BY sample_no) - 1 AS sample_index,
-        dense_rank() OVER (ORDER BY month_start, kind, target, coast) - 1 AS peer_group
+        dense_rank() OVER (ORDER BY month_start, kind, target, coast, segment) - 1 AS peer_group
     FROM catch.sample WHERE species = $species AND exclusion IS NULL
 ), fish AS (
     SELECT sample_index, length_cm, count

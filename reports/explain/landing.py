@@ -66,9 +66,10 @@ def _placing(landing: Row) -> list[str]:
         "inferred": "Inference from other landings",
         "default": "The default",
     }[landing["placed_by"]]
+    segment = f" and {landing['segment']}" if landing.get("segment") else ""
     return [
         f"Landing {landing['landing_id']}: {in_tonnes(landing['landed_t'])} landed{vessel} on "
-        f"{long_date(landing['landing_date'])}, with target {words(landing['target'])}.",
+        f"{long_date(landing['landing_date'])}, with target {words(landing['target'])}{segment}.",
         f"{basis} places it in {area}, on the {landing['coast']} coast, in the week of Monday "
         f"{long_date(landing['week_start'])}.",
     ]

@@ -7,7 +7,7 @@ from ...store.errors import UsageError, count_of
 from ...store.tables import Row
 from ..source import Source
 from ..text import listed, month_name, number, percent, words
-from .samples import donor_lines, exclusion_lines, in_tonnes
+from .samples import capped, donor_lines, exclusion_lines, in_tonnes
 
 Key = dict[str, Any]
 _THIS = "species = $species AND year = $year AND month = $month"
@@ -19,6 +19,10 @@ _STEPS = f"""
 SELECT step, description, borrowed_month, sum(landings) AS landings, fsum(tonnes) AS tonnes
 FROM catch.pool_tonnes LEFT JOIN catch.ladder USING (step) WHERE {_THIS}
 GROUP BY ALL ORDER BY step, borrowed_month"""
+_SEGMENTS = f"""
+SELECT segment, sum(landings) AS landings, fsum(tonnes) AS tonnes,
+    list(DISTINCT step ORDER BY step) FILTER (step IS NOT NULL) AS steps
+FROM catch.pool_tonnes WHERE {_THIS} GROUP BY segment ORDER BY round(fsum(tonnes), 6) DESC, 1"""
 _DONORS = f"""
 SELECT sample.*, raised_t FROM catch.sample AS sample JOIN (
     SELECT sample_no, fsum(raised_t) AS raised_t FROM catch.frequency_donor WHERE {_THIS} GROUP BY 1
@@ -63,6 +67,9 @@ def _species_lines(db: Source, key: Key, limit: int) -> Iterator[str]:
     yield f"{words(key['species'])}: {landed}{basis[used['source']]}"
     yield from _supplied_lines(db, key)
     yield from map(_step_line, db.rows(_STEPS, key))
+    if db.setting("catch.strata") and (segments := db.rows(_SEGMENTS, key)):
+        yield "  By segment:"
+        yield from capped([_segment_line(row) for row in segments], limit)
     if db.value("SELECT count(*) FROM catch.sample"):
         yield from donor_lines(db.rows(_DONORS, key), limit)
         yield from exclusion_lines(db.rows(_EXCLUDED, key), "in this month", limit)
@@ -88,8 +95,17 @@ def _supplied_lines(db: Source, key: Key) -> Iterator[str]:
         yield f"  The {words(gap['fleet'])} catch ({gap['area']}) has no frequency: {outcome}."
 
 
+def _amount(row: Row) -> str:
+    return f"{in_tonnes(row['tonnes'])} in {count_of(row['landings'], 'landing')}"
+
+
+def _segment_line(row: Row) -> str:
+    steps = f"at step {listed(map(str, row['steps']))}" if row["steps"] else "unallocated"
+    return f"    {row['segment']}: {_amount(row)}, {steps}"
+
+
 def _step_line(row: Row) -> str:
-    amount = f"{in_tonnes(row['tonnes'])} in {count_of(row['landings'], 'landing')}"
+    amount = _amount(row)
     if row["step"] is None:
         return f"  Unallocated: {amount}."
     lender = f" ({row['borrowed_month']:%B %Y})" if row["borrowed_month"] else ""

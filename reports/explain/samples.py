@@ -24,6 +24,7 @@ def _sample(row: Row) -> str:
         f"{row['origin']} sample",
         row["landing_date"] and str(row["landing_date"]),
         row["pool_area"] and f"pool area {row['pool_area']}",
+        row.get("segment"),
         f"{row['fish_measured']:,} fish",
         f"{row['source_file']} row {row['source_row']}",
     )

@@ -4,7 +4,8 @@
 WITH strata AS (
     SELECT
         stratum.species, stratum.kind, stratum.target, stratum.coast, stratum.pool_area,
-        stratum.week_start, stratum.month_start, pool.step, pool.pool_id, pool.borrowed_month
+        stratum.week_start, stratum.month_start, stratum.segment, pool.step, pool.pool_id,
+        pool.borrowed_month
     FROM catch.stratum AS stratum
     JOIN catch.stratum_pool AS pool ON stratum.stratum_id = pool.stratum_id
 )
@@ -22,7 +23,8 @@ SELECT
     landed.tonnes,
     strata.step,
     strata.pool_id,
-    strata.borrowed_month
+    strata.borrowed_month,
+    landed.segment
 FROM catch.landed_species AS landed
 JOIN strata
     ON landed.species = strata.species
@@ -30,5 +32,6 @@ JOIN strata
     AND landed.target = strata.target
     AND landed.coast = strata.coast
     AND landed.pool_area IS NOT DISTINCT FROM strata.pool_area
+    AND landed.segment IS NOT DISTINCT FROM strata.segment
     AND landed.week_start = strata.week_start
     AND landed.month_start = strata.month_start

@@ -1,4 +1,4 @@
--- Annual catch at age as supplied and as split from lengths. One source is chosen for a species' year.
+-- Annual catch at age as supplied and as derived. One source is chosen for a species' year.
 -- grain: source, species, area, year, age
 WITH split AS (
     -- Both ages get a row, so that none landed reads as zero and not as unknown.
@@ -31,6 +31,10 @@ candidates AS (
         END AS mean_weight_g
     FROM parts
     GROUP BY source, species, area, year, age
+    UNION ALL
+    SELECT 'derived', species, area, year, age, numbers / 1e9, mean_weight_g
+    FROM catch.annual_at_age
+    ANTI JOIN catch.cutoff USING (species)
     UNION ALL
     SELECT 'supplied', species, area, year, age, numbers_billion, mean_weight_g
     FROM input.catch_at_age

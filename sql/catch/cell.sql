@@ -12,7 +12,8 @@ SELECT
     sample.month_start,
     count(*) AS samples, -- Number of samples.
     CAST(sum(sample.fish_measured) AS BIGINT) AS fish_measured,
-    exact_sum(sample.mass_g) AS mass_g
+    exact_sum(sample.mass_g) AS mass_g,
+    sample.segment
 FROM catch.cell_sample AS member
 JOIN catch.sample AS sample ON member.sample_no = sample.sample_no
 GROUP BY ALL

@@ -4,7 +4,7 @@
 SELECT
     sample_no,
     min(sample_no) OVER (
-        PARTITION BY species, kind, origin, target, coast, pool_area, week_start, month_start
-    ) AS cell_id -- The cell: kept samples of one species, kind, origin, target, place, week and month.
+        PARTITION BY species, kind, origin, target, segment, coast, pool_area, week_start, month_start
+    ) AS cell_id -- The cell: kept samples of one species, kind, origin, target, segment, place, week and month.
 FROM catch.sample
 WHERE exclusion IS NULL

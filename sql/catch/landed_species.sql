@@ -20,7 +20,8 @@ SELECT
     landing.week_start,
     landing.month_start,
     landing.landing_date,
-    sheet.tonnes
+    sheet.tonnes,
+    landing.segment
 FROM input.catch AS sheet
 JOIN catch.landing AS landing ON sheet.landing_id = landing.landing_id
 CROSS JOIN setting.catch AS rules

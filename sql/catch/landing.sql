@@ -19,7 +19,8 @@ SELECT
         WHEN inferred.pool_area IS NOT NULL THEN 'inferred'
         ELSE 'default'
     END AS placed_by, -- What gave the place: throw, landing (its own pool area), inferred or default.
-    inferred.days_away
+    inferred.days_away,
+    reported.segment
 FROM catch.reported_landing AS reported
 LEFT JOIN catch.inferred_place AS inferred
     ON reported.target = inferred.target

@@ -8,6 +8,10 @@ WITH samples AS (
         max(fish.landing_id) AS landing_id,
         max(fish.pool_area) AS pool_area,
         max(fish.target) AS target,
+        max(fish.gear) AS gear,
+        max(fish.vessel_class) AS vessel_class,
+        max(fish.port) AS port,
+        max(fish.metier) AS metier,
         max(fish.sample_mass_g) AS sample_mass_g,
         CAST(sum(fish.count) AS BIGINT) AS fish_measured,
         exact_sum(
@@ -45,7 +49,11 @@ SELECT
     samples.sample_mass_g,
     samples.expected_mass_g, -- Mass of the measured fish by the species' catch weight curve.
     samples.source_file,
-    samples.source_row
+    samples.source_row,
+    samples.gear,
+    samples.vessel_class,
+    samples.port,
+    samples.metier
 FROM samples
 LEFT JOIN vessel_days
     ON samples.vessel = vessel_days.vessel AND samples.landing_date = vessel_days.landing_date

@@ -4,12 +4,12 @@
 WITH both_files AS (
     SELECT
         'field' AS origin, sample_id, species, vessel, landing_date, landing_id, pool_area, target,
-        sample_mass_g, length_cm, count, source_file, source_row
+        sample_mass_g, length_cm, count, source_file, source_row, gear, vessel_class, port, metier
     FROM input.lfreq
     UNION ALL
     SELECT
         'observer', sample_id, species, vessel, landing_date, landing_id, pool_area, target,
-        sample_mass_g, length_cm, count, source_file, source_row
+        sample_mass_g, length_cm, count, source_file, source_row, gear, vessel_class, port, metier
     FROM input.observer_lfreq
 )
 
@@ -26,5 +26,9 @@ SELECT
     round(length_cm, 6) AS length_cm,
     count,
     source_file,
-    source_row
+    source_row,
+    gear,
+    vessel_class,
+    port,
+    metier
 FROM both_files

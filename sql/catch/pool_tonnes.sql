@@ -1,5 +1,5 @@
 -- Landed tonnes by pool, at the finest level that any result needs.
--- grain: year, month, pool_id, species, fleet, coast, region, before_survey
+-- grain: year, month, pool_id, species, fleet, coast, region, before_survey, segment
 SELECT
     landed.species,
     landed.fleet,
@@ -13,7 +13,8 @@ SELECT
     landed.step,
     landed.borrowed_month,
     count(*) AS landings, -- Number of landings.
-    CAST(sum(CAST(landed.tonnes AS DECIMAL(18, 9))) AS DOUBLE) AS tonnes
+    CAST(sum(CAST(landed.tonnes AS DECIMAL(18, 9))) AS DOUBLE) AS tonnes,
+    landed.segment
 FROM catch.allocation AS landed
 LEFT JOIN input.pool_areas AS areas ON landed.pool_area = areas.pool_area
 LEFT JOIN survey.timing AS timing

@@ -7,6 +7,10 @@ WITH totals AS (
         max(sheet.vessel) AS vessel,
         max(sheet.landing_date) AS landing_date,
         max(sheet.pool_area) AS pool_area,
+        max(sheet.gear) AS gear,
+        max(sheet.vessel_class) AS vessel_class,
+        max(sheet.port) AS port,
+        max(sheet.metier) AS metier,
         arg_min(sheet.species, (-CAST(sheet.tonnes AS DECIMAL(18, 9)), sheet.species)) AS target,
         sum(CAST(sheet.tonnes AS DECIMAL(18, 9))) AS landed_t,
         max(CASE
@@ -45,7 +49,12 @@ SELECT
         WHEN throw.longitude < rules.east_from_longitude THEN 'south'
         WHEN throw.longitude IS NOT NULL THEN 'east'
         ELSE coalesce(areas.coast, rules.default_coast)
-    END AS coast -- west, south or east.
+    END AS coast, -- west, south or east.
+    totals.gear,
+    totals.vessel_class,
+    totals.port,
+    totals.metier,
+    segment_of(rules.strata, totals.gear, totals.vessel_class, totals.port, totals.metier) AS segment -- The values of the further strata, such as gear; null if none is set.
 FROM totals
 LEFT JOIN largest_throws AS throw ON totals.landing_id = throw.landing_id
 LEFT JOIN input.pool_areas AS areas

@@ -15,6 +15,9 @@ WITH placed AS (
         coalesce(landing.coast, areas.coast, rules.default_coast) AS coast,
         coalesce(landing.week_start, CAST(date_trunc('week', measured.landing_date) AS DATE))
             AS week_start,
+        coalesce(landing.segment, segment_of(
+            rules.strata, measured.gear, measured.vessel_class, measured.port, measured.metier
+        )) AS segment,
         landing.landing_id IS NOT NULL
             OR (measured.pool_area IS NOT NULL AND measured.landing_date IS NOT NULL) AS is_placed,
         measured.landing_id IS NULL AND measured.vessel_day_landings > 1 AS is_ambiguous,
@@ -61,6 +64,7 @@ SELECT
         WHEN mass_g = 0 THEN 'its mass is zero'
     END AS exclusion, -- Why the sample is excluded; null if it is kept.
     source_file,
-    source_row
+    source_row,
+    CASE WHEN is_placed THEN segment END AS segment -- The values of the further strata, such as gear; null if none is set.
 FROM placed
 CROSS JOIN setting.catch AS rules

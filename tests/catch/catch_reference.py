@@ -14,16 +14,18 @@ WINDOWS = ((0, 0), (1, 0), (1, 1), (2, 1), (2, 2))
 MATCHES = (("coast", "target"), ("target",), ("coast",), ())
 
 
-def random_records(seed, landings, days, sampled_share):
+def random_records(seed, landings, days, sampled_share, strata=None):
     """Few distinct values, so that ties and boundaries are common."""
     rng = random.Random(seed)
     catch, throws, fish = [], [], []
     for number in range(landings):
         day = date(2003, 12, 10) + timedelta(rng.randrange(days))
         trip = {"vessel": f"V{rng.randrange(25)}", "landing_date": day}
+        segment = {name: rng.choice(values) for name, values in (strata or {}).items()}
         for species in rng.sample(SPECIES, rng.randint(1, 3)):
             tonnes = rng.choice([0.1, 0.2, 0.3, 0.6, 12.5])
-            catch.append({"landing_id": f"L{number}", **trip, "species": species, "tonnes": tonnes})
+            landed = {"species": species, "tonnes": tonnes}
+            catch.append({"landing_id": f"L{number}", **trip, **segment, **landed})
             if rng.random() < sampled_share or not fish:
                 sample = {"sample_id": f"S{number}", **trip, "species": species}
                 sample["sample_mass_g"] = rng.randint(200, 900)
@@ -93,7 +95,7 @@ def _landings(records):
     for row in records["catch"]:
         day = row["landing_date"]
         blank = {"date": day, "vessel": row["vessel"], "month": 12 * day.year + day.month - 1}
-        landing = landings.setdefault(row["landing_id"], blank | {"tonnes": {}})
+        landing = landings.setdefault(row["landing_id"], row | blank | {"tonnes": {}})
         landing["tonnes"][row["species"]] = Fraction(str(row["tonnes"]))
     for landing_id, landing in landings.items():
         tonnes = landing["tonnes"]
@@ -126,8 +128,9 @@ def _samples(records, landings):
     return list(samples.values())
 
 
-def _ladder(landing, samples):
+def _ladder(landing, samples, strata):
     def alike(keys):
+        keys = (*keys, *strata) if "target" in keys else keys
         return [s for s in samples if all(s[key] == landing[key] for key in keys)]
 
     for weeks, areas in WINDOWS:
@@ -142,7 +145,7 @@ def _ladder(landing, samples):
             yield [s for s in alike(keys) if s["month"] == landing["month"] + offset]
 
 
-def allocate(records):
+def allocate(records, strata=()):
     """(fleet, coast, step) by landing and species, and numbers as in catch.raised_length."""
     landings = _landings(records)
     samples = _samples(records, landings)
@@ -150,7 +153,7 @@ def allocate(records):
     for landing_id, landing in landings.items():
         for species, tonnes in landing["tonnes"].items():
             stock = _stock(species, landing)
-            steps = enumerate(_ladder(landing, [s for s in samples if s["stock"] == stock]))
+            steps = enumerate(_ladder(landing, [s for s in samples if s["stock"] == stock], strata))
             step, pool = next(((step, pool) for step, pool in steps if pool), (None, []))
             counts = sum((s["counts"] for s in pool), Counter())
             numbers = {

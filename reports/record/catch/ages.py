@@ -1,4 +1,4 @@
-"""Cut-offs, juveniles and adults, and quarterly proportions at age."""
+"""Cut-offs, juveniles and adults, and numbers and proportions at age."""
 
 from typing import Any
 
@@ -6,6 +6,7 @@ from ....store.tables import Row
 from ...blocks import Column, Table
 from ...source import Source, column, grouped
 from ...text import percent, words
+from .otoliths import numbers_at_age
 from .shared import AREAS, by_year, heading, month_columns, source_note
 
 _CUTOFFS = """
@@ -22,7 +23,9 @@ _AT_AGE = """
 SELECT landed.*, cv, coalesce(note, '') AS note FROM catch.at_age AS landed
 LEFT JOIN (SELECT *, 'derived' AS source FROM catch.at_age_cv)
     USING (species, area, year, age, source)
-WHERE area = 'all' ORDER BY species, year, age"""
+WHERE area = 'all'
+    AND (source = 'supplied' OR species IN (SELECT species FROM catch.monthly_at_age))
+ORDER BY species, year, age"""
 _OPEN_YEAR = """
 FROM (
     SELECT fishing_year AS year, month, month_of_year
@@ -41,6 +44,7 @@ def context(db: Source) -> dict[str, Any]:
         "rule_table": _rules(db, months, list(cutoffs)),
         "cutoffs": [_cutoffs(species, rows, months) for species, rows in cutoffs.items()],
         "at_age": [_at_age(*each) for each in grouped(db.rows(_AT_AGE), "species").items()],
+        "numbers": numbers_at_age(db),
         "proportions": [
             _proportions(*each) for each in grouped(db.rows(_PROPORTIONS), "species").items()
         ],

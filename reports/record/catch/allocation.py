@@ -7,6 +7,7 @@ from ...blocks import Column, Table
 from ...source import Source, grouped
 from ...text import number, percent
 from .coverage import coverage_blocks
+from .segments import segment_table
 from .shared import heading, main_species
 
 _MOST_BORROWING_YEARS = 70
@@ -64,6 +65,7 @@ def context(db: Source) -> dict[str, Any]:
         "totals": totals,
         "raised": raised,
         "steps": _steps(db, species if raised else []),
+        "segments": segment_table(db) if raised else None,
         "borrowed": _borrowed(db.rows(_BORROWED, [species])),
         "screening": _screening(db.rows(_SCREENING)),
         "flags": _flags(db),
