@@ -1,9 +1,11 @@
-"""The initial limits of OMP-08, step by step. All masses are tonnes."""
+"""The initial limits of OMP-08, with the working of `formulas` in words. All masses are tonnes."""
 
 import math
 from dataclasses import dataclass
 
 from ...store.settings.advice import Circumstances, RuleSet
+from . import formulas
+from .formulas import TacWorking, constants_of
 
 
 @dataclass(frozen=True)
@@ -56,100 +58,80 @@ def _exceptional_threshold_t(species: str, rule: RuleSet) -> float:
 
 def unconstrained_sardine_t(biomass_t: float, rule: RuleSet) -> float:
     """β B."""
-    return rule.sardine_beta * biomass_t
+    return formulas.unconstrained_sardine_t(float(biomass_t), constants_of(rule))
 
 
 def unconstrained_anchovy_t(biomass_t: float, rule: RuleSet) -> float:
     """α δ q (p + (1 - p) B / mean B)."""
-    index = rule.anchovy_p + (1 - rule.anchovy_p) * biomass_t / rule.anchovy_mean_biomass_t
-    return rule.anchovy_alpha * rule.anchovy_delta * rule.anchovy_q_t * index
+    return formulas.unconstrained_anchovy_t(float(biomass_t), constants_of(rule))
 
 
 def sardine_tac(biomass_t: float, last_tac_t: float, rule: RuleSet) -> Limit:
     """The directed sardine TAC."""
     if biomass_t < rule.sardine_exceptional_t:
         return NO_LIMIT
-    start_t = unconstrained_sardine_t(biomass_t, rule)
-    floor_t, cause, steps = _largest_fall(
-        last_tac_t, rule.sardine_tier_t, rule.sardine_maximum_decrease
-    )
-    in_buffer = biomass_t < rule.sardine_buffer_t
-    if in_buffer:
-        target_t = max(start_t, rule.sardine_minimum_t)
-        width_t = rule.sardine_buffer_t - rule.sardine_exceptional_t
-        weight = (biomass_t - rule.sardine_exceptional_t) / width_t
-        floor_t, cause = target_t + weight * (floor_t - target_t), "tapered_decrease"
-        steps += [
-            Step("taper_target", target_t, "The larger of the unconstrained and the minimum TAC"),
-            Step("taper_weight", weight, "How far the survey is into the buffer zone", "ratio"),
-            Step("tapered_floor", floor_t, "Floor, tapered through the buffer zone"),
-        ]
+    working = formulas.sardine_tac(float(biomass_t), float(last_tac_t), constants_of(rule))
     limits_t = (rule.sardine_minimum_t, rule.sardine_maximum_t)
-    return _constrain(start_t, floor_t, cause, limits_t, steps, "buffer" if in_buffer else "normal")
+    if biomass_t >= rule.sardine_buffer_t:
+        return _explained(working, last_tac_t, limits_t)
+    target_t, weight = working.taper_target_t, working.taper_weight
+    taper = (
+        Step("taper_target", target_t, "The larger of the unconstrained and the minimum TAC"),
+        Step("taper_weight", weight, "How far the survey is into the buffer zone", "ratio"),
+        Step("tapered_floor", working.tapered_floor_t, "Floor, tapered through the buffer zone"),
+    )
+    return _explained(working, last_tac_t, limits_t, taper)
 
 
 def anchovy_tac(biomass_t: float, last_tac_t: float, rule: RuleSet) -> Limit:
     """The initial normal-season anchovy TAC."""
     if biomass_t < _exceptional_threshold_t("anchovy", rule):
         return NO_LIMIT
-    floor_t, cause, steps = _largest_fall(
-        last_tac_t, rule.anchovy_tier_t, rule.anchovy_maximum_decrease
-    )
-    limits_t = (rule.anchovy_minimum_t or 0, rule.anchovy_maximum_t)
-    start_t = unconstrained_anchovy_t(biomass_t, rule)
-    return _constrain(start_t, floor_t, cause, limits_t, steps, "normal")
+    working = formulas.anchovy_tac(float(biomass_t), float(last_tac_t), constants_of(rule))
+    return _explained(working, last_tac_t, (rule.anchovy_minimum_t or 0, rule.anchovy_maximum_t))
 
 
 def sardine_tab(sardine_biomass_t: float, sardine: Limit, anchovy: Limit, rule: RuleSet) -> Limit:
     """The initial sardine TAB, which the rule gives only where it gives both TACs."""
     if sardine.tonnes is None or anchovy.tonnes is None:
         return NO_LIMIT
-    # The logistic function through tanh, which cannot overflow.
-    half_logit = rule.bycatch_slope_per_t * (sardine_biomass_t - rule.bycatch_midpoint_t) / 2
-    gamma = rule.bycatch_ratio_minimum + rule.bycatch_ratio_range * (1 + math.tanh(half_logit)) / 2
-    with_anchovy_t = gamma * anchovy.tonnes
-    tab_t = with_anchovy_t + rule.round_herring_tab_t
+    constants = constants_of(rule)
+    gamma = formulas.allowed_ratio(float(sardine_biomass_t), constants)
+    tab_t = formulas.sardine_tab_t(gamma, float(anchovy.tonnes), constants)
     steps = (
         Step("gamma", gamma, "Allowed ratio of juvenile sardine to anchovy", "ratio"),
-        Step("with_anchovy", with_anchovy_t, "Bycatch with anchovy"),
+        Step("with_anchovy", gamma * anchovy.tonnes, "Bycatch with anchovy"),
         Step("with_round_herring", rule.round_herring_tab_t, "Bycatch with round herring"),
         Step("limit", tab_t, "TAB"),
     )
     return Limit(tab_t, "normal", "none", steps)
 
 
-def _largest_fall(
-    last_tac_t: float, tier_t: float | None, decrease: float
-) -> tuple[float, str, list[Step]]:
-    """The lowest TAC that last year's allows, and which constraint that is."""
-    counted_t = last_tac_t if tier_t is None else min(last_tac_t, tier_t)
-    floor_t = (1 - decrease) * counted_t
-    steps = [
-        Step("last_tac_counted", counted_t, "Last year's TAC, up to any two-tier threshold"),
-        Step("largest_fall", floor_t, "That TAC after the largest fall allowed"),
-    ]
-    return floor_t, "two_tier" if counted_t < last_tac_t else "maximum_decrease", steps
-
-
-def _constrain(
-    start_t: float,
-    floor_t: float,
-    cause: str,
+def _explained(
+    working: TacWorking,
+    last_tac_t: float,
     limits_t: tuple[float, float],
-    steps: list[Step],
-    branch: str,
+    taper: tuple[Step, ...] = (),
 ) -> Limit:
-    minimum_t, maximum_t = limits_t
-    if floor_t <= minimum_t:
-        floor_t, cause = minimum_t, "minimum"
-    raised_t = max(start_t, floor_t)
-    bound_by = "maximum" if raised_t > maximum_t else cause if floor_t > start_t else "none"
-    tac_t = min(raised_t, maximum_t)
-    working = (
-        Step("unconstrained", start_t, "TAC before constraints"),
-        *steps,
-        Step("floor", floor_t, "Floor, at least any minimum TAC"),
+    """A TAC with its steps, and the constraint that set it."""
+    (minimum_t, maximum_t), counted_t = limits_t, working.last_tac_counted_t
+    if max(working.unconstrained_t, working.floor_t) > maximum_t:
+        bound_by = "maximum"
+    elif working.floor_t <= working.unconstrained_t:
+        bound_by = "none"
+    elif working.tapered_floor_t <= minimum_t:
+        bound_by = "minimum"
+    elif taper:
+        bound_by = "tapered_decrease"
+    else:
+        bound_by = "two_tier" if counted_t < last_tac_t else "maximum_decrease"
+    steps = (
+        Step("unconstrained", working.unconstrained_t, "TAC before constraints"),
+        Step("last_tac_counted", counted_t, "Last year's TAC, up to any two-tier threshold"),
+        Step("largest_fall", working.largest_fall_t, "That TAC after the largest fall allowed"),
+        *taper,
+        Step("floor", working.floor_t, "Floor, at least any minimum TAC"),
         Step("cap", maximum_t, "Maximum TAC"),
-        Step("limit", tac_t, "TAC"),
+        Step("limit", working.tac_t, "TAC"),
     )
-    return Limit(tac_t, branch, bound_by, working)
+    return Limit(working.tac_t, "buffer" if taper else "normal", bound_by, steps)

@@ -1,14 +1,23 @@
 """Settings under `[advice]`: the year, and the constants of the catch rule."""
 
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
 from .base import Section
 
 BUILT_IN_RULE = "OMP-08"
 Tonnes = Annotated[float, Field(ge=0)]
 Share = Annotated[float, Field(ge=0, le=1)]
+
+
+def _in_order(years: tuple[int, int]) -> tuple[int, int]:
+    if years[0] > years[1]:
+        raise ValueError("expected [first year, last year]")
+    return years
+
+
+Period = Annotated[tuple[int, int], AfterValidator(_in_order)]
 
 
 class RuleSet(Section):
@@ -87,6 +96,42 @@ class Circumstances(Section):
         return self
 
 
+class Revision(Section):
+    """The revision after the recruit survey, whose formulas are partly reconstructed."""
+
+    enabled: bool = False
+    """Whether the rule in force has a revision, in the advice and in its evaluation."""
+    juvenile_mortality: float | None = Field(None, gt=0, le=5)
+    """M of juvenile anchovy, per year, which takes the recruit survey back to November."""
+    mean_years: Period = (1985, 1999)
+    """First and last recruit survey of the mean that each year's recruitment is set against."""
+    mean_recruits_billion: float | None = Field(None, gt=0)
+    """That mean, for a project that lacks those surveys. It must rest on the same M."""
+    maximum_increase_t: Tonnes | None = None
+    """Most that the revision may add to the initial anchovy TAC. No source gives one."""
+
+    @model_validator(mode="after")
+    def _has_a_mortality(self) -> Self:
+        if self.enabled and self.juvenile_mortality is None:
+            raise ValueError("a revision that is enabled needs juvenile_mortality, such as 1.2")
+        return self
+
+
+class RangeCheck(Section):
+    """How each new survey is judged against the range that `agulhas evaluate` simulated."""
+
+    probability: float = 0.95
+    """The central share of the simulated surveys that makes the range: 0.8, 0.9, 0.95 or 0.99."""
+    exceptional: Literal["below", "outside", "never"] = "below"
+    """Where a November survey of all areas must fall to bring Exceptional Circumstances."""
+
+    @model_validator(mode="after")
+    def _is_kept(self) -> Self:
+        if self.probability not in (0.8, 0.9, 0.95, 0.99):
+            raise ValueError(f"probability is {self.probability}, expected 0.8, 0.9, 0.95 or 0.99")
+        return self
+
+
 class AdviceSettings(Section):
     """Which advice to give, and by which rule."""
 
@@ -108,6 +153,10 @@ class AdviceSettings(Section):
     """Further grounds for Exceptional Circumstances in sardine."""
     anchovy: Circumstances = Circumstances()
     """Further grounds for Exceptional Circumstances in anchovy."""
+    simulated_range: RangeCheck = RangeCheck()
+    """The check of each new survey against the rule's evaluation."""
+    revision: Revision = Revision()
+    """The revision after the recruit survey."""
 
     @model_validator(mode="after")
     def _rule_is_known(self) -> Self:
