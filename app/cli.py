@@ -2,6 +2,7 @@
 
 import atexit
 import gc
+import io
 import os
 import sys
 from typing import Annotated
@@ -47,6 +48,13 @@ def _command_line(first_argument: str) -> typer.Typer:
     return app
 
 
+def _use_utf8() -> None:
+    """Windows would give a pipe or a file its code page, which lacks σ and ≥."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+
+
 def main() -> None:
     """Run a command. Exit 0 on success, 1 for bad data, 2 for bad usage."""
     # Imports make many objects that stay in use; searching them for garbage slows start and exit.
@@ -54,6 +62,7 @@ def main() -> None:
     atexit.register(gc.freeze)
     # The models use one BLAS thread, and those started on import would spin for nothing.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    _use_utf8()
     try:
         _command_line("".join(sys.argv[1:2]))(prog_name="agulhas")
     except AgulhasError as error:

@@ -1,6 +1,7 @@
 """Exporting a project's tables."""
 
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 
 from duckdb import DuckDBPyConnection as Connection
@@ -10,6 +11,7 @@ from ..reports.source import Source
 from ..reports.workbook import write_raised_lengths, write_tables
 from ..store.catalogue import find_table
 from ..store.errors import UsageError
+from ..store.files import attempt_all
 from ..store.query import warn_of_stale_results
 
 FORMATS = ("xlsx", "csv", "parquet")
@@ -25,9 +27,8 @@ def export_tables(
     tables = [find_table(con, name) for name in names] or default_tables(con)
     simulated = db.value("SELECT simulated FROM meta.database")
     warn_of_stale_results(con)
-    folder.mkdir(parents=True, exist_ok=True)
     if file_format != "xlsx":
         return write_files(con, tables, file_format, folder, simulated)
-    lengths = None if names else write_raised_lengths(db, folder / "raised-length.xlsx", simulated)
-    paths = [write_tables(db, tables, folder / "tables.xlsx", simulated)]
-    return [lengths, *paths] if lengths else paths
+    lengths = partial(write_raised_lengths, db, folder / "raised-length.xlsx", simulated)
+    sheets = partial(write_tables, db, tables, folder / "tables.xlsx", simulated)
+    return attempt_all([sheets] if names else [lengths, sheets])

@@ -7,14 +7,15 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..model.inseason import Survey, fishing_mortality, growth_times_survival, november_estimates
-from ..store.errors import ReportError, UsageError
+from ..store import database
+from ..store.errors import UsageError
+from ..store.files import own_folder
 from ..store.progress import notice, warn
 from ..store.settings.survey import LARGEST_CV
+from .protocol import ProjectLike
 
 if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection as Connection
-
-    from .project import Project
 
 # The source's check of its assumption: sardine lengths at ages 1 and 2, and two values of M.
 CHECK_LENGTHS_CM = (13.5, 18.0)
@@ -73,11 +74,11 @@ class Season:
         has_estimate = self.november or self.midyear or self.assessment_t
         return ["--catch-t"] * (self.catch_t is None) + [estimates] * (not has_estimate)
 
-    def completed(self, project: "Project | None", run: str, midyear: str | None) -> "Season":
+    def completed(self, project: ProjectLike | None, run: str, midyear: str | None) -> "Season":
         """With its gaps filled from the project, if there is one, and checked."""
         season = self
         if project:
-            with project.reading() as con:
+            with database.reading(project.database_path) as con:
                 season = self._filled(con, project.settings.advice.survey, run, midyear)
         elif midyear:
             raise UsageError("--midyear-survey names a survey in a project: give --project.")
@@ -175,7 +176,7 @@ def _assessed_t(con: "Connection", which: dict[str, Any], run: str) -> float | N
 
 
 def write_pdf(
-    season: Season, rows: list[dict[str, Any]], project: "Project | None", path: Path | None
+    season: Season, rows: list[dict[str, Any]], project: ProjectLike | None, path: Path | None
 ) -> Path:
     """The short document, at `path` or else among the project's reports."""
     from ..reports.document import OUTDATED_BANNER
@@ -183,21 +184,19 @@ def write_pdf(
     from ..reports.inseason import write_inseason
     from ..reports.publish import imprint_of
     from ..reports.source import Source
-    from .build import is_outdated
+    from .sources import is_outdated
 
     imprint, folder = Imprint("In-season biomass model", datetime.date.today()), Path()
     banners: list[str] = []
     if project:
-        with project.reading() as con:
+        with database.reading(project.database_path) as con:
             banners += [OUTDATED_BANNER] * is_outdated(con, project.folder, project.settings)
             imprint = imprint_of(Source(con), project.settings.documents, project.folder)
-        folder = project.reports_folder
+        if path is None:
+            folder = own_folder(project.reports_folder)
     checks = [
         (*CHECK_LENGTHS_CM, mortality, growth_times_survival(*CHECK_LENGTHS_CM, mortality))
         for mortality in CHECK_MORTALITIES
     ]
     values = asdict(season) | {"title": season.title, "checks": checks}
-    try:
-        return write_inseason(values, rows, imprint, path, folder, banners)
-    except OSError as error:
-        raise ReportError(f"{path or folder} could not be written: {error.strerror}.") from error
+    return write_inseason(values, rows, imprint, path, folder, banners)

@@ -14,12 +14,14 @@ from ..model.jobs.local import LocalWorkers, ThisProcess, usable_cores
 from ..model.jobs.pool import Workers
 from ..store import database
 from ..store.errors import ReportError
+from ..store.files import own_folder
 from ..store.progress import track
+from .completion import completed
+from .protocol import ProjectLike
 
 if TYPE_CHECKING:
     from ..reports.document import Document
     from ..reports.html import Imprint
-    from .project import Project
 
 # A project has about five documents, and each worker holds some 400 MB.
 _MOST_WORKERS = 4
@@ -53,24 +55,25 @@ def _load_libraries() -> None:
 
 
 def write_reports(
-    project: "Project", kinds: Sequence[str], html: bool, workers: Workers
+    project: ProjectLike, kinds: Sequence[str], html: bool, workers: Workers
 ) -> list[Path]:
     """Render documents from the database as it stands."""
     from ..reports.document import OUTDATED_BANNER
     from ..reports.publish import imprint_of, list_documents
     from ..reports.source import Source
-    from .build import is_outdated
+    from .sources import is_outdated
 
     database.refuse_release(project.folder)
-    settings = project.settings
-    with project.reading() as con:
-        documents = list_documents(Source(con), kinds)
-        imprint = imprint_of(Source(con), settings.documents, project.folder)
-        if is_outdated(con, project.folder, settings):
-            documents = [replace(d, banners=[OUTDATED_BANNER, *d.banners]) for d in documents]
-    jobs = [Job(_render, (project, document, imprint, html)) for document in documents]
-    finished = (workers if len(jobs) > 1 else ThisProcess()).run(jobs, _ignore_progress)
-    replies = sorted(track(finished, "Rendering documents", len(jobs)))
+    settings, folder = project.settings, own_folder(project.reports_folder)
+    with completed(project) as path:
+        with database.reading(path) as con:
+            documents = list_documents(Source(con), kinds)
+            imprint = imprint_of(Source(con), settings.documents, project.folder)
+            if is_outdated(con, project.folder, settings):
+                documents = [replace(d, banners=[OUTDATED_BANNER, *d.banners]) for d in documents]
+        jobs = [Job(_render, (path, document, imprint, folder, html)) for document in documents]
+        finished = (workers if len(jobs) > 1 else ThisProcess()).run(jobs, _ignore_progress)
+        replies = sorted(track(finished, "Rendering documents", len(jobs)))
     outcomes = [pickle.loads(reply) for _, reply in replies]
     for outcome in outcomes:
         if isinstance(outcome, WorkerError):
@@ -80,9 +83,11 @@ def write_reports(
     return [path for outcome in outcomes for path in outcome.value]
 
 
-def _render(project: "Project", document: "Document", imprint: "Imprint", html: bool) -> list[Path]:
+def _render(
+    database_path: Path, document: "Document", imprint: "Imprint", folder: Path, html: bool
+) -> list[Path]:
     from ..reports.publish import publish
     from ..reports.source import Source
 
-    with project.reading() as con:
-        return publish(Source(con), document, imprint, project.reports_folder, html)
+    with database.reading(database_path) as con:
+        return publish(Source(con), document, imprint, folder, html)

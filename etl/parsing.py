@@ -29,6 +29,8 @@ def parse_query(sql: str, file: str) -> exp.Expr:
         ) from error
     except sqlglot.TokenError as error:
         raise SqlModelError(f"{file}: cannot read the SQL: {error}") from error
+    except RecursionError as error:
+        raise SqlModelError(f"{file}: the SQL is nested too deeply to read.") from error
     statements = [each for each in parsed if each and not isinstance(each, exp.Semicolon)]
     if len(statements) != 1 or not isinstance(statements[0], exp.Query | exp.Pivot):
         raise SqlModelError(f"{file}: expected exactly one SELECT.")

@@ -8,7 +8,9 @@ import duckdb
 from duckdb import DuckDBPyConnection as Connection
 
 from ..store import meta
+from ..store.confinement import as_subquery
 from ..store.errors import AuditError, SqlModelError, abridge, count_of
+from ..store.format import table_columns
 from ..store.progress import track
 from ..store.results import result_tables
 from ..store.settings import Settings
@@ -24,6 +26,7 @@ from ..store.tables import (
     quote_table,
 )
 from .inputs import declared_inputs
+from .macros import drop_stored_macros, read_macros, store_macros_of_views
 from .order import downstream_of, in_dependency_order, upstream_of
 from .schedule import make_side_by_side
 from .sql_model import BUILT_IN_FOLDER, SEVERITIES, SqlLibrary, SqlModel
@@ -49,7 +52,8 @@ class SqlRunner:
             table.name: {field.name: field.description for field in table.columns}
             for table in declared
         }
-        self._macros = library.macros
+        self._standing: dict[str, dict[str, str]] = {}
+        self._macros = read_macros(con, library.macros)
         # A project's macro may read a table, and then only a fixed order gives a fixed result.
         own_macros = any(BUILT_IN_FOLDER not in path.parents for path in library.macros)
         self._at_once = 1 if own_macros else MODELS_AT_ONCE
@@ -62,6 +66,7 @@ class SqlRunner:
             ON name = table_schema || '.' || table_name AND table_catalog = current_database()"""
         ).fetchall():
             self._con.execute(f"DROP {'VIEW' if kind == 'VIEW' else 'TABLE'} {quote_table(name)}")
+        drop_stored_macros(self._con)
         self._con.execute("DELETE FROM meta.model; DELETE FROM audit.finding")
         self._con.commit()
 
@@ -81,6 +86,15 @@ class SqlRunner:
     def run_after(self, tables: Iterable[str]) -> None:
         """Run only what rests on these tables."""
         self.run(downstream_of(tables, self.models))
+
+    def run_lacking(self) -> None:
+        """Run only the models whose tables are missing, or lack a column. The rest stand."""
+        stored = dict(self._con.execute("SELECT name, sql FROM meta.model").fetchall())
+        self._standing = table_columns(self._con)
+        try:
+            self.run([model for model in self.models if stored.get(model.name) != model.sql])
+        finally:
+            self._standing = {}
 
     def _resting_on_results(self) -> list[SqlModel]:
         return downstream_of([*result_tables(), meta.RESULT.name], self.models)
@@ -102,7 +116,9 @@ class SqlRunner:
             ended = [model for model in models if model.name in faults]
             for audit in (each for each in ended if each.severity and not faults[each.name]):
                 faults[audit.name] = _fault_of(audit, partial(_record_findings, cursors[0], audit))
-        self._register([model for model in ended if not faults[model.name]])
+        made = [model for model in ended if not faults[model.name]]
+        store_macros_of_views(self._con, self._macros, made)
+        self._register(made)
         # Bad data that an audit has named is the likely cause of any failed model.
         _raise_if_blocked(self._con)
         if any(faults.values()):
@@ -111,18 +127,19 @@ class SqlRunner:
     def _prepare(self, cursor: Connection) -> None:
         """A cursor shares neither its connection's current database nor its macros."""
         cursor.execute(f"USE {quote_name(fetch_value(self._con, 'SELECT current_database()'))}")
-        for path, sql in self._macros.items():
-            try:
-                cursor.execute(sql)
-            except duckdb.Error as error:
-                raise SqlModelError(f"{path}: {error}") from error
+        for macro in self._macros:
+            macro.run(cursor, macro.sql)
 
     def _make(self, con: Connection, model: SqlModel) -> None:
         table, kind = quote_table(model.name), "VIEW" if model.is_view else "TABLE"
-        query = con.extract_statements(model.sql)[-1].query.rstrip().removesuffix(";")
+        query = _query_of(con, model)
+        if (standing := self._standing.get(model.name)) and {*con.sql(query).columns} <= {
+            *standing
+        }:
+            return
         if model.grain and not model.is_view:
             # A fixed order makes exports, and anything summed in row order, repeat exactly.
-            query = f"FROM ({query}\n) ORDER BY {', '.join(map(quote_name, model.grain))}"
+            query = f"{query} ORDER BY {', '.join(map(quote_name, model.grain))}"
         rows = fetch_value(con, f"CREATE OR REPLACE {kind} {table} AS {query}")
         relation = con.sql(f"FROM {table}")
         types = dict(zip(relation.columns, map(str, relation.types), strict=True))
@@ -158,6 +175,14 @@ class SqlRunner:
         self._con.execute("DELETE FROM meta.model WHERE name IN ?::VARCHAR[]", [names])
         rows = [(each.name, list(each.grain), list(each.reads), each.sql) for each in models]
         insert_rows(self._con, meta.MODEL, rows)
+
+
+def _query_of(con: Connection, model: SqlModel) -> str:
+    """DuckDB has the last word on what the text is, as it may read it otherwise than sqlglot."""
+    subquery = as_subquery(con, model.sql)
+    if subquery is None:
+        raise SqlModelError("expected exactly one SELECT.")
+    return f"FROM {subquery}"
 
 
 def _fault_of(model: SqlModel, step: Callable[[], None]) -> str:

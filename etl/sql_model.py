@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ..store.errors import SqlModelError
+from ..store.hashing import in_order, is_litter
 from ..store.version import PACKAGE_ROOT
 from .parse_cache import ParseCache
 
@@ -70,7 +71,9 @@ def parse_model(name: str, sql: str, parsed: ParseCache) -> SqlModel:
 
 def sql_files(folder: Path) -> list[Path]:
     """Every SQL file under a folder."""
-    return sorted(path for path in folder.rglob("*.sql") if not path.name.startswith("."))
+    return in_order(
+        path for path in folder.rglob("*.sql") if not is_litter(path.relative_to(folder))
+    )
 
 
 def _read(path: Path) -> str:

@@ -1,11 +1,18 @@
 """Tables as CSV, Parquet or Excel files."""
 
-from collections.abc import Sequence
+import re
+import shutil
+from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 
+import duckdb
 from duckdb import DuckDBPyConnection as Connection
 
 from ..store.catalogue import count_rows, list_columns, list_tables
+from ..store.confinement import scratch_folder
+from ..store.database_faults import is_damage
+from ..store.files import file_name, write_each
 from ..store.tables import quote_name, quote_table
 
 _RESULT_SCHEMAS = ("catch", "survey", "assessment", "advice")
@@ -14,6 +21,7 @@ _LARGEST_BY_DEFAULT = 50_000
 _ALWAYS = ("catch.raised_length", "catch.allocation", "audit.finding")
 # A spreadsheet runs a CSV cell that starts with one of these as a formula.
 _FORMULA_START = r"^(\s*[=+@-]|[\t\r])"
+_NUMBER_TYPE = re.compile(r"U?(\w+INT|INTEGER)|BIGNUM|FLOAT|DOUBLE|DECIMAL\([\d, ]+\)")
 
 
 def default_tables(con: Connection) -> list[str]:
@@ -33,22 +41,39 @@ def write_files(
     con: Connection, tables: Sequence[str], file_format: str, folder: Path, simulated: bool
 ) -> list[Path]:
     """One CSV or Parquet file a table. Simulated data says so in the file's name."""
-    paths = []
-    for table in tables:
-        name = f"{'SIMULATED-' if simulated else ''}{table}.{file_format}".replace("/", "_")
-        paths.append(folder / name)
-        if file_format == "parquet":
-            con.sql(f"FROM {quote_table(table)}").write_parquet(str(paths[-1]))
-        else:
-            columns = ", ".join(
-                _as_inert_text(c["name"], c["type"]) for c in list_columns(con, table)
+    prefix = "SIMULATED-" if simulated else ""
+    return write_each(
+        {
+            folder / file_name(f"{prefix}{table}.{file_format}"): partial(
+                _write_file, con, table, file_format
             )
-            con.sql(f"SELECT {columns} FROM {quote_table(table)}").write_csv(str(paths[-1]))
-    return paths
+            for table in tables
+        }
+    )
+
+
+def _write_file(con: Connection, table: str, file_format: str, path: Path) -> None:
+    if file_format == "parquet":
+        write: Callable[[str], None] = con.sql(f"FROM {quote_table(table)}").write_parquet
+    else:
+        columns = ", ".join(_as_inert_text(c["name"], c["type"]) for c in list_columns(con, table))
+        write = con.sql(f"SELECT {columns} FROM {quote_table(table)}").write_csv
+    try:
+        try:
+            write(str(path.absolute()))
+        except duckdb.PermissionException:  # The connection reaches no file outside its project.
+            made = scratch_folder(con) / path.name
+            write(str(made))
+            shutil.move(made, path)
+    except duckdb.IOException as error:
+        if is_damage(error):
+            raise
+        raise OSError(str(error)) from error
 
 
 def _as_inert_text(column: str, sql_type: str) -> str:
-    name = quote_name(column)
-    if sql_type != "VARCHAR":
-        return name
-    return f"if(regexp_matches({name}, '{_FORMULA_START}'), '''' || {name}, {name}) AS {name}"
+    heading = quote_name(f"'{column}" if re.match(_FORMULA_START, column) else column)
+    if _NUMBER_TYPE.fullmatch(sql_type):
+        return f"{quote_name(column)} AS {heading}"
+    text = f"{quote_name(column)}::VARCHAR"
+    return f"if(regexp_matches({text}, '{_FORMULA_START}'), '''' || {text}, {text}) AS {heading}"

@@ -1,6 +1,7 @@
 """A document as one self-contained HTML page."""
 
 import datetime
+import re
 from base64 import b64encode
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -11,16 +12,26 @@ from markdown_it import MarkdownIt
 from markupsafe import Markup
 
 from ..store.errors import ReportError
+from ..store.files import file_name
 from ..store.settings.documents import DocumentSettings
 from ..store.version import PACKAGE_ROOT
 from .blocks import Figure, Table
 from .document import SIMULATED_BANNER, Document, Section
 from .equations import latex_number, typeset
 from .numbering import Numbering
+from .sandbox import ProjectLoader, Sandbox, read_own_text
 from .text import FILTERS
 
 TEMPLATES_FOLDER = "templates"
 PROSE_FOLDER = "prose"
+# Comes before all that a template writes, so that a browser runs no script and loads nothing.
+_POLICY = (
+    '<meta http-equiv="Content-Security-Policy" content="default-src \'none\'; img-src data:; '
+    "font-src data:; style-src 'unsafe-inline' data:; form-action 'none'; base-uri 'none'\">"
+)
+_PAGE_START = re.compile(
+    r'\A(?:\s*<!DOCTYPE html>)?(?:\s*<html(?: lang="[\w-]+")?>)?(?:\s*<head>)?', re.I | re.ASCII
+)
 
 
 @dataclass(frozen=True)
@@ -54,7 +65,7 @@ def to_html(document: Document, sections: Sequence[Section], imprint: Imprint) -
         ]
         front, body = (Markup(numbering.resolve(half)) for half in halves)
         numbers = imprint.settings.numbers
-        return environment.get_template("page.html").render(
+        page = environment.get_template("page.html").render(
             document=document,
             number=numbers.get(document.stem, numbers.get(document.kind)),
             banners=[*[SIMULATED_BANNER] * imprint.simulated, *document.banners],
@@ -62,18 +73,19 @@ def to_html(document: Document, sections: Sequence[Section], imprint: Imprint) -
             headings=numbering.headings if document.contents_after is not None else [],
             body=body,
         )
+        return _PAGE_START.sub(lambda start: start[0] + _POLICY, page)
     except jinja2.TemplateSyntaxError as error:
         raise ReportError(f"{error.filename}, line {error.lineno}: {error.message}") from error
-    except jinja2.TemplateError as error:
+    except (jinja2.TemplateError, ArithmeticError, RecursionError) as error:
         raise ReportError(f"A template of {document.stem} cannot be filled: {error}") from error
 
 
 def _environment(project_folder: Path | None, numbering: Numbering) -> jinja2.Environment:
     built_in = jinja2.FileSystemLoader(PACKAGE_ROOT / TEMPLATES_FOLDER)
-    own = jinja2.FileSystemLoader([project_folder / TEMPLATES_FOLDER] if project_folder else [])
-    environment = jinja2.Environment(
+    own = [ProjectLoader(project_folder, TEMPLATES_FOLDER)] if project_folder else []
+    environment = Sandbox(
         # `agulhas/NAME` always means ours, so that an override can extend or include it.
-        loader=jinja2.ChoiceLoader([own, built_in, jinja2.PrefixLoader({"agulhas": built_in})]),
+        loader=jinja2.ChoiceLoader([*own, built_in, jinja2.PrefixLoader({"agulhas": built_in})]),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
@@ -101,13 +113,12 @@ def _svg_url(svg: str) -> str:
 
 def _prose(document: Document, place: str, imprint: Imprint) -> str:
     """The authors' Markdown for one place in this document, or else in any of its kind."""
-    for folder in (document.stem, document.kind) if imprint.project_folder else ():
-        path = Path(imprint.project_folder or "") / PROSE_FOLDER / folder / f"{place}.md"
+    if (project_folder := imprint.project_folder) is None:
+        return ""
+    for folder in (document.stem, document.kind):
+        path = project_folder / PROSE_FOLDER / file_name(folder) / f"{place}.md"
         if path.is_file():
-            try:
-                text = path.read_text(encoding="utf-8-sig")
-            except UnicodeDecodeError as error:
-                raise ReportError(f"{path}: save the file as UTF-8.") from error
+            text = read_own_text(path, project_folder)
             markdown = MarkdownIt("commonmark", {"html": False}).enable("table").disable("image")
             return f'<div class="prose">{markdown.render(text)}</div>'
     return ""

@@ -25,6 +25,7 @@ _FONTS = (
     ("Agulhas Fallback", "DejaVuSerif.ttf", "normal", "normal"),
     ("Agulhas Mono", "DejaVuSansMono.ttf", "normal", "normal"),
 )
+_POSTSCRIPT_MARKS = (b"%!PS", b"\xc5\xd0\xd3\xc6")
 _PANGO_REMEDIES = {
     "darwin": "brew install pango",
     "win32": "install MSYS2, then run in its shell: pacman -S mingw-w64-x86_64-pango",
@@ -78,13 +79,26 @@ def _fixed_font_dates() -> Iterator[None]:
             del os.environ["SOURCE_DATE_EPOCH"]
 
 
+def _embedded_only() -> Any:
+    weasyprint = load_weasyprint()
+
+    class Fetcher(weasyprint.URLFetcher):  # type: ignore[name-defined]
+        def fetch(self, url: str, headers: Any = None) -> Any:
+            response = super().fetch(url, headers)
+            content = response.read()
+            if content.startswith(_POSTSCRIPT_MARKS):
+                raise ValueError("PostScript is a program, which Pillow would have Ghostscript run")
+            return weasyprint.urls.URLFetcherResponse(response.url, content, response.headers)
+
+    return Fetcher(allowed_protocols={"data"})
+
+
 def to_pdf(html: str) -> bytes:
     """Lay out a page of HTML. Only what it embeds is loaded: no URL, and no file."""
     weasyprint = load_weasyprint()
     configuration, faces = _fonts()
-    fetcher = weasyprint.URLFetcher(allowed_protocols={"data"})
     with _fixed_font_dates():
-        pdf: bytes = weasyprint.HTML(string=html, url_fetcher=fetcher).write_pdf(
+        pdf: bytes = weasyprint.HTML(string=html, url_fetcher=_embedded_only()).write_pdf(
             stylesheets=[faces], font_config=configuration, pdf_variant="pdf/ua-1"
         )
     return pdf

@@ -8,6 +8,7 @@ from importlib import import_module
 from pathlib import Path
 
 from ..store.errors import UsageError, suggest
+from ..store.files import Writer, write_each
 from ..store.settings.documents import DocumentSettings
 from .document import Document, Section, gather
 from .equations import typeset
@@ -78,15 +79,8 @@ def write_document(
 ) -> list[Path]:
     """Write sections that are ready, which needs no database."""
     page = to_html(document, sections, imprint)
-    files = {path: to_pdf(page)}
+    pdf = to_pdf(page)
+    writers: dict[Path, Writer] = {path: lambda draft: draft.write_bytes(pdf)}
     if html:
-        files[path.with_suffix(".html")] = page.encode()
-    path.parent.mkdir(parents=True, exist_ok=True)
-    for target, content in files.items():
-        draft = target.with_name(f".{target.name}.part")
-        try:
-            draft.write_bytes(content)
-            draft.replace(target)
-        finally:
-            draft.unlink(missing_ok=True)
-    return list(files)
+        writers[path.with_suffix(".html")] = lambda draft: draft.write_bytes(page.encode())
+    return write_each(writers)

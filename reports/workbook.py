@@ -14,6 +14,7 @@ from xlsxwriter.exceptions import FileCreateError
 
 from ..store.catalogue import count_rows, list_tables
 from ..store.errors import ReportError
+from ..store.files import replacing
 from ..store.tables import quote_table
 from .document import SIMULATED_BANNER
 from .source import Source, grouped
@@ -90,12 +91,13 @@ class _Sheets:
 
 @contextmanager
 def _sheets(path: Path, simulated: bool) -> Iterator[_Sheets]:
-    workbook = xlsxwriter.Workbook(path, {"constant_memory": True})
-    yield _Sheets(workbook, simulated)
-    try:
-        workbook.close()
-    except FileCreateError as error:
-        raise ReportError(f"{path} cannot be written; is it open in Excel? ({error})") from error
+    with replacing(path) as draft:
+        workbook = xlsxwriter.Workbook(draft, {"constant_memory": True})
+        yield _Sheets(workbook, simulated)
+        try:
+            workbook.close()
+        except FileCreateError as error:
+            raise error.args[0] from error  # The OSError that it wraps.
 
 
 def write_tables(db: Source, tables: Sequence[str], path: Path, simulated: bool) -> Path:

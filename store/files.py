@@ -3,8 +3,9 @@
 import errno
 import os
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
+from functools import partial
 from pathlib import Path
 
 from .errors import AgulhasError, ReportError
@@ -56,14 +57,34 @@ def replacing(path: Path) -> Iterator[Path]:
 
 
 def write_each(writers: Mapping[Path, Writer]) -> list[Path]:
-    """Have each writer fill a draft of its file. One that fails does not stop the others."""
-    faults = []
-    for path, write in writers.items():
+    """Have each writer fill a draft of its file."""
+
+    def write(path: Path) -> Path:
+        with replacing(path) as draft:
+            writers[path](draft)
+        return path
+
+    return attempt_all(partial(write, path) for path in writers)
+
+
+def attempt_all(writes: Iterable[Callable[[], Path | None]]) -> list[Path]:
+    """The files written. One that cannot be is reported only once the others have been."""
+    paths, faults = [], []
+    for write in writes:
         try:
-            with replacing(path) as draft:
-                write(draft)
+            paths.append(write())
         except WriteError as error:
             faults.append(error)
     if faults:
         raise WriteError("\n".join(map(str, faults))) from faults[0]
-    return list(writers)
+    return [path for path in paths if path]
+
+
+def refuse_numba_settings() -> None:
+    """Numba obeys a file in the current folder, and so would load a project's pickles."""
+    path, marks = Path(".numba_config.yaml"), ("agulhas.toml", "agulhas.duckdb", "inputs")
+    if path.exists() and any((up / m).exists() for up in path.absolute().parents for m in marks):
+        raise AgulhasError(
+            f"Numba would obey {path.absolute()}, and a project may not configure it. Remove the "
+            "file, and set NUMBA_ variables in the environment instead."
+        )

@@ -13,7 +13,9 @@ import duckdb
 from duckdb import DuckDBPyConnection as Connection
 
 from . import meta
+from .confinement import only_reads
 from .errors import ModelError
+from .progress import warn
 from .results import result_tables
 from .tables import (
     Parameters,
@@ -163,10 +165,15 @@ def mark_stale(con: Connection) -> list[Row]:
 
 
 def _replay(con: Connection, sql: str, parameters: str) -> str | None:
+    """The hash of a stored query's answer; None, so that its result is stale, if it has none."""
     try:
-        return _digest(fetch_rows(con, sql, json.loads(parameters)))
-    except (duckdb.CatalogException, duckdb.BinderException):
-        return None
+        values = json.loads(parameters)
+        if only_reads(con, sql, values):
+            return _digest(fetch_rows(con, sql, values))
+        warn(f"{meta.RESULT_QUERY.name} holds more than a query, which was not run: {sql[:80]!r}")
+    except (duckdb.ProgrammingError, duckdb.PermissionException, ValueError, TypeError):
+        pass
+    return None
 
 
 def _digest(rows: list[Row]) -> str:

@@ -4,6 +4,8 @@ from functools import cache
 from hashlib import sha256
 from pathlib import Path
 
+from .hashing import in_order
+
 PACKAGE_ROOT = Path(__file__).resolve().parent.parent
 
 
@@ -19,6 +21,6 @@ def code_version() -> str:
         ("sql", "*.sql"),
         ("model", "*.py"),
     ):
-        for path in sorted((PACKAGE_ROOT / folder).rglob(pattern)):
+        for path in in_order((PACKAGE_ROOT / folder).rglob(pattern)):
             digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
     return f"{__version__}+{digest.hexdigest()[:10]}"

@@ -35,10 +35,12 @@ def explain(
     from ...etl.reading.words import species_synonyms
     from ...reports.explain import explain_landing, explain_month, is_landing
     from ...reports.source import Source
+    from ...store import database
+    from ..completion import completed
 
     opened = open_project(project)
     opened.warn_if_outdated()
-    with opened.reading() as con:
+    with completed(opened) as path, database.reading(path) as con:
         db = Source(con)
         if species:
             listed = db.values("SELECT DISTINCT species FROM catch.tonnes")

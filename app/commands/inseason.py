@@ -79,6 +79,7 @@ def inseason(
     output_format: FormatOption = "table",
 ) -> None:
     """Exploitation rate and F under further catch this season, with or without a project."""
+    from ...store.database import is_release
     from ..inseason import Season, survey_from, write_pdf
 
     season = Season(
@@ -99,7 +100,8 @@ def inseason(
     rows = season.exploitation(extra_catch_t or EXTRA_CATCHES_T)
     if (season.november or season.midyear) and acoustic_bias != 1:
         notice(f"Surveys were divided by an acoustic bias of {acoustic_bias:g} (--acoustic-bias).")
-    if pdf or opened:
+    # A release stays as it is, so it gets no PDF unasked.
+    if pdf or (opened and not is_release(opened.folder)):
         notice(f"Wrote {write_pdf(season, rows, opened, pdf)}.")
     if output_format == "json":
         print_json(rows)

@@ -1,17 +1,22 @@
 """What differs between two databases, from the inputs through to the limits."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+import re
 from dataclasses import dataclass
 from pathlib import Path
 
+import duckdb
 from duckdb import DuckDBPyConnection as Connection
 
 from ...etl.inputs import declared_inputs
 from ...etl.schema import Input
 from ...store import database
+from ...store.database import beside
+from ...store.hashing import LINE_ENDS, hash_of_file
 from ...store.results.release import CHANGE
-from ...store.tables import fetch_value, insert_rows, quote_name, quote_text
+from ...store.settings import Settings
+from ...store.settings.tables import flatten
+from ...store.tables import insert_rows, quote_name
+from ..sources import INPUTS_FOLDER
 from .manifest import find_release, list_releases
 
 # Sums in SQL repeat to about 1e-12; a fit repeats only to its optimiser's tolerance.
@@ -60,6 +65,12 @@ _CAUSES = (
         "input file", "SELECT DISTINCT file, sha256[:12] FROM {db}.meta.input_file", tolerance=None
     ),
 )
+LIMITS = _Topic(
+    "limit",
+    """SELECT concat_ws(' ', year, species, upper(kind), name), tonnes
+    FROM {db}.advice.catch_limit""",
+    "t",
+)
 _EFFECTS = (
     _Topic(
         "catch",
@@ -83,12 +94,8 @@ _EFFECTS = (
         "SELECT concat_ws(' ', species, survey_year), biomass_t FROM {db}.advice.rule_input",
         "t",
     ),
-    _Topic(
-        "limit",
-        """SELECT concat_ws(' ', year, species, upper(kind), name), tonnes
-        FROM {db}.advice.catch_limit""",
-        "t",
-    ),
+    LIMITS,
+    _Topic("result", "SELECT kind || ' ' || name, 'present' FROM {db}.meta.result", tolerance=None),
     _Topic(
         "stale result",
         "SELECT kind || ' ' || name, 'stale' FROM {db}.meta.result WHERE stale",
@@ -109,28 +116,13 @@ _CATCH_AT_LENGTH = """
 """
 
 
-@contextmanager
-def beside(con: Connection, path: Path) -> Iterator[str]:
-    """Attach another agulhas database to read, and give the name to reach it by."""
-    if fetch_value(
-        con, "SELECT path FROM duckdb_databases() WHERE database_name = 'agulhas'"
-    ) == str(path):
-        yield "agulhas"
-        return
-    with database.reading(path):
-        pass  # Refuses a missing, foreign or newer file in the usual words.
-    con.execute(f"ATTACH {quote_text(str(path))} AS other (TYPE duckdb, READ_ONLY)")
-    try:
-        yield "other"
-    finally:
-        con.execute("DETACH other")
-
-
 def changes_since(con: Connection, earlier: Path) -> list[Change]:
     """How the connection's database differs from an earlier one."""
     with beside(con, earlier) as before:
         pair = {"before": before, "after": "agulhas"}
-        changes = [change for topic in _CAUSES for change in _compare(con, topic, pair)]
+        changes = [change for topic in _CAUSES for change in compare_topic(con, topic, pair)]
+        if any(change.topic == "code" for change in changes):
+            changes = _without_effects_of_upgrade(changes, earlier.parent / INPUTS_FOLDER)
         for declared in declared_inputs().values():
             changes += _input_rows(con, declared, pair)
         for species, year, moved, *millions in con.execute(
@@ -138,18 +130,50 @@ def changes_since(con: Connection, earlier: Path) -> list[Change]:
         ).fetchall():
             subject = f"{species} {year} ({moved:,} monthly length classes differ)"
             changes.append(Change("catch at length", subject, millions[0], millions[1], "million"))
-        return changes + [change for topic in _EFFECTS for change in _compare(con, topic, pair)]
+        return changes + [each for topic in _EFFECTS for each in compare_topic(con, topic, pair)]
 
 
-def _compare(con: Connection, topic: _Topic, pair: dict[str, str]) -> list[Change]:
+def _without_effects_of_upgrade(changes: list[Change], earlier_inputs: Path) -> list[Change]:
+    """Leave out new settings that nobody has set, and files that differ only in line ends."""
+    defaults = flatten(Settings().resolved())
+
+    def is_no_edit(change: Change) -> bool:
+        values = {change.before, change.after}
+        if change.topic == "setting":
+            default = defaults.get(re.sub(r"\.runs\.[^.]+", ".runs.base", change.subject))
+            return default is not None and values == {None, default}
+        path = earlier_inputs / change.subject
+        if change.topic == "input file" and path.is_file():
+            return values <= {hash_of_file(path, ends)[:12] for ends in LINE_ENDS}
+        return False
+
+    return [change for change in changes if not is_no_edit(change)]
+
+
+def _values(con: Connection, topic: _Topic, db: str) -> str | None:
+    """A topic's query of one database, or None if that is older than what the query reads."""
+    query = topic.query.format(db=db)
+    try:
+        con.sql(query)
+    except (duckdb.CatalogException, duckdb.BinderException):
+        return None
+    return query
+
+
+def compare_topic(con: Connection, topic: _Topic, pair: dict[str, str]) -> list[Change]:
+    """One kind of change, between the databases attached as `pair`'s before and after."""
+    before, after = (_values(con, topic, pair[side]) for side in ("before", "after"))
+    if not (before or after):
+        return []
+    nothing = f"FROM ({before or after}) LIMIT 0"
     differ = "a.value IS DISTINCT FROM b.value"
     if topic.tolerance is not None:
         gap = f"abs(a.value - b.value) > {topic.tolerance} * greatest(abs(a.value), abs(b.value))"
         differ = f"coalesce({gap}, {differ})"
     rows = con.execute(
         f"""SELECT subject, a.value, b.value
-        FROM ({topic.query.format(db=pair["before"])}) AS a(subject, value)
-        FULL JOIN ({topic.query.format(db=pair["after"])}) AS b(subject, value) USING (subject)
+        FROM ({before or nothing}) AS a(subject, value)
+        FULL JOIN ({after or nothing}) AS b(subject, value) USING (subject)
         WHERE {differ} ORDER BY subject"""
     ).fetchall()
     return [Change(topic.name, subject, old, new, topic.unit) for subject, old, new in rows]
@@ -158,10 +182,10 @@ def _compare(con: Connection, topic: _Topic, pair: dict[str, str]) -> list[Chang
 def _input_rows(con: Connection, declared: Input, pair: dict[str, str]) -> list[Change]:
     """The rows of one input that differ, matched by key, with the columns that differ."""
     shared = con.execute(
-        """SELECT column_name FROM duckdb_columns() WHERE database_name = $1
+        """SELECT column_name FROM duckdb_columns() WHERE database_name IN $1
         AND schema_name = 'input' AND table_name = $2 AND column_name IN $3
-        ORDER BY column_index""",
-        [pair["before"], declared.name, [column.name for column in declared.columns]],
+        GROUP BY ALL HAVING count(*) = len($1) ORDER BY max(column_index), column_name""",
+        [list({*pair.values()}), declared.name, [column.name for column in declared.columns]],
     ).fetchall()
     if not shared:
         return []
@@ -170,7 +194,8 @@ def _input_rows(con: Connection, declared: Input, pair: dict[str, str]) -> list[
         f"SELECT {', '.join(map(quote_name, names))} FROM {pair[side]}.input.{declared.name}"
         for side in ("before", "after")
     )
-    key = f"concat_ws(' ', {', '.join(map(quote_name, declared.key or names))})"
+    key_names = [name for name in declared.key if name in names] or names
+    key = f"concat_ws(' ', {', '.join(map(quote_name, key_names))})"
     rows = con.execute(
         f"""SELECT subject, a.row, b.row, count(*) OVER ()
         FROM (SELECT {key} AS subject, t AS row FROM ({old} EXCEPT ALL {new}) AS t) AS a

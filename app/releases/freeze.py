@@ -1,19 +1,19 @@
 """Making a release."""
 
 import shutil
-from pathlib import Path
-from typing import TYPE_CHECKING
+from pathlib import Path, PurePath
 
 from ...etl.load import input_files
 from ...store import database
 from ...store.errors import AgulhasError
+from ...store.files import own_folder
+from ...store.hashing import is_litter
+from ...store.progress import warn
 from ...store.settings import SETTINGS_NAME
 from ...store.tables import fetch_rows
-from ..build import INPUTS_FOLDER, SQL_FOLDER, Sources
+from ..protocol import ProjectLike
+from ..sources import INPUTS_FOLDER, SQL_FOLDER, Sources
 from .manifest import release_folder, write_manifest
-
-if TYPE_CHECKING:
-    from ..project import Project
 
 SOURCE_NAMES = (SETTINGS_NAME, INPUTS_FOLDER, SQL_FOLDER, "templates", "prose", "SOURCE.md")
 
@@ -22,24 +22,46 @@ def copy_sources(source: Path, target: Path) -> None:
     """Copy all that people put in a project, and nothing that commands make."""
     for name in SOURCE_NAMES:
         if (source / name).is_dir():
-            shutil.copytree(source / name, target / name, copy_function=shutil.copyfile)
+            shutil.copytree(
+                source / name, target / name, ignore=_unwanted, copy_function=shutil.copyfile
+            )
         elif (source / name).is_file():
             shutil.copyfile(source / name, target / name)
 
 
-def freeze(project: "Project", name: str) -> Path:
+def _unwanted(folder: str, names: list[str]) -> list[str]:
+    """Litter, and links that lead back up, which would be copied for ever."""
+    here = Path(folder).resolve()
+    return [
+        name
+        for name in names
+        if is_litter(PurePath(name)) or here.is_relative_to((here / name).resolve())
+    ]
+
+
+def _warn_of_links(folder: Path) -> None:
+    for path in (
+        each for name in SOURCE_NAMES for each in (folder / name, *(folder / name).rglob("*"))
+    ):
+        if path.is_symlink() and not path.resolve().is_relative_to(folder):
+            warn(f"The release holds a copy of {path.resolve()}, to which {path} is a link.")
+
+
+def freeze(project: ProjectLike, name: str) -> Path:
     """Copy the project, with documents rendered afresh, to `releases/NAME`, or leave no trace."""
     folder = release_folder(project.folder, name)
+    own_folder(folder.parent)
     if folder.exists():
         raise AgulhasError(f"Release {name} already exists, and is never overwritten.")
     with database.sole_writer(project.folder) as work_folder:
         _require_up_to_date(project)
-        draft = work_folder / "release"
+        draft = own_folder(work_folder / "release")
         shutil.rmtree(draft, ignore_errors=True)
         draft.mkdir()
         try:
+            _warn_of_links(project.folder)
             copy_sources(project.folder, draft)
-            shutil.copyfile(project.database_path, draft / database.DATABASE_NAME)
+            database.copy_database(project.database_path, draft / database.DATABASE_NAME)
             type(project)(draft).report()
             write_manifest(draft, name)
             folder.parent.mkdir(exist_ok=True)
@@ -49,7 +71,7 @@ def freeze(project: "Project", name: str) -> Path:
     return folder
 
 
-def _require_up_to_date(project: "Project") -> None:
+def _require_up_to_date(project: ProjectLike) -> None:
     settings, inputs = project.settings, project.folder / INPUTS_FOLDER
     files = input_files(inputs, settings)
     for path in files:

@@ -1,17 +1,21 @@
 """A release is a project folder under `releases/`, with a manifest of its files' hashes."""
 
-import json
 import re
+import unicodedata
+from codecs import BOM_UTF8
 from datetime import UTC, datetime
-from hashlib import file_digest
 from importlib import metadata
-from pathlib import Path
+from pathlib import Path, PurePosixPath
+from typing import TypeVar
 
-from pydantic import BaseModel, ValidationError
+from pydantic import AwareDatetime, BaseModel, ValidationError
 
 from ...store.database import RELEASE_MANIFEST_NAME
 from ...store.errors import AgulhasError, UsageError, suggest
+from ...store.hashing import has_hash, hash_of_file, in_order, is_litter
 from ...store.version import code_version
+
+Item = TypeVar("Item")
 
 RELEASES_FOLDER = "releases"
 _NUMERICAL_PACKAGES = ("duckdb", "polars", "numba", "numpy", "scipy")
@@ -21,7 +25,7 @@ class Manifest(BaseModel):
     """What was frozen, when and by what."""
 
     name: str
-    created_at: datetime
+    created_at: AwareDatetime
     code_version: str
     packages: dict[str, str]
     files: dict[str, str]
@@ -49,16 +53,21 @@ def find_release(project_folder: Path, name: str) -> Path:
     return known[name]
 
 
-def _hashes(folder: Path) -> dict[str, str]:
-    hashes = {}
-    for path in sorted(folder.rglob("*")):
-        # File browsers leave hidden files about, which are no part of a release.
-        if path.is_file() and path != folder / RELEASE_MANIFEST_NAME and path.name[0] != ".":
-            with path.open("rb") as file:
-                hashes[path.relative_to(folder).as_posix()] = file_digest(
-                    file, "sha256"
-                ).hexdigest()
-    return hashes
+def _files(folder: Path) -> dict[str, Path]:
+    """All that a release holds, by the name that its manifest gives it."""
+    paths = (path for path in in_order(folder.rglob("*")) if path.is_symlink() or not path.is_dir())
+    named = {path.relative_to(folder).as_posix(): path for path in paths}
+    named.pop(RELEASE_MANIFEST_NAME, None)
+    return _without_litter(named)
+
+
+def _without_litter(by_name: dict[str, Item]) -> dict[str, Item]:
+    # macOS spells an accent in a file's name as two characters.
+    return {
+        unicodedata.normalize("NFC", name): item
+        for name, item in by_name.items()
+        if not is_litter(PurePosixPath(name))
+    }
 
 
 def write_manifest(folder: Path, name: str) -> None:
@@ -68,7 +77,7 @@ def write_manifest(folder: Path, name: str) -> None:
         created_at=datetime.now(UTC),
         code_version=code_version(),
         packages={package: metadata.version(package) for package in _NUMERICAL_PACKAGES},
-        files=_hashes(folder),
+        files={file: hash_of_file(path) for file, path in _files(folder).items()},
     )
     (folder / RELEASE_MANIFEST_NAME).write_text(
         manifest.model_dump_json(indent=2), encoding="utf-8"
@@ -79,16 +88,19 @@ def read_manifest(folder: Path) -> Manifest:
     """The manifest of a release."""
     path = folder / RELEASE_MANIFEST_NAME
     try:
-        return Manifest.model_validate(json.loads(path.read_bytes()))
-    except (ValueError, ValidationError) as error:
+        return Manifest.model_validate_json(path.read_bytes().removeprefix(BOM_UTF8))
+    except ValidationError as error:
         raise AgulhasError(f"{path} is damaged. Restore the release from a backup.") from error
 
 
 def altered_files(folder: Path) -> list[str]:
     """A sentence for each file that is not as it was when the release was made."""
-    frozen, now = read_manifest(folder).files, _hashes(folder)
-    faults = dict.fromkeys(now, "was added") | dict.fromkeys(frozen, "was altered")
+    frozen, now = _without_litter(read_manifest(folder).files), _files(folder)
+    faults = dict.fromkeys(now.keys() - frozen.keys(), "was added")
     faults |= dict.fromkeys(frozen.keys() - now.keys(), "is missing")
-    return [
-        f"{file} {faults[file]}." for file in sorted(faults) if frozen.get(file) != now.get(file)
-    ]
+    faults |= {
+        name: "was altered"
+        for name in frozen.keys() & now.keys()
+        if not (now[name].is_file() and has_hash(now[name], frozen[name]))
+    }
+    return [f"{name} {faults[name]}." for name in sorted(faults)]

@@ -15,7 +15,7 @@ from ...store.progress import notice
 from ...store.results import result_tables
 from ...store.tables import fetch_value, quote_name, quote_table
 from ...store.version import code_version
-from .changes import EXACT_TOLERANCE, FITTED_TOLERANCE, beside
+from .changes import EXACT_TOLERANCE, FITTED_TOLERANCE
 from .freeze import copy_sources
 from .manifest import altered_files, read_manifest
 
@@ -41,7 +41,7 @@ def verify(release: "Project", resample: bool) -> list[str]:
         again = type(release)(scratch)
         shutil.copyfile(release.database_path, again.database_path)
         _recompute(again, resample)
-        with release.reading() as con, beside(con, again.database_path) as other:
+        with release.reading() as con, database.beside(con, again.database_path) as other:
             return _differences(con, other)
 
 

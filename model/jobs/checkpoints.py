@@ -9,6 +9,7 @@ from hashlib import sha256
 from pathlib import Path
 from typing import Any
 
+from ...store.files import replacing
 from ...store.version import code_version
 from .job import Job
 
@@ -33,8 +34,8 @@ class Checkpoints:
 
     def save(self, fingerprint: str, outcome: bytes) -> None:
         """Keep an outcome."""
-        self._folder.mkdir(parents=True, exist_ok=True)
-        (self._folder / fingerprint).write_bytes(sha256(outcome).digest() + outcome)
+        with replacing(self._folder / fingerprint) as draft:
+            draft.write_bytes(sha256(outcome).digest() + outcome)
 
     def discard(self) -> None:
         """Delete this command's checkpoints, and any that were abandoned long ago."""

@@ -119,10 +119,11 @@ class _Worker:
 
 
 def _start_process() -> subprocess.Popen[bytes]:
+    as_here = {"PYTHONPATH": os.pathsep.join(map(str, sys.path)), "PYTHONIOENCODING": "utf-8"}
     return subprocess.Popen(
         [sys.executable, "-P", "-m", f"{__package__}.worker"],
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
-        env=os.environ | ONE_THREAD | {"PYTHONPATH": os.pathsep.join(map(str, sys.path))},
+        env=os.environ | ONE_THREAD | as_here,
         start_new_session=True,  # Ctrl-C goes to the command alone, which then stops its workers.
     )

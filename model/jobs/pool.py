@@ -4,13 +4,15 @@ import pickle
 import sys
 import time
 from collections.abc import Iterator, Sequence
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from threading import Lock
 from typing import Protocol
 
 from ...store.errors import UsageError
+from ...store.files import own_folder
 from ...store.progress import notice, progress_bar
+from . import plain
 from .checkpoints import Checkpoints, fingerprints
 from .cluster import ClusterWorkers
 from .job import Job, Listener, Outcome, WorkerError
@@ -41,7 +43,7 @@ class Pool:
         """The outcome of each job, in order. One that fails does not stop the others."""
         keys = fingerprints(jobs)
         saved = {key: self._checkpoints.load(key) for key in keys}
-        outcomes = {key: pickle.loads(outcome) for key, outcome in saved.items() if outcome}
+        outcomes = {key: outcome for key, data in saved.items() if (outcome := _restored(data))}
         if outcomes:
             notice(f"{description}: resuming, with {len(outcomes)} of {len(saved)} already done.")
         to_do = {key: job for key, job in zip(keys, jobs, strict=True) if key not in outcomes}
@@ -57,10 +59,19 @@ class Pool:
         if isinstance(outcome, WorkerError):
             raise outcome
         if outcome.failure is None:
-            self._checkpoints.save(fingerprint, reply)
+            with suppress(TypeError):  # What is not plain data is not kept, but computed again.
+                self._checkpoints.save(fingerprint, plain.dumps(outcome.value))
         else:
             self.any_failed = True
         return outcome
+
+
+def _restored(saved: bytes | None) -> Outcome | None:
+    """Checkpoints lie in a project's folder, and so may be anyone's."""
+    try:
+        return Outcome(plain.loads(saved)) if saved else None
+    except ValueError:
+        return None
 
 
 @contextmanager
@@ -98,7 +109,7 @@ def open_pool(
     Open it outside the block that writes the database. Its checkpoints go when the block succeeds,
     unless a job failed: then repeating the command runs only the failures.
     """
-    checkpoints = Checkpoints(work_folder / "jobs")
+    checkpoints = Checkpoints(own_folder(own_folder(work_folder) / "jobs"))
     with closing(_find_workers(scheduler, workers)) as found:
         pool = Pool(found, checkpoints)
         yield pool

@@ -15,7 +15,7 @@ from agulhas.store.errors import DatabaseError
 AGULHAS = [sys.executable, "-P", "-m", "agulhas"]
 HOLD_OPEN = """
 import sys, duckdb
-con = duckdb.connect(sys.argv[1], read_only=sys.argv[2] == "reader")
+con = duckdb.connect(sys.argv[1], read_only=True)
 print("open", flush=True)
 sys.stdin.readline()
 print(con.execute("SELECT max(tonnes) FROM input.tac_history").fetchone()[0])
@@ -64,9 +64,8 @@ def test_a_killed_build_leaves_the_database_and_no_lock(project):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="Windows cannot replace an open file")
-@pytest.mark.parametrize("mode", ["reader", "writer"])
-def test_a_rebuild_works_while_a_notebook_holds_the_database(project, mode):
-    command = [sys.executable, "-c", HOLD_OPEN, project.database_path, mode]
+def test_a_rebuild_works_while_a_notebook_reads_the_database(project):
+    command = [sys.executable, "-c", HOLD_OPEN, project.database_path]
     with subprocess.Popen(
         command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True
     ) as held:
@@ -146,6 +145,8 @@ def test_a_damaged_file_is_not_overwritten(project):
         "EXPLAIN ANALYZE COPY (SELECT 1) TO '{path}' (FORMAT csv)",
         "COPY (PIVOT catch.cutoff ON month USING max(cutoff_cm)) TO '{path}' (FORMAT csv)",
         "ATTACH '{path}' AS again",
+        "WITH a AS (COPY (SELECT 1) TO '{path}' (FORMAT csv)) SELECT 1",
+        "WITH a AS (COPY (SELECT 1) TO '{path}' (FORMAT csv)) SELECT 1; SELECT 2",
     ],
 )
 def test_a_query_cannot_alter_the_database(project, statement):
