@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 from duckdb import DuckDBPyConnection as Connection
 
 from ..store import database
-from ..store.errors import AgulhasError, UsageError
+from ..store.errors import AgulhasError, LimitsWithheld, UsageError
 from ..store.progress import warn
 from ..store.query import user_query
 from ..store.tables import Parameters
@@ -127,16 +127,17 @@ class Project:
             tell_findings(con, of_fits=True)
 
     def advise(self, force: bool = False) -> None:
-        """Apply the rule, and project where it gives no TAC. `force` accepts an unconverged fit."""
-        from ..model.omp.stage import apply_rule
-        from ..model.projection.stage import choose_limits, project_stock
+        """Apply the rule, and project where it gives no TAC.
 
-        settings = self.settings
+        Sardine limits that cannot be given raise `LimitsWithheld`, once the rule's are stored.
+        `force` accepts an unconverged fit, and a choice that the ceiling would refuse.
+        """
+        from .advise import give_advice
+
         with self._updating() as (con, runner):
-            apply_rule(con, settings)
-            project_stock(con, settings, force)
-            runner.run_after_results()
-            choose_limits(con, settings)
+            withheld = give_advice(con, runner, self.settings, force)
+        if withheld:
+            raise withheld
 
     def report(self, documents: Sequence[str] = (), html: bool = False) -> list[Path]:
         """Render every document, or the kinds named, from stored results. Returns the files."""
@@ -152,7 +153,12 @@ class Project:
         with renderers(start_now=True) as workers:
             self.build()
             self.fit()
-            self.advise(force)
+            try:
+                self.advise(force)
+            except LimitsWithheld as withheld:
+                # The documents hold the other limits, and the evidence for a new choice.
+                withheld.documents = write_reports(self, (), html, workers)
+                raise
             return write_reports(self, (), html, workers)
 
     def sample(
@@ -167,10 +173,12 @@ class Project:
         from ..model.jobs.pool import open_pool
         from ..model.posterior.chain import require_extra
         from ..model.posterior.stage import sample_runs
+        from ..model.projection.stage import compare_with_posterior
 
         require_extra()
         with open_pool(self.work_folder, scheduler, workers) as pool, self.updating() as con:
             sample_runs(con, self.settings, pool, run, species, force)
+            compare_with_posterior(con, self.settings)
 
     def diagnose(
         self,

@@ -46,6 +46,11 @@ def limit_tonnes(value: float, kind: str) -> str:
     return tonnes(value, int(kind == "tab" and round(value, 1) % 1 != 0))
 
 
+def at_most(value: float | None) -> str:
+    """An upper limit in whole tonnes, never rounded up."""
+    return tonnes(None if value is None else math.floor(value))
+
+
 def percent(share: float | None, decimals: int = 0) -> str:
     """A share of one as a percentage."""
     return MISSING if share is None else f"{number(100 * share, decimals)}%"
@@ -88,6 +93,7 @@ FILTERS = {
         significant,
         tonnes,
         limit_tonnes,
+        at_most,
         percent,
         long_date,
         month_name,

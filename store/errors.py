@@ -44,6 +44,9 @@ class ModelError(AgulhasError):
 class LimitsWithheld(ModelError):
     """Limits that rest on a model were not given. Those of the rule are stored all the same."""
 
+    documents: Sequence[object] = ()
+    """The files that `Project.run` wrote before it raised this."""
+
 
 class ReportError(AgulhasError):
     """A document cannot be rendered."""

@@ -1,10 +1,13 @@
 """The commands of the annual cycle."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
+from ...store.errors import LimitsWithheld
 from ...store.progress import notice
 from ..output import print_rows
 from . import ProjectOption, command, open_project
@@ -14,7 +17,11 @@ if TYPE_CHECKING:
 
 ForceOption = Annotated[
     bool,
-    typer.Option("--force", help="Project from a fit that did not converge; the PDF says so."),
+    typer.Option(
+        "--force",
+        help="Accept a fit that did not converge, or a choice that the ceiling refuses; the PDF "
+        "says so.",
+    ),
 ]
 HtmlOption = Annotated[bool, typer.Option("--html", help="Also write an HTML copy of each PDF.")]
 
@@ -61,8 +68,8 @@ def fit(
 def advise(project: ProjectOption = Path(), force: ForceOption = False) -> None:
     """Compute the catch limits."""
     opened = open_project(project)
-    opened.advise(force)
-    _print_limits(opened)
+    with _printing_limits(opened):
+        opened.advise(force)
 
 
 @command("report")
@@ -85,10 +92,23 @@ def run(
 ) -> None:
     """Build, fit, advise and report."""
     opened = open_project(project)
-    paths = opened.run(force, html)
-    _print_limits(opened)
+    with _printing_limits(opened):
+        paths = opened.run(force, html)
     for path in paths:
         print(path)
+
+
+@contextmanager
+def _printing_limits(project: "Project") -> Iterator[None]:
+    """Print the limits afterwards, also where some were withheld."""
+    try:
+        yield
+    except LimitsWithheld as withheld:
+        _print_limits(project)
+        for path in withheld.documents:
+            print(path)
+        raise
+    _print_limits(project)
 
 
 def _print_limits(project: "Project") -> None:

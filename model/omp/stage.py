@@ -40,6 +40,7 @@ class _Advice:
     settings: AdviceSettings
     year: int
     rule_name: str
+    most_unsurveyed_years: int
 
     @property
     def rule(self) -> RuleSet:
@@ -64,7 +65,7 @@ def apply_rule(con: Connection, settings: Settings) -> None:
     if rule_name is None:
         _lacking(asked, f"no rule set whose first_year is {year} or earlier")
         return
-    advice = _Advice(trace, asked, year, rule_name)
+    advice = _Advice(trace, asked, year, rule_name, settings.projection.most_unsurveyed_years)
     sardine, anchovy = (_advise_on(advice, species, latest.get(species)) for species in _TAC)
     if "sardine" in latest:
         tab = omp.sardine_tab(latest["sardine"]["biomass_t"], sardine, anchovy, advice.rule)
@@ -85,11 +86,17 @@ def _advise_on(advice: _Advice, species: str, estimate: Row | None) -> Limit:
     if estimate is None:
         notice(f"No advice on {species}: it has no {settings.survey} survey estimate.")
         return NO_LIMIT
-    if estimate["year"] != last_year:
-        _lacking(settings, f"no {settings.survey} survey estimate of {species} for {last_year}")
-        return NO_LIMIT
     biomass_t, season = estimate["biomass_t"], getattr(settings, f"{species}_season")
-    reasons = omp.exceptional_reasons(species, biomass_t, advice.rule, getattr(settings, species))
+    is_surveyed, grounds = estimate["year"] == last_year, getattr(settings, species)
+    reasons = omp.exceptional_reasons(
+        species, biomass_t if is_surveyed else None, advice.rule, grounds
+    )
+    if not is_surveyed:
+        lack = f"no {settings.survey} survey estimate of {species} for {last_year}"
+        if fault := _why_not_missed(advice, species, estimate["year"]):
+            _lacking(settings, f"{lack}{fault}")
+            return NO_LIMIT
+        reasons.insert(0, f"There is {lack}; the last is that of {estimate['year']}.")
     history = advice.trace.rows(
         "SELECT tonnes FROM input.tac_history WHERE species = ? AND year = ? AND season = ?",
         [species, last_year, season],
@@ -100,7 +107,7 @@ def _advise_on(advice: _Advice, species: str, estimate: Row | None) -> Limit:
     last_tac_t = history[0]["tonnes"] if history else None
     limit = NO_LIMIT if reasons else _TAC[species](biomass_t, history[0]["tonnes"], advice.rule)
     key = {"year": advice.year, "species": species}
-    used = {"survey_year": last_year, "biomass_t": biomass_t, "vintage": estimate["vintage"]}
+    used = {"survey_year": estimate["year"], "biomass_t": biomass_t, "vintage": estimate["vintage"]}
     used |= {"rule": advice.rule_name, "last_tac_t": last_tac_t, "last_tac_season": season}
     outcome = {"branch": limit.branch, "bound_by": limit.bound_by, "tac_t": limit.tonnes}
     advice.trace.write(tables.RULE_INPUT, key, used)
@@ -108,12 +115,26 @@ def _advise_on(advice: _Advice, species: str, estimate: Row | None) -> Limit:
     advice.trace.write(tables.EXCEPTIONAL, key, {"reason": reasons})
     if reasons:
         warn(f"Exceptional Circumstances: the rule gives no {species} TAC. {' '.join(reasons)}")
-    if last_tac_t is not None:
+    if last_tac_t is not None and is_surveyed:
         advice.trace.write_rows(
             tables.RULE_CURVE, key, _curve(species, biomass_t, last_tac_t, advice.rule)
         )
     _store_limit(advice, species, "tac", limit)
     return limit
+
+
+def _why_not_missed(advice: _Advice, species: str, survey_year: int) -> str | None:
+    """What shows that last year's survey is lacking by a slip, and was not simply missed."""
+    if advice.trace.rows(
+        """SELECT DISTINCT year FROM survey.estimate
+        WHERE survey = ? AND species = ? AND area = 'all' AND year BETWEEN ? AND ?""",
+        [advice.settings.survey, species, survey_year + 1, advice.year - 1],
+    ):
+        return ", though a later vintage has a newer one"
+    advice.trace.settings("projection.most_unsurveyed_years")
+    if advice.year - 1 - survey_year > advice.most_unsurveyed_years:
+        return f", and the last, of {survey_year}, is older than most_unsurveyed_years allows"
+    return None
 
 
 def _store_limit(advice: _Advice, species: str, kind: str, limit: Limit) -> None:

@@ -13,6 +13,7 @@ from .kernel import Stock
 from .stock import LEAST_WEIGHT_YEARS, Inapplicable, Start, build_stock
 
 _BY_AREA = ("pulse_years", "weight_first_year", "weight_autocorrelation")
+_ESTIMABLE = ("movement", "weight_autocorrelation")
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,10 +84,13 @@ def _check_areas(key: str, by_area: Mapping, layout: ProjectionState) -> None:
 def _changed(
     assumed: ProjectionSettings, variant: Variant, layout: ProjectionState
 ) -> ProjectionSettings:
-    if variant.movement is not None and len(layout.areas) == 1:
+    if (variant.movement is not None or variant.estimate_movement) and len(layout.areas) == 1:
         raise Inapplicable("A stock of one component has no movement.")
     _check_areas("weight_autocorrelation", variant.weight_autocorrelation or {}, layout)
-    return assumed.model_copy(update=variant.model_dump(exclude={"description"}, exclude_none=True))
+    changes = variant.model_dump(exclude={"description"}, exclude_none=True)
+    # A value that a variant gives replaces the estimate of the model that it is tried on.
+    given = {f"estimate_{key}": False for key in _ESTIMABLE if key in changes}
+    return assumed.model_copy(update=given | changes)
 
 
 def build_cases(

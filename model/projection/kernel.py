@@ -28,7 +28,7 @@ _kernel = jit(_nrt=False)
 class Stock(NamedTuple):
     """Everything that is common to the scenarios. The first axis is always the simulation."""
 
-    numbers: np.ndarray  # [component, age] in the starting November, without its recruits
+    numbers: np.ndarray  # [component, age] in the starting November; age 0 is 0 unless known
     start_weight: np.ndarray  # [component, age]
     start_spawning: np.ndarray  # [component], before the south's share goes west
     mortality: np.ndarray  # [age]
@@ -231,6 +231,8 @@ def _simulate(stock: Stock, draw: int, asked: np.ndarray, work: _Work, result: P
         recruits, hinge = stock.recruits[draw, year], stock.hinge[draw]
         recruit(numbers, spawning[year], recruits, hinge, stock.spawning_share)
         for component in range(components):
+            if year == 0 and stock.numbers[draw, component, 0] > 0.0:
+                numbers[component, 0] = stock.numbers[draw, component, 0]
             result.biomass[year, component] = dot(numbers[component], work.weight[year, component])
         if year == years:
             return

@@ -5,7 +5,7 @@ as in sql/advice/projection_summary.sql. A test holds the two together.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -27,16 +27,17 @@ class Solution(NamedTuple):
 
 @dataclass(frozen=True)
 class Diagnostic:
-    """A percentile of one statistic of the first component, as a share of that with no catch."""
+    """A percentile of one statistic of one component, as a share of that with no catch."""
 
     stock: Stock  # of one year
     threshold: np.ndarray  # [simulation], effective spawning biomass in the risk year
     statistic: str
     percentile: float
+    component: int = 0
 
     def _values(self, catches: np.ndarray) -> np.ndarray:
-        spawning = project(self.stock, catches[None], threads=1).effective_spawning[0, :, :, 0]
-        start, following = spawning[:, 0], spawning[:, 1]
+        spawning = project(self.stock, catches[None], threads=1).effective_spawning[0]
+        start, following = spawning[:, :, self.component].T
         if self.statistic == "additive":
             return following - start
         if self.statistic == "multiplicative":
@@ -54,6 +55,10 @@ class Diagnostic:
     def at(self, catches: np.ndarray) -> float:
         """For catches[component, fishery]. NaN if the unfished stock does not grow."""
         return self._ratio(self._values(catches), self._unfished)
+
+    def decline_chance(self, catches: np.ndarray) -> float:
+        """The share of simulations in which the component's spawning biomass falls."""
+        return float(np.mean(replace(self, statistic="additive")._values(catches) < 0))
 
     def standard_error(self, catches: np.ndarray) -> float:
         """The Monte Carlo error, from the spread of the batches."""

@@ -18,7 +18,7 @@ def context(db: Source) -> dict[str, Any]:
     ]
     table = Table(
         "data-used",
-        f"The data from which {working.rule_name} gives the {working.year} limits.",
+        f"The latest data that {working.rule_name} can read for the {working.year} limits.",
         [
             Column("species", "Species"),
             Column("survey_year", "Year", format=str, group="Survey estimate, all areas"),
@@ -48,7 +48,7 @@ def _survey_history(db: Source, working: Working) -> Figure:
             label="Earlier surveys",
         )
         axes.bar(
-            used["survey_year"], used["biomass_t"] / 1000, color=figures.INK, label="Estimate used"
+            used["survey_year"], used["biomass_t"] / 1000, color=figures.INK, label="Last estimate"
         )
         if threshold_t := working.constants[f"{species}_exceptional_t"]:
             style: dict[str, Any] = {"color": figures.VERMILION, "linestyle": "--", "linewidth": 1}
@@ -60,6 +60,6 @@ def _survey_history(db: Source, working: Working) -> Figure:
     return figures.finish(
         canvas,
         "survey-history",
-        "The survey estimates used, after those of earlier years as now on record.",
+        "The last survey estimates, after those of earlier years as now on record.",
         f"Bar charts of survey biomass of {listed(working.species)} up to {working.year - 1}.",
     )

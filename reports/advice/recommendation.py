@@ -18,6 +18,7 @@ def context(db: Source) -> dict[str, Any]:
     exceptional = db.values("SELECT DISTINCT species FROM advice.exceptional ORDER BY 1 DESC")
     return {
         "working": working,
+        "newer": db.values("SELECT message FROM advice.newer_data"),
         "limits": [row | {"shown": limit_tonnes(row["tonnes"], row["kind"])} for row in limits],
         "exceptional": exceptional,
         "reasons": db.values("SELECT reason FROM advice.exceptional ORDER BY species DESC, reason"),

@@ -12,12 +12,15 @@ from ..text import listed, tonnes
 from .working import Working, read_working
 
 
-def context(db: Source) -> dict[str, Any]:
-    """The working, and its figure."""
+def context(db: Source) -> dict[str, Any] | None:
+    """The working, and its figure; nothing where the rule could not be applied at all."""
     working = read_working(db)
+    figure = _rule_figure(db, working)
+    if not (figure or working.steps):
+        return None
     return {
         "working": working,
-        "figure": _rule_figure(db, working),
+        "figure": figure,
         "is_built_in": working.rule_name == BUILT_IN_RULE and not working.altered,
     }
 

@@ -32,7 +32,7 @@ RULE_INPUT = Table(
         _YEAR,
         _SPECIES,
         Field("rule", "VARCHAR", "Name of the rule set."),
-        Field("survey_year", "INTEGER", "Year of the November survey."),
+        Field("survey_year", "INTEGER", "Year of the last November survey before it."),
         Field("biomass_t", "DOUBLE", "Its estimate over all areas, in tonnes."),
         Field("vintage", "INTEGER", "Year in which that estimate was issued.", nullable=True),
         Field("last_tac_t", "DOUBLE", "Last year's TAC in tonnes, if needed.", nullable=True),

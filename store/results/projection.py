@@ -10,6 +10,7 @@ _AREA = Field("area", "VARCHAR", "Component of the stock: west, south or all.")
 _SIMULATION = Field("simulation", "INTEGER", "From 1. One number has the same draws everywhere.")
 _POSITION = Field("position", "INTEGER", "Order in which to list the rows.")
 _PURPOSE = Field("purpose", "VARCHAR", "advice, or illustration (which sets no limit).")
+_RUN = Field("run", "VARCHAR", "The sardine run.")
 _STATISTIC = Field("statistic", "VARCHAR", "additive, multiplicative or risk.")
 
 
@@ -40,6 +41,7 @@ PROJECTION = Table(
         Field("risk_year", "INTEGER", "November of the risk threshold, if any.", nullable=True),
         Field("maximum_share", "DOUBLE", "The most that one fishery takes of an age."),
         Field("spawning_share", "DOUBLE", "Share of the south's spawners counted in the west."),
+        Field("fit_year", "INTEGER", "The November in which the fit ends.", nullable=True),
     ),
 )
 
@@ -68,6 +70,12 @@ CASE = Table(
         Field("recruit_years", "INTEGER", "How many years count as recent."),
         Field("weights", "VARCHAR", "resampled or last."),
         Field("start_cvs_lower", "DOUBLE", "Survey CVs by which starting numbers are reduced."),
+        Field(
+            "weight_autocorrelation",
+            "DOUBLE[]",
+            "ρ of the weights of each component, the west first.",
+            nullable=True,
+        ),
     ),
 )
 
@@ -81,7 +89,7 @@ PROFILE = Table(
     "advice.projection_profile",
     "Likelihood profile of the predicted biomass in the last survey.",
     (
-        Field("run", "VARCHAR", "The sardine run."),
+        _RUN,
         _AREA,
         Field("biomass_t", "DOUBLE", "Predicted survey biomass, in tonnes."),
         Field("objective_increase", "DOUBLE", "Least objective there, less that of the best fit."),
@@ -187,6 +195,143 @@ LIMIT = Table(
     ),
 )
 
+COMPONENT_CEILING = Table(
+    "advice.component_ceiling",
+    "The largest catch that each component alone allows; advice.catch_ceiling has the least.",
+    (
+        *_CASE,
+        _SPLIT,
+        _AREA,
+        Field("total_t", "DOUBLE", "Total catch in tonnes; null if none is too much.", True),
+        Field("total_error_t", "DOUBLE", "Its Monte Carlo standard error.", nullable=True),
+    ),
+)
+
+SURVEY = Table(
+    "advice.projection_survey",
+    "Where each run's projections start, against the last survey.",
+    (
+        _RUN,
+        Field("area", "VARCHAR", "A component, or all for the whole stock."),
+        Field("year", "INTEGER", "Year of its last survey."),
+        Field("survey_t", "DOUBLE", "The survey's estimate, in tonnes."),
+        Field("log_sd", "DOUBLE", "The survey's error, with the additional CV."),
+        Field("fitted_t", "DOUBLE", "What the best fit predicts for it, in tonnes."),
+        Field("start_t", "DOUBLE", "What the median start predicts for it, in tonnes."),
+        Field("disagrees", "BOOLEAN", "Whether that is too many errors from the survey."),
+    ),
+)
+
+CHOICE = Table(
+    "advice.projection_choice",
+    "The chosen scenario against the ceiling at its own split, and the verdict on it.",
+    (
+        _SCENARIO,
+        Field("total_t", "DOUBLE", "The chosen catch, in tonnes."),
+        Field("ceiling_t", "DOUBLE", "The ceiling in tonnes; null for no catch.", nullable=True),
+        Field("above_ceiling", "BOOLEAN", "Whether the catch is above the ceiling."),
+        Field("start_disagrees", "BOOLEAN", "Whether the start disagrees with the last survey."),
+        Field("status", "VARCHAR", "accepted, doubted, refused, or forced in spite of a refusal."),
+    ),
+)
+
+UNSURVEYED = Table(
+    "advice.projection_unsurveyed",
+    "The years between the fit's last and the advice year, through which the stock was carried.",
+    (
+        Field("year", "INTEGER", "Fishing year, which ends in a November that had no survey."),
+        *_catches(nullable=False),
+        Field("assumed_t", "DOUBLE", "The part of total_t for months with no record yet."),
+        Field("recruit_survey_areas", "VARCHAR[]", "Components whose recruits were surveyed."),
+    ),
+)
+
+SPREAD = Table(
+    "advice.projection_spread",
+    "The baseline's effective spawning biomass from the fit's last November to the advice's.",
+    (
+        _AREA,
+        Field("year", "INTEGER", "Year of the November."),
+        Field("lower_t", "DOUBLE", "5th percentile, in tonnes."),
+        Field("median_t", "DOUBLE", "Median, in tonnes."),
+        Field("upper_t", "DOUBLE", "95th percentile, in tonnes."),
+    ),
+)
+
+POSTERIOR = Table(
+    "advice.projection_posterior",
+    "The baseline's answer if it started from the posterior: one row, or none without one.",
+    (
+        Field("converged", "BOOLEAN", "Whether the posterior converged."),
+        _SPLIT,
+        Field("status", "VARCHAR", "As in advice.projection_solution."),
+        Field("total_t", "DOUBLE", "Largest catch by the key diagnostic, in tonnes.", True),
+        Field("diagnostic", "DOUBLE", "Key diagnostic of the chosen scenario.", nullable=True),
+        Field(
+            "decline_chance",
+            "DOUBLE",
+            "Chance that the key area's effective spawning biomass falls in the year, under the "
+            "chosen scenario or else no catch.",
+        ),
+    ),
+)
+
+NUMBERS = Table(
+    "advice.projection_numbers",
+    "Numbers at age in the fit's last November, at the best fit.",
+    (
+        _RUN,
+        _AREA,
+        Field("age", "INTEGER", "Age in years; the oldest is a plus group."),
+        Field("numbers_billion", "DOUBLE", "Billions of fish."),
+    ),
+)
+
+WEIGHT = Table(
+    "advice.projection_weight",
+    "Weight at length in each past November, at the best fit.",
+    (
+        _RUN,
+        _AREA,
+        Field("year", "INTEGER", "Year of the November."),
+        Field("length_cm", "DOUBLE", "Lower edge of the length class."),
+        Field("weight_g", "DOUBLE", "Weight at the class's midpoint, in grams."),
+    ),
+)
+
+HISTORY = Table(
+    "advice.projection_history",
+    "The past years that future weights and recruits are drawn from, at the best fit.",
+    (
+        _RUN,
+        _AREA,
+        Field("year", "INTEGER", "Year of the November."),
+        Field("weight_coefficient", "DOUBLE", "a in weight = a × length^b, by least squares."),
+        Field("weight_is_drawn", "BOOLEAN", "Whether future weights are drawn from this year."),
+        Field("effective_spawning_t", "DOUBLE", "Effective spawning biomass, in tonnes."),
+        Field("recruits_billion", "DOUBLE", "Recruits that entered then.", nullable=True),
+        Field("is_pulse", "BOOLEAN", "Whether the hockey stick leaves the year out."),
+    ),
+)
+
+ESTIMATE = Table(
+    "advice.projection_estimate",
+    "What the fit's history gives for the assumptions of a projection; null where it cannot.",
+    (
+        _RUN,
+        _AREA,
+        Field("recruit_autocorrelation", "DOUBLE", "Of recruits from year to year.", True),
+        Field(
+            "mean_weight_coefficient", "DOUBLE", "Mean a of the years drawn, bar the last.", True
+        ),
+        Field("weight_autocorrelation", "DOUBLE", "ρ of a about that mean.", nullable=True),
+        Field("movement", "DOUBLE", "Recent mean share of 1-year-olds that leaves.", True),
+        Field("plateau_billion", "DOUBLE", "The hockey stick's most recruits.", nullable=True),
+        Field("hinge_t", "DOUBLE", "Effective spawning biomass below which they fall.", True),
+        Field("recruit_log_sd", "DOUBLE", "SD of log recruits about it.", nullable=True),
+    ),
+)
+
 TABLES = (
     PROJECTION,
     NOTE,
@@ -200,4 +345,14 @@ TABLES = (
     SPLIT,
     SOLUTION,
     LIMIT,
+    COMPONENT_CEILING,
+    SURVEY,
+    CHOICE,
+    UNSURVEYED,
+    SPREAD,
+    POSTERIOR,
+    NUMBERS,
+    WEIGHT,
+    HISTORY,
+    ESTIMATE,
 )

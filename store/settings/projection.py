@@ -62,6 +62,8 @@ class Variant(Section):
     """Another sardine run to start from."""
     movement: Share | None = None
     """Another share of west 1-year-olds that moves south."""
+    estimate_movement: bool | None = None
+    """Whether to take that share from the fit."""
     recruitment: Recruitment | None = None
     """Another source of recruits."""
     recruit_years: int | None = Field(default=None, ge=2)
@@ -70,6 +72,8 @@ class Variant(Section):
     """Another source of future weights."""
     weight_autocorrelation: dict[Area, Correlation] | None = None
     """Another autocorrelation of weights, by area."""
+    estimate_weight_autocorrelation: bool | None = None
+    """Whether to take that autocorrelation from the fit."""
     start_cvs_lower: float | None = Field(default=None, ge=0)
     """Another reduction of the starting numbers."""
 
@@ -119,6 +123,21 @@ DIRECTED_LIMITS = ("directed_tac_t", "small_with_directed_t", "large_bycatch_t")
 BYCATCH_LIMITS = ("small_with_anchovy_t", "small_with_round_herring_t")
 
 
+class Ceiling(Section):
+    """The catch ceiling, and when a choice is doubted or refused."""
+
+    share_kept: float = Field(0.85, gt=0, lt=1)
+    """Share of its unfished effective spawning biomass that every component must keep."""
+    percentile: Percentile = 20
+    """The percentile at which it must."""
+    additional_cv: float = Field(0.227, ge=0)
+    """A survey's error beyond its sampling CV; their squares add."""
+    disagreement_sds: float = Field(2, gt=0)
+    """A start disagrees with the last survey if it is more than this many of those errors off."""
+    refused_multiple: float = Field(2, ge=1)
+    """A choice of this many times the ceiling is refused, however good the start."""
+
+
 class ProjectionSettings(Section):
     """Projections of sardine under Exceptional Circumstances."""
 
@@ -139,6 +158,8 @@ class ProjectionSettings(Section):
     """Fixes the random draws."""
     movement: Share = 0.3
     """Share of west 1-year-olds that moves south each November."""
+    estimate_movement: bool = False
+    """Use instead the fit's mean share over the last `recruit_years`."""
     recruitment: Recruitment = "recent"
     """Draw recruits from recent years, or about a hockey stick fitted to all years."""
     recruit_years: int = Field(5, ge=2)
@@ -151,6 +172,8 @@ class ProjectionSettings(Section):
     """First year whose weights are resampled, by area; otherwise the first of the fit."""
     weight_autocorrelation: dict[Area, Correlation] = {}
     """ρ of the weight coefficient from year to year, by area; otherwise 0."""
+    estimate_weight_autocorrelation: bool = False
+    """Use instead the ρ of the fit's own weight coefficients."""
     weight_exponent: float | None = Field(default=None, gt=0, lt=5)
     """b in weight = a × length^b; by default that of the assessment."""
     maximum_share: float = Field(0.95, gt=0, lt=1)
@@ -165,6 +188,10 @@ class ProjectionSettings(Section):
     """Percentiles to tabulate, besides that one."""
     target: float = Field(0.8, gt=0, lt=1)
     """The value of the key diagnostic that the solver keeps to."""
+    ceiling: Ceiling = Ceiling()
+    """The catch ceiling."""
+    most_unsurveyed_years: int = Field(3, ge=0)
+    """Advice is refused for a year that follows more missed surveys than this in a row."""
     small_below_cm: float = Field(14, gt=0)
     """Total length that divides small sardine from large, in the wording of the limits."""
     scenarios: dict[str, Scenario] = {}

@@ -88,7 +88,7 @@ def test_a_declaration_overrides_the_rule_and_stays_text(advise):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("year = 2012", "no november survey estimate of sardine for 2011"),
+        ("year = 2020", "no november survey estimate of sardine for 2019, and the last, of 2009"),
         ("year = 2009\nvintage = 2007", "pinned to vintage 2007"),
         ('year = 2008\nanchovy_season = "early"', "tac_history for anchovy, 2007, season early"),
     ],

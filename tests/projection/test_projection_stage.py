@@ -24,6 +24,7 @@ from agulhas.store.settings.projection import ProjectionSettings
 from agulhas.store.settings.tables import store_settings
 from agulhas.store.trace import Trace, mark_stale
 
+SUMMARIES = ["advice.projection_percentile", "advice.projection_summary", "advice.catch_ceiling"]
 QUICK = {
     "start": '"best_fit"',
     "simulations": 100,
@@ -52,9 +53,9 @@ class Desk(Source):
     def advise(self, force=False, **keys):
         settings = self.project(force, **keys)
         library = load_library()
-        for name in ("advice.projection_percentile", "advice.projection_summary"):
+        for name in SUMMARIES:
             self.con.execute(f"DROP TABLE {name}")
-        SqlRunner(self.con, library).run_for(["advice.projection_summary"])
+        SqlRunner(self.con, library).run_for(SUMMARIES)
         choose_limits(self.con, settings)
 
     def text(self, *sections):
@@ -83,7 +84,7 @@ def fit(published_fitted):
 
 def test_the_illustration_is_labelled_on_every_page_and_sets_no_limit(published):
     assert published.sql("SELECT DISTINCT year FROM advice.catch_limit").rows() == [(2008,)]
-    assert published.sql("SELECT sum(tonnes) FROM advice.projection_limit").item() == 92_000
+    assert published.sql("SELECT sum(tonnes) FROM advice.projection_limit").item() == 58_000
     pages = PdfReader(published.reports_folder / "advice-illustration-2011.pdf").pages
     assert all("ILLUSTRATION: not advice that was given" in page.extract_text() for page in pages)
     assert "projected" not in (published.reports_folder / "advice-2008.html").read_text()
@@ -91,8 +92,8 @@ def test_the_illustration_is_labelled_on_every_page_and_sets_no_limit(published)
 
 def test_the_illustrations_choice_is_what_its_reason_says(published):
     largest = published.sql(
-        """SELECT arg_max(scenario, total_t) FROM advice.projection_summary
-        WHERE is_key AND sensitivity = 'baseline' AND diagnostic >= 0.8"""
+        """SELECT arg_max(scenario, total_t) FROM advice.projection_scenario
+        WHERE total_t <= (SELECT total_t FROM advice.catch_ceiling WHERE split = 'chosen')"""
     )
     assert largest.item() == published.settings.projection.choice.scenario
 

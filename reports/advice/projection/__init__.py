@@ -2,17 +2,33 @@
 
 from ...document import Document
 from ...source import Source
+from .common import read_run
 
-SECTIONS = ("limits", "method", "statistics", "tradeoff", "outlook")
+SECTIONS = (
+    "limits",
+    "unsurveyed",
+    "ceiling",
+    "method",
+    "statistics",
+    "tradeoff",
+    "outlook",
+    "history",
+)
 
 ILLUSTRATION_BANNER = "ILLUSTRATION: not advice that was given"
 FORCED_BANNER = "FORCED: from an assessment that did not converge"
+OVERRULED_BANNER = "FORCED: a catch that the ceiling refuses"
 
 
 def banners(db: Source, purpose: str = "advice") -> list[str]:
     """The warnings that every page must carry."""
-    forced = db.value("SELECT forced FROM advice.projection WHERE purpose = ?", [purpose])
-    return [FORCED_BANNER] if forced else []
+    run = read_run(db, purpose)
+    if run is None:
+        return []
+    # The foot of a page has room for one; page one gives both reasons.
+    if run["forced"]:
+        return [FORCED_BANNER]
+    return [OVERRULED_BANNER] if run["verdict"] == "forced" else []
 
 
 def illustrations(db: Source) -> list[Document]:

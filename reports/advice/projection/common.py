@@ -10,6 +10,10 @@ from ...source import Source
 from ...text import number, words
 
 BASE_CASE = "model = 'baseline' AND sensitivity = 'baseline'"
+# Lists the runs as the cases do, the baseline's first.
+RUN_POSITIONS = """JOIN (
+    SELECT run, min(position) AS position FROM advice.projection_case GROUP BY run
+) USING (run)"""
 SHADING = (
     "Light grey: in some simulations the catch had to spread to other ages. "
     "Dark grey: in some it could not be taken in full even then."
@@ -33,7 +37,8 @@ def section(build: Callable[[Source, Row], Context]) -> Callable[..., Context]:
 def read_run(db: Source, purpose: str) -> Row | None:
     """The projection's own row, with the phrases that describe it."""
     run = db.row(
-        """SELECT *, year - 1 AS start_year,
+        """SELECT * REPLACE (coalesce(fit_year, year - 1) AS fit_year), year - 1 AS start_year,
+            (SELECT min(status) FROM advice.projection_choice) AS verdict,
             (SELECT min(scenario) FROM advice.projection_limit) AS chosen,
             (SELECT list(DISTINCT area ORDER BY area DESC) FROM advice.projection_start) AS areas
         FROM advice.projection WHERE purpose = ?""",
@@ -52,6 +57,12 @@ def read_run(db: Source, purpose: str) -> Row | None:
         "ordinal": ordinal(run["key_percentile"]),
         "measure": f"{measure} {where}effective spawning biomass",
     }
+
+
+def ceiling_rules(db: Source) -> Row:
+    """The ceiling's settings, with its percentile in words."""
+    (rules,) = db.rows("FROM setting.projection_ceiling")
+    return rules | {"ordinal": ordinal(rules["percentile"])}
 
 
 def ordinal(percentile: float) -> str:

@@ -1,11 +1,11 @@
 """For page one: what the projections say, or why there are none."""
 
 from ...source import Source
-from .common import BASE_CASE, Context, read_run
+from .common import BASE_CASE, Context, ceiling_rules, read_run
 
 
 def context(db: Source, purpose: str = "advice") -> Context:
-    """The key diagnostic of the chosen scenario, and the solver's answer."""
+    """The ceiling, the verdict on the chosen scenario, and the solver's answers."""
     run = read_run(db, purpose)
     notes = db.values(
         """SELECT note FROM advice.projection_note WHERE purpose = ? AND is_caution
@@ -15,9 +15,32 @@ def context(db: Source, purpose: str = "advice") -> Context:
     if run is None:
         return {"run": None, "notes": notes} if notes else None
     key_row = f"FROM advice.projection_summary WHERE is_key AND {BASE_CASE} AND scenario = ?"
+    split = db.rows("FROM advice.projection_split ORDER BY position")[0]
     return {
         "run": run,
         "notes": notes,
+        "split": split,
+        "rules": ceiling_rules(db),
+        "ceiling": db.row("FROM advice.catch_ceiling WHERE split = ?", [split["split"]]),
+        "choice": db.row("FROM advice.projection_choice"),
+        "unsurveyed": db.rows(
+            """SELECT year, lower_t, upper_t FROM advice.projection_spread
+            WHERE area = ? AND year IN (?, ?) ORDER BY year""",
+            [run["key_area"], run["fit_year"], run["start_year"]],
+        ),
+        "models": db.row(
+            """SELECT count(*) AS models, min(total_t) AS lowest_t, max(total_t) AS highest_t,
+                count(*) FILTER (status = 'undefined') AS undefined
+            FROM advice.projection_solution WHERE sensitivity = 'baseline' AND split = ?""",
+            [split["split"]],
+        ),
+        "decline_chance": db.value(
+            f"""SELECT avg((next_t < start_t)::INTEGER) FROM advice.projection_draw
+            JOIN advice.projection_start USING (model, sensitivity, area, simulation)
+            WHERE {BASE_CASE} AND area = ? AND scenario = ?""",
+            [run["key_area"], run["chosen"] or "no_catch"],
+        ),
+        "posterior": db.row("FROM advice.projection_posterior"),
         "unfished": db.row(key_row, ["no_catch"]),
         "chosen": db.row(key_row, [run["chosen"]]),
         "spread": db.row(
@@ -40,7 +63,6 @@ def context(db: Source, purpose: str = "advice") -> Context:
             [run["chosen"]],
         ),
         "solution": db.row(
-            f"""FROM advice.projection_solution JOIN advice.projection_split USING (split)
-            WHERE {BASE_CASE} AND status = 'solved' ORDER BY position"""
+            f"FROM advice.projection_solution WHERE {BASE_CASE} AND split = ?", [split["split"]]
         ),
     }

@@ -8,8 +8,8 @@ from .common import Context, section
 
 @section
 def context(db: Source, run: Row) -> Context:
-    """None until a scenario is chosen."""
-    if run["chosen"] is None:
+    """None until a scenario is chosen, and for one that is refused."""
+    if run["chosen"] is None or run["verdict"] == "refused":
         return None
     rows = db.rows(
         """SELECT coalesce(description, 'Together, the scenario’s ' || if(part = 'directed',

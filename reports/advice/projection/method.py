@@ -31,6 +31,8 @@ def context(db: Source, run: Row) -> Context:
     )
     return {
         "base": db.row(f"FROM advice.projection_case WHERE {BASE_CASE}"),
+        "holds_recruits": run["fit_year"] == run["start_year"]
+        and db.value("SELECT min(age) = 0 FROM advice.projection_numbers"),
         "variants": table if variants else None,
         "profile": _profile(profiles, run) if profiles else None,
         "notes": db.values(
@@ -56,6 +58,6 @@ def _profile(rows: list[Row], run: Row) -> Figure:
         figures.legend_above(canvas)
     caption = (
         f"Likelihood profile of the biomass that the assessment predicts for the "
-        f"{run['start_year']} survey, as the density that starting points are drawn from."
+        f"{run['fit_year']} survey, as the density that starting points are drawn from."
     )
     return figures.finish(canvas, "profile", caption, f"Density curves. {caption}")
