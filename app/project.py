@@ -15,7 +15,7 @@ from ..store import database
 from ..store.errors import AgulhasError, LimitsWithheld, UsageError
 from ..store.progress import warn
 from ..store.query import user_query
-from ..store.tables import Parameters
+from ..store.tables import Parameters, Row
 from .columns import distinct_names
 
 if TYPE_CHECKING:
@@ -115,6 +115,12 @@ class Project:
         """Load the inputs, and run the SQL models and audits."""
         with self._updating(rebuild=True):
             pass
+
+    def check(self) -> list[Row]:
+        """Read and audit the inputs, writing nothing. Returns the findings not yet accepted."""
+        from .check import check_inputs
+
+        return check_inputs(self.folder, self.settings)
 
     def fit(self, species: str | None = None, run: str | None = None) -> None:
         """Fit each assessment run that is not already current, or only those named."""
