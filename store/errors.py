@@ -61,6 +61,13 @@ class Problem:
     column: str | None
     value: str | None
     expected: str
+    unlisted: int = 0
+    """If not 0, it stands for this many more like those that are listed."""
+
+    @property
+    def kind(self) -> str:
+        """What it shares with others like it."""
+        return f"{self.file}: {self.expected}"
 
     def __str__(self) -> str:
         place = [self.file]
@@ -69,6 +76,7 @@ class Problem:
         if self.column is not None:
             place.append(f"column {self.column}")
         found = "" if self.value is None else f"found {self.value!r}, "
+        found = f"in {count_of(self.unlisted, 'further row')}, " if self.unlisted else found
         return f"{', '.join(place)}: {found}expected {self.expected}"
 
 
@@ -77,15 +85,19 @@ class InputError(AgulhasError):
 
     def __init__(self, problems: Sequence[Problem]) -> None:
         self.problems = list(problems)
-        lines = abridge(
-            (f"{problem.file}: {problem.expected}", str(problem)) for problem in problems
-        )
-        heading = f"{count_of(len(problems), 'problem')} in the inputs; nothing was changed."
+        counts: Counter[str] = Counter()
+        for problem in problems:
+            counts[problem.kind] += problem.unlisted or 1
+        lines = abridge(((each.kind, str(each)) for each in problems if not each.unlisted), counts)
+        heading = f"{count_of(counts.total(), 'problem')} in the inputs; nothing was changed."
         super().__init__("\n".join([heading, *lines]))
 
 
-def abridge(lines: Iterable[tuple[str, str]]) -> list[str]:
-    """Indent (kind, line) pairs, keeping the first of each kind and counting the rest."""
+def abridge(lines: Iterable[tuple[str, str]], counts: Counter[str] | None = None) -> list[str]:
+    """Indent (kind, line) pairs, keeping the first of each kind and counting the rest.
+
+    `counts` is how many there are of each kind, where that is more than the lines.
+    """
     seen: Counter[str] = Counter()
     kept = []
     for kind, line in lines:
@@ -93,9 +105,9 @@ def abridge(lines: Iterable[tuple[str, str]]) -> list[str]:
         if seen[kind] <= SHOWN_OF_A_KIND:
             kept.append(f"  {line}")
     return kept + [
-        f"  ... and {count - SHOWN_OF_A_KIND:,} more like this ({kind})"
-        for kind, count in seen.items()
-        if count > SHOWN_OF_A_KIND
+        f"  ... and {rest:,} more like this ({kind})"
+        for kind, count in (counts or seen).items()
+        if (rest := count - min(seen[kind], SHOWN_OF_A_KIND))
     ]
 
 
