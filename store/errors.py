@@ -25,6 +25,10 @@ class SettingsError(AgulhasError):
     """`agulhas.toml` cannot be used as it stands."""
 
 
+class ExtractError(AgulhasError):
+    """A server cannot be read, or its snapshots cannot be saved."""
+
+
 class DatabaseError(AgulhasError):
     """The database is missing, busy, damaged or too new."""
 

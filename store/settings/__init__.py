@@ -13,6 +13,7 @@ from .catch import CatchSettings
 from .checks import CheckSettings
 from .diagnostics import DiagnosticSettings
 from .documents import DocumentSettings
+from .extract import ExtractSettings
 from .inputs import InputSettings
 from .messages import explain
 from .project import ProjectSettings
@@ -27,6 +28,7 @@ class Settings(Section):
     """All settings. Every one has a default, so an empty file is valid."""
 
     project: ProjectSettings = ProjectSettings()
+    extract: ExtractSettings = ExtractSettings()
     inputs: InputSettings = InputSettings()
     catch: CatchSettings = CatchSettings()
     survey: SurveySettings = SurveySettings()
