@@ -22,6 +22,7 @@ from .discovery import Source, find_sources
 from .identifiers import unify_identifiers
 from .landing_ids import identify_landings
 from .log import Log
+from .plausibility import doubtful_values
 from .reader import SourceReader
 from .spelling import squash
 from .values import Parser
@@ -113,6 +114,9 @@ class Inputs:
         for table, rows in ((meta.INPUT_FILE, files), (meta.INPUT_NOTE, notes)):
             yield table, [pl.DataFrame(rows, schema=_names(table), orient="row")]
         yield meta.CORRECTED_VALUE, self.changes
+        given = (declared_inputs()[name] for name in self.names if self.batches.get(name))
+        doubts = (doubtful_values(each, self.tables, self.settings) for each in given)
+        yield meta.DOUBTFUL_VALUE, [rows for each in doubts for rows in each]
         for name in self.names:
             table = declared_inputs()[name].table
             yield table, [self.tables[name].select(_names(table))] if self.batches.get(name) else []
