@@ -3,7 +3,7 @@
 Stages are imported where they are used, so that a query does not wait for Numba or WeasyPrint.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from os import PathLike
 from pathlib import Path
@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     import polars as pl
 
     from ..etl.runner import SqlRunner
+    from ..model.evaluation.simulate import OwnRule
     from ..store.settings import Settings
     from .releases.changes import Change
 
@@ -204,6 +205,26 @@ class Project:
         checks = choose_checks(only, profile)
         with open_pool(self.work_folder, scheduler, workers) as pool, self.updating() as con:
             diagnose_runs(con, self.settings, pool, species, run, checks, profile, force)
+
+    def evaluate(
+        self,
+        rules: "Mapping[str, OwnRule] | None" = None,
+        force: bool = False,
+        renew_range: bool = False,
+        threads: int | None = None,
+    ) -> None:
+        """Test catch rules in closed loop. `rules` adds Python functions, by name."""
+        from ..model.evaluation.stage import evaluate_rules
+
+        with self.updating() as con:
+            evaluate_rules(con, self.settings, rules, force, renew_range, threads)
+
+    def tune(self, force: bool = False, threads: int | None = None) -> Row:
+        """Find α and β at the risk limits. Returns the row of `advice.tuning`."""
+        from ..model.evaluation.tuning_stage import tune_rule
+
+        with self.updating() as con:
+            return tune_rule(con, self.settings, force, threads)
 
     def release(self, name: str) -> Path:
         """Freeze the inputs, settings, database and documents as `releases/NAME`."""

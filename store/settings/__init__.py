@@ -13,6 +13,7 @@ from .catch import CatchSettings
 from .checks import CheckSettings
 from .diagnostics import DiagnosticSettings
 from .documents import DocumentSettings
+from .evaluation import EvaluationSettings
 from .extract import ExtractSettings
 from .inputs import InputSettings
 from .messages import explain
@@ -36,6 +37,7 @@ class Settings(Section):
     assessment: AssessmentSettings = AssessmentSettings()
     advice: AdviceSettings = AdviceSettings()
     projection: ProjectionSettings = ProjectionSettings()
+    evaluation: EvaluationSettings = EvaluationSettings()
     sampling: SamplingSettings = SamplingSettings()
     diagnostics: DiagnosticSettings = DiagnosticSettings()
     documents: DocumentSettings = DocumentSettings()
