@@ -13,10 +13,9 @@ from duckdb import DuckDBPyConnection as Connection
 
 from ..store import database
 from ..store.errors import AgulhasError, LimitsWithheld, UsageError
+from ..store.files import own_folder
 from ..store.progress import warn
-from ..store.query import user_query
 from ..store.tables import Parameters, Row
-from .columns import distinct_names
 
 if TYPE_CHECKING:
     import polars as pl
@@ -63,19 +62,13 @@ class Project:
 
     def sql(self, query: str, parameters: Parameters = None) -> "pl.DataFrame":
         """The answer to a read-only query."""
-        import polars as pl
+        from .frames import query_frame
 
         self.warn_if_outdated()
-        with self.reading() as con, user_query(con, query, parameters) as answer:
-            names = distinct_names(answer.columns)
-            if names == answer.columns:
-                return pl.DataFrame(answer)
-            positions = ", ".join(f"#{n} AS c{n}" for n in range(1, len(names) + 1))
-            frame = pl.DataFrame(answer.project(positions))
-            return frame.rename(dict(zip(frame.columns, names, strict=True)))
+        return query_frame(self.database_path, query, parameters)
 
     def reading(self) -> AbstractContextManager[Connection]:
-        """A read-only DuckDB connection. Holding it open never blocks a command."""
+        """A read-only DuckDB connection, confined to the project. It never blocks a command."""
         return database.reading(self.database_path)
 
     def warn_if_outdated(self) -> None:
@@ -84,7 +77,7 @@ class Project:
         paths += [path for folder in paths[1:] for path in folder.rglob("*")]
         changed = max((path.stat().st_mtime for path in paths if path.exists()), default=0)
         if self.database_path.exists() and changed > self.database_path.stat().st_mtime:
-            from .build import is_outdated
+            from .sources import is_outdated
 
             with self.reading() as con:
                 try:
@@ -251,11 +244,12 @@ class Project:
         self, tables: Sequence[str] = (), file_format: str = "xlsx", folder: Path | None = None
     ) -> list[Path]:
         """Write tables (by default the main results) as xlsx, csv or parquet."""
-        from .build import is_outdated
         from .export import export_tables
+        from .sources import is_outdated
 
         if folder is None:
             database.refuse_release(self.folder)
+            folder = own_folder(self.folder / "exports")
         with self.reading() as con:
             is_outdated(con, self.folder, self.settings)
-            return export_tables(con, tables, file_format, folder or self.folder / "exports")
+            return export_tables(con, tables, file_format, folder)

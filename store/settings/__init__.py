@@ -1,6 +1,5 @@
 """The settings of a project, read from `agulhas.toml`."""
 
-import tomllib
 from pathlib import Path
 
 from pydantic import ValidationError
@@ -21,6 +20,7 @@ from .project import ProjectSettings
 from .projection import ProjectionSettings
 from .sampling import SamplingSettings
 from .survey import SurveySettings
+from .toml import read_toml
 
 SETTINGS_NAME = "agulhas.toml"
 
@@ -46,9 +46,7 @@ class Settings(Section):
 def parse_settings(text: str, file: str = SETTINGS_NAME) -> Settings:
     """Validate TOML text, naming every fault in it at once."""
     try:
-        return Settings.model_validate(tomllib.loads(text))
-    except tomllib.TOMLDecodeError as error:
-        raise SettingsError(f"{file} is not valid TOML: {error}") from error
+        return Settings.model_validate(read_toml(text, file))
     except ValidationError as error:
         faults = "".join(f"\n  {explain(Settings, fault)}" for fault in error.errors())
         raise SettingsError(f"{file} cannot be used:{faults}") from error
