@@ -1,81 +1,31 @@
 """The build: files to `input` tables, then SQL models, audits and the marking of stale results."""
 
-from dataclasses import dataclass
-from hashlib import file_digest, sha256
 from pathlib import Path
 
 from duckdb import DuckDBPyConnection as Connection
 
 from ..etl.acceptance import OPEN_FINDINGS, accept_findings
-from ..etl.inputs import declared_inputs
-from ..etl.load import input_files, load_inputs
+from ..etl.load import load_inputs
 from ..etl.runner import SqlRunner
-from ..etl.sql_model import load_library, sql_files
+from ..etl.sql_model import load_library
 from ..model.bootstrap.stage import bootstrap_catch
 from ..store import meta
 from ..store.errors import SqlModelError, count_of
-from ..store.format import FORMAT_VERSION, add_missing
+from ..store.format import FORMAT_VERSION
 from ..store.progress import notice, warn
-from ..store.settings import SETTINGS_NAME, Settings
+from ..store.settings import Settings
 from ..store.settings.tables import store_settings
 from ..store.tables import fetch_rows, fetch_value, insert_rows
 from ..store.trace import mark_stale, utc_now
 from ..store.version import code_version
+from .completion import add_missing_inputs
+from .sources import INPUTS_FOLDER, SQL_FOLDER, Sources
+from .sources import is_outdated as is_outdated
 
-INPUTS_FOLDER = "inputs"
-SQL_FOLDER = "sql"
 _FINDINGS_SHOWN = 4
 _IS_OF_A_FIT = (
     "starts_with(if(check_name = 'accepted_findings', subject, check_name), 'assessment_')"
 )
-
-
-@dataclass(frozen=True)
-class Sources:
-    """Hashes of all that a build reads, to tell whether the database still matches them."""
-
-    inputs_sha256: str | None
-    """None where the folder holds no input file."""
-    recipe_sha256: str
-
-    @classmethod
-    def of(cls, folder: Path, settings: Settings) -> "Sources":
-        """Hash a project as it is on disk now."""
-        inputs = sorted(input_files(folder / INPUTS_FOLDER, settings))
-        # Only what the user wrote, so that a later version's new defaults count as no edit.
-        recipe = settings.model_dump_json(exclude={"documents"}, exclude_unset=True)
-        recipe += _hash_files(sql_files(folder / SQL_FOLDER))
-        return cls(_hash_files(inputs) if inputs else None, sha256(recipe.encode()).hexdigest())
-
-    def built(self, con: Connection) -> bool:
-        """Whether the database was built from these. With no files, its own inputs stand."""
-        return any(
-            self.recipe_sha256 == row["recipe_sha256"]
-            and self.inputs_sha256 in (None, row["inputs_sha256"])
-            for row in fetch_rows(con, "FROM meta.database")
-        )
-
-
-def is_outdated(con: Connection, folder: Path, settings: Settings) -> bool:
-    """Whether the project's files have moved on from the database; if so, a warning says so."""
-    sources = Sources.of(folder, settings)
-    database_alone = sources.inputs_sha256 is None and not (folder / SETTINGS_NAME).exists()
-    if database_alone or sources.built(con):
-        return False
-    warn(
-        "Inputs or settings have changed since the database was built, so what follows is out of "
-        "date. Run `agulhas run`."
-    )
-    return True
-
-
-def _hash_files(paths: list[Path]) -> str:
-    digest = sha256()
-    for path in paths:
-        with path.open("rb") as file:
-            digest.update(f"{path.parent.name}/{path.name}".encode())
-            digest.update(file_digest(file, "sha256").digest())
-    return digest.hexdigest()
 
 
 def sql_runner(con: Connection, folder: Path) -> SqlRunner:
@@ -102,7 +52,7 @@ def bring_up_to_date(runner: SqlRunner, con: Connection, folder: Path, settings:
     if stamps and sources.inputs_sha256 is None:
         # A database passed on without its files still holds their rows.
         runner.drop_all()
-        add_missing(con, (declared.table for declared in declared_inputs().values()))
+        add_missing_inputs(con)
         _derive(runner, con, settings, Sources(stamps[0]["inputs_sha256"], sources.recipe_sha256))
     else:
         build(runner, con, folder, settings)
