@@ -1,7 +1,8 @@
 """The typed rows that one file or sheet gives to an input, and where each value came from."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from fractions import Fraction
 from typing import NamedTuple
 
 import polars as pl
@@ -14,6 +15,8 @@ from .wide import HEADING
 
 # More of one kind than this are counted, not listed.
 LISTED_OF_A_KIND = 1000
+# The row of the second file that a row took columns from.
+LOOKUP_ROW = "lookup_row"
 
 
 def as_text(name: str, kind: pl.DataType) -> pl.Expr:
@@ -40,6 +43,10 @@ class Batch:
     file: str
     rows: pl.DataFrame
     origins: dict[str, Origin] = field(default_factory=dict)
+    converted: dict[str, Fraction] = field(default_factory=dict)
+    """What each column was multiplied by, for the unit in its heading."""
+    looked_up: tuple[str, str] | None = None
+    """The path of its second file, and that file's name with its sheet or table."""
 
     @property
     def fault_columns(self) -> list[str]:
@@ -65,10 +72,24 @@ class Batch:
             value=text,
             expected=expected,
         ).unique(maintain_order=True)
-        for row in found.head(LISTED_OF_A_KIND).iter_rows():
-            yield Problem(origin.file, *row)
-        if found.height > LISTED_OF_A_KIND:
-            more = (
-                f"{found.height - LISTED_OF_A_KIND:,} further rows with faults to be put right too"
-            )
-            yield Problem(origin.file, None, origin.heading, None, more)
+        yield from listed(origin.file, found)
+
+
+def rows_loaded(batches: Sequence[Batch], file: str) -> int:
+    """How many rows a file gave to these batches, before any were added together."""
+    used = [
+        batch.rows.select(LOOKUP_ROW, part=pl.lit(batch.looked_up[1]))
+        for batch in batches
+        if batch.looked_up and batch.looked_up[0] == file
+    ]
+    own = sum(batch.rows.height for batch in batches if batch.source.file == file)
+    return own + (pl.concat(used).n_unique() if used else 0)
+
+
+def listed(file: str, found: pl.DataFrame) -> Iterator[Problem]:
+    """Problems from rows of (row, column, value, expected). Beyond a limit, they are counted."""
+    for row in found.head(LISTED_OF_A_KIND).iter_rows():
+        yield Problem(file, *row)
+    rest = found.slice(LISTED_OF_A_KIND).group_by("column", "expected", maintain_order=True)
+    for column, expected, count in rest.len().iter_rows():
+        yield Problem(file, None, column, None, expected, unlisted=count)

@@ -131,11 +131,10 @@ def _repeated_keys(declared: Input, rows: pl.DataFrame) -> Iterator[Problem]:
         "source_file", ROW, pl.concat_str(parts, separator=", "), "first_file", "first_row"
     )
     names = ", ".join(key)
+    once = f"no duplicate rows: one for each {names}"
     for file, row, value, first_file, first_row in repeats.head(LISTED_OF_A_KIND).iter_rows():
         first = f"row {first_row}" if first_file == file else f"{first_file} row {first_row}"
-        yield Problem(
-            file, row, names, f"{value} (as in {first})", "no duplicate rows: one for each " + names
-        )
-    if repeats.height > LISTED_OF_A_KIND:
-        more = f"{repeats.height - LISTED_OF_A_KIND:,} further duplicates to be put right too"
-        yield Problem(repeats.item(-1, "source_file"), None, names, None, more)
+        yield Problem(file, row, names, f"{value} (as in {first})", once)
+    rest = repeats.slice(LISTED_OF_A_KIND).group_by("source_file", maintain_order=True)
+    for file, count in rest.len().iter_rows():
+        yield Problem(file, None, names, None, once, unlisted=count)

@@ -15,7 +15,7 @@ from ..schema import Column, Input
 from .batch import Batch
 from .grid import ROW
 from .log import Log, name_rows
-from .spelling import fold, snake_case, tidy
+from .spelling import BLANKS, fold, snake_case, tidy
 from .values import POLARS_TYPES, Parser, fault_column, scaled
 from .words import folded
 
@@ -81,7 +81,11 @@ def _apply(
 ) -> list[pl.DataFrame]:
     column, value = _change_of(correction, declared, parser)
     tests = [_parse_test(correction, part, declared) for part in _AND.split(correction.condition)]
-    chosen = [_rows_meeting(correction, tests, batch, parser) for batch in batches]
+    # A blank is any mark for one, unless the count shows that only empty cells are meant.
+    chosen = [_rows_meeting(correction, tests, batch, parser, BLANKS) for batch in batches]
+    if sum(mask.sum() for mask in chosen) != correction.row_count:
+        narrow = [_rows_meeting(correction, tests, batch, parser, {""}) for batch in batches]
+        chosen = narrow if sum(mask.sum() for mask in narrow) == correction.row_count else chosen
     _check_count(correction, batches, chosen)
     changes = []
     for batch, mask in zip(batches, chosen, strict=True):
@@ -137,7 +141,11 @@ def _parse_test(correction: Correction, text: str, declared: Input) -> tuple[Col
 
 
 def _rows_meeting(
-    correction: Correction, tests: list[tuple[Column, str, str]], batch: Batch, parser: Parser
+    correction: Correction,
+    tests: list[tuple[Column, str, str]],
+    batch: Batch,
+    parser: Parser,
+    blanks: Collection[str],
 ) -> pl.Series:
     rows = batch.rows.with_columns(source_file=pl.lit(batch.file))
     conditions = []
@@ -149,20 +157,30 @@ def _rows_meeting(
             conditions.append(_ORDERINGS[sign](pl.col(column.name), value))
         else:
             same = _equals(rows, column, None if expected else value, text, bool(expected))
+            if not text:
+                same |= (
+                    _unread_text(rows, column)
+                    .str.to_lowercase()
+                    .is_in(list(blanks))
+                    .fill_null(False)
+                )
             conditions.append(~same if sign in ("!=", "<>") else same)
     return rows.select(pl.all_horizontal(conditions).fill_null(False)).to_series()
 
 
 def _equals(rows: pl.DataFrame, column: Column, value: Any, text: str, unreadable: bool) -> pl.Expr:
     """Equal as values or, for a cell that could not be read, as text."""
-    cell, faults = pl.col(column.name), fault_column(column.name)
-    bad_text = pl.lit(None, pl.String)
-    if faults in rows.columns:
-        bad_text = pl.col(faults).struct.field("text").str.strip_chars()
+    cell, bad_text = pl.col(column.name), _unread_text(rows, column)
     same = cell.eq_missing(value) & bad_text.is_null()
     if isinstance(value, str) and not rows.select(same.any()).item():
         same = folded(cell).eq_missing(fold(value))
     return bad_text.eq_missing(text) | (same & (not unreadable))
+
+
+def _unread_text(rows: pl.DataFrame, column: Column) -> pl.Expr:
+    if (faults := fault_column(column.name)) not in rows.columns:
+        return pl.lit(None, pl.String)
+    return pl.col(faults).struct.field("text").str.strip_chars()
 
 
 def _check_count(correction: Correction, batches: Sequence[Batch], chosen: list[pl.Series]) -> None:
@@ -185,6 +203,12 @@ def _change(
 ) -> None:
     name, faults = column.name, fault_column(column.name)
     if correction.action == "multiply":
+        if len(mask) and mask.all() and batch.converted.get(name) == Fraction(str(value)):
+            expected = (
+                f"no second conversion: the heading in {batch.file} names its unit, which is "
+                "already applied. Remove this correction, or set `units` in place of the heading's"
+            )
+            raise correction.refusal("value", correction.value, expected)
         new = pl.lit(scaled(batch.rows.get_column(name), Fraction(str(value))))
     else:
         new = pl.lit(value, POLARS_TYPES[column.type])

@@ -13,7 +13,6 @@ from .spelling import BLANKS, MONTH_NUMBERS, tidy
 FIRST_YEAR, LAST_YEAR = 1900, 2200
 # Two-digit years from here on are in the 1900s.
 _CENTURY_PIVOT = 50
-_SERIAL_ORIGIN = date(1899, 12, 30)
 _ORDERS = {"day_first": (2, 1, 0), "month_first": (2, 0, 1), "year_first": (0, 1, 2)}
 _TIME = (
     r"(?i)(?:T|,? +)\d{1,2}[:h]\d\d(?::\d\d(?:[.,]\d+)?)?"
@@ -36,7 +35,10 @@ Readings = dict[str, date | None]
 
 
 def parse_dates(
-    texts: Mapping[Column, pl.Series], order: str | None, is_spreadsheet: bool
+    texts: Mapping[Column, pl.Series],
+    order: str | None,
+    is_spreadsheet: bool,
+    day_zero: date | None,
 ) -> dict[Column, Parsed]:
     """Read a file's date columns together, in the one order that fits most of their dates."""
     quick = {column: _iso_dates(text) for column, text in texts.items()}
@@ -46,7 +48,7 @@ def parse_dates(
         if quick[column].null_count() > text.null_count()
     }
     distinct = {each for text in others.values() for each in text.drop_nulls().unique()}
-    readings = {text: _readings(tidy(text).lower()) for text in distinct}
+    readings = {text: _readings(tidy(text).lower(), day_zero) for text in distinct}
     orders = [order] if order else _likeliest_orders(readings.values())
     values: dict[str, date] = {}
     faults: dict[str, str] = {}
@@ -86,9 +88,9 @@ def _make(year: str, month: str, day: str) -> date | None:
     return made if FIRST_YEAR <= made.year <= LAST_YEAR else None
 
 
-def _readings(text: str) -> Readings:
-    if re.fullmatch(r"[1-9]\d{4}(?:[.,]\d+)?", text):
-        return dict.fromkeys(_ORDERS, _SERIAL_ORIGIN + timedelta(days=int(text[:5])))
+def _readings(text: str, day_zero: date | None) -> Readings:
+    if day_zero and re.fullmatch(r"[1-9]\d{4}(?:[.,]\d+)?", text):
+        return dict.fromkeys(_ORDERS, day_zero + timedelta(days=int(text[:5])))
     if re.fullmatch(r"\d{8}", text):
         return dict.fromkeys(_ORDERS, _make(text[:4], text[4:6], text[6:]))
     text = re.sub(r"(?<=\d)(?:st|nd|rd|th)\b(?: of)?", "", _WEEKDAY.sub("", text))

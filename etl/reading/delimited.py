@@ -181,7 +181,11 @@ def _read_irregular(file: str, body: bytes, heading: _Heading, log: Log) -> pl.D
     if short:
         log.warn(file, f"too few fields in {name_rows(short)}; the last were taken as blank.")
     # One spare empty field is harmless only if every row has it; otherwise values have shifted.
-    widths = {len(row) for row in rows if len(row) >= width and any(row)}
+    # A few full rows that merely lack it show no shift.
+    lacking = [row for row in rows if len(row) == width and any(row)]
+    widths = {len(row) for row in rows if len(row) > width and any(row)}
+    if len(lacking) * 5 > len(rows) or not all(row[-1].strip() for row in lacking):
+        widths |= {width} if lacking else set()
     surplus = [
         heading.separator.join(row)
         if any(map(str.strip, row[width:])) or (len(row) > width and len(widths) > 1 and any(row))

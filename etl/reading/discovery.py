@@ -7,17 +7,19 @@ from fnmatch import fnmatchcase
 from pathlib import Path
 
 from ...store.errors import InputError, Problem, suggest
+from ...store.hashing import is_litter
 from ...store.settings import SETTINGS_NAME, Settings
 from ...store.settings.inputs import FileMapping
 from ..inputs import declared_inputs
 from ..schema import Input
 from .log import Log, refusal
-from .spelling import squash
+from .spelling import matches, squash
 
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls")
+DATABASE_SUFFIXES = (".mdb", ".accdb", ".sqlite", ".sqlite3", ".db", ".duckdb")
 _SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".parquet", *WORKBOOK_SUFFIXES)
-# Notes, and what editors and file managers leave behind.
-_NEVER_INPUTS = (".*", "~$*", "*~", "*.md", "readme*", "licen[cs]e*", "thumbs.db", "desktop.ini")
+# Notes, and the locks of open databases.
+_NEVER_INPUTS = ("*.md", "readme*", "licen[cs]e*", "*.ldb", "*.laccdb", "*.*-shm")
 _OR_IGNORE = "or list it under `ignore` in [inputs]"
 
 
@@ -29,12 +31,6 @@ class Source:
     file: str
     declared: Input
     mapping: FileMapping
-
-
-def matches(name: str, pattern: str) -> bool:
-    """Whether a name fits a pattern in which only `*` is special, in any letter case."""
-    pattern = pattern.replace("\\", "/").lower().replace("[", "[[]").replace("?", "[?]")
-    return fnmatchcase(name.lower(), pattern)
 
 
 def input_files(folder: Path, settings: Settings) -> list[Path]:
@@ -71,6 +67,8 @@ def listed_files(folder: Path, settings: Settings) -> list[str]:
 
     def is_wanted(path: Path) -> bool:
         parts = path.relative_to(folder).parts
+        if is_litter(path.relative_to(folder)):
+            return False
         if any(fnmatchcase(part.lower(), never) for part in parts for never in _NEVER_INPUTS):
             return False
         within = ["/".join(parts[:depth]) for depth in range(1, len(parts) + 1)]
@@ -186,7 +184,14 @@ def _remark_on(file: str, absent: set[str], log: Log) -> None:
     first_word = file.partition(".")[0]
     readable = file.lower().endswith(_SUFFIXES)
     near = difflib.get_close_matches(first_word.lower(), sorted(declared_inputs()), 1, 0.8)
-    if "/" in file or not near or near[0] not in absent:
+    is_missed = "/" not in file and near and near[0] in absent
+    if file.lower().endswith(DATABASE_SUFFIXES):
+        entry = f"an [[inputs.files]] entry with its `file` and `table`, {_OR_IGNORE}"
+        if is_missed:
+            log.problems.append(Problem(file, None, None, None, f"a database to have {entry}"))
+        else:
+            log.warn(file, f"this database was not read. Give it {entry}.")
+    elif not is_missed:
         log.warn(
             file,
             "no input has this name, so it was not read. Rename it, map it with an "
@@ -223,6 +228,9 @@ def _mapping_faults(mapping: FileMapping) -> Iterator[tuple[str, str]]:
             name,
             f"only one of `columns`, `constants` and `lookup` to give it for {declared.name}",
         )
+    for part in (mapping, mapping.lookup):
+        if part and part.table and (part.sheet or not part.file):
+            yield part.table, "`table` with the `file` of a database, and without `sheet`"
     if mapping.one_row_per_fish and "count" not in ours:
         yield declared.name, "`one_row_per_fish` only for an input that has a `count`"
     if mapping.fish_mass_column and not (mapping.one_row_per_fish and "sample_mass_g" in ours):

@@ -14,7 +14,7 @@ from ...store.settings.inputs import FileMapping
 from ...store.tables import Table
 from ..inputs import declared_inputs
 from ..inputs.corrections import CORRECTIONS
-from .batch import Batch
+from .batch import Batch, rows_loaded
 from .checks import SOUND, table_problems, value_problems
 from .combining import combine
 from .corrections import apply_corrections
@@ -25,6 +25,7 @@ from .log import Log
 from .plausibility import doubtful_values
 from .reader import SourceReader
 from .spelling import squash
+from .subtotals import drop_subtotals
 from .values import Parser
 from .words import species_synonyms
 
@@ -90,6 +91,13 @@ class Inputs:
             )
             self.changes = apply_corrections(rows, self.batches, skipped, parser, self.log)
 
+    def drop_subtotals(self) -> None:
+        """After the corrections, which may exclude such rows themselves or mend their parts."""
+        species = set(self.synonyms().values())
+        for name in sorted(self.batches.keys() - set(_ALWAYS)):
+            for batch in self.batches[name]:
+                drop_subtotals(batch, species, self.log)
+
     def check(self) -> None:
         """Gather each input into one table, and log whatever its declaration forbids."""
         data = [b for name, each in self.batches.items() if name != CORRECTIONS.name for b in each]
@@ -108,7 +116,8 @@ class Inputs:
     def contents(self) -> Iterator[tuple[Table, list[pl.DataFrame]]]:
         """Each table to be written, and its rows."""
         files = [
-            (*key, digest, self._rows_from(*key)) for key, digest in sorted(self.hashes.items())
+            (name, file, digest, rows_loaded(self.batches.get(name, []), file))
+            for (name, file), digest in sorted(self.hashes.items())
         ]
         notes = list(dict.fromkeys(self.log.notes))
         for table, rows in ((meta.INPUT_FILE, files), (meta.INPUT_NOTE, notes)):
@@ -120,13 +129,6 @@ class Inputs:
         for name in self.names:
             table = declared_inputs()[name].table
             yield table, [self.tables[name].select(_names(table))] if self.batches.get(name) else []
-
-    def _rows_from(self, name: str, file: str) -> int:
-        """How many of an input's rows a file gave, or gave columns to."""
-        batches = self.batches.get(name, [])
-        own = [batch.file for batch in batches if batch.source.file == file]
-        own = own or [batch.file for batch in batches if batch.source.mapping.lookup]
-        return int(self.tables[name].get_column("source_file").is_in(own).sum())
 
 
 def _names(table: Table) -> list[str]:
@@ -142,6 +144,7 @@ def read_inputs(folder: Path, settings: Settings, only: Collection[str] | None) 
     for source in track(sources, "Reading inputs"):
         inputs.read(source)
     inputs.correct()
+    inputs.drop_subtotals()
     inputs.check()
     if problems := list(dict.fromkeys(inputs.log.problems)):
         raise InputError(sorted(problems, key=lambda problem: (problem.file, problem.row or 0)))

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 from ...store.errors import InputError, Problem
 
+IN_ENTRY = "in an [[inputs.files]] entry"
 _ROWS_NAMED = 5
 
 

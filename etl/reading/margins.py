@@ -1,11 +1,13 @@
 """The rows around a table's data: titles, units, repeated headings, totals and footnotes."""
 
 import re
+from collections.abc import Collection
 
 import polars as pl
 
 from .grid import ROW, Cells, Grid, Scorer
 from .log import Log, name_rows, refusal
+from .merges import fill_across, fill_down
 from .spelling import BLANKS, squash, tidy
 from .units import named_unit
 
@@ -38,6 +40,8 @@ def keep_data_rows(grid: Grid, log: Log) -> None:
     if grid.cells.is_empty():
         return
     _take_units_row(grid)
+    fill_down(grid)
+    _skip_last_errors(grid, log)
     for what, find in (
         ("the headings again", _repeated_headings),
         ("a footnote", _footnotes),
@@ -46,6 +50,21 @@ def keep_data_rows(grid: Grid, log: Log) -> None:
         if rows := find(grid):
             log.notice(grid.file, f"skipped {name_rows(rows)} as {what}.")
             grid.cells = grid.cells.filter(~pl.col(ROW).is_in(rows))
+    fill_across(grid)
+
+
+def warn_of_hidden(grid: Grid, read: Collection[int], log: Log) -> None:
+    """Excel's own sums count what is hidden or struck out, so it is read, but not in silence."""
+    for how, rows in grid.set_aside.items():
+        found = grid.cells.filter(pl.col(ROW).is_in(list(rows))) if rows else grid.cells.clear()
+        if named := found.get_column(ROW).to_list():
+            log.warn(
+                grid.file,
+                f"read {name_rows(named)}, though {how} in the workbook. If that is not meant, "
+                "delete the rows or exclude them with a correction.",
+            )
+    if hidden := [grid.headings[at] for at in sorted(grid.hidden_columns.intersection(read))]:
+        log.warn(grid.file, f"read {', '.join(hidden)}, though hidden in the workbook.")
 
 
 def _all_cells(grid: Grid) -> list[pl.Expr]:
@@ -85,6 +104,16 @@ def _take_units_row(grid: Grid) -> None:
         grid.units, grid.cells = units, grid.cells.slice(1)
 
 
+def _skip_last_errors(grid: Grid, log: Log) -> None:
+    """Formulas that were filled down past the data leave rows of nothing but errors."""
+    is_error = [cell.str.contains(r"^#[A-Z/0]+[!?]?$").fill_null(True) for cell in _all_cells(grid)]
+    if grid.cells.tail(1).select(pl.all_horizontal(is_error).any()).item():
+        is_last = pl.all_horizontal(is_error).cum_min(reverse=True)
+        rows = grid.cells.filter(is_last).get_column(ROW).to_list()
+        log.warn(grid.file, f"skipped {name_rows(rows)}, in which every cell is an error.")
+        grid.cells = grid.cells.filter(~is_last)
+
+
 def _repeated_headings(grid: Grid) -> list[int]:
     named = [(str(at), heading) for at, heading in enumerate(grid.headings) if heading]
     if len(named) < 2 or not (grid.cells.get_column(named[1][0]) == named[1][1]).any():
@@ -104,6 +133,7 @@ def _footnotes(grid: Grid) -> list[int]:
         if not (is_prose or is_marked):
             break
         rows.append(row[len(grid.headings)])
+        grid.captions.append(" ".join(cells))
     return rows[::-1]
 
 

@@ -3,13 +3,14 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import NamedTuple
 
 import polars as pl
 
 from ..schema import Column
 from .spelling import BLANKS, MONTH_NUMBERS
-from .units import unit_of_column
+from .units import SPELLINGS, unit_of_column
 
 Parsed = tuple[pl.Series, pl.Series | None]
 """The values and, if any text could not be read, what was expected in place of each such text."""
@@ -20,6 +21,12 @@ _AMBIGUOUS = (
     "a number that can be read only one way, but this mark could be a decimal or a thousands "
     'separator. Set `decimal_mark` in [inputs] to "," or "."'
 )
+_UNCALCULATED = (
+    "a number, but this formula has no stored result. Open the workbook in Excel, calculate it "
+    "(F9) and save it, or type the value"
+)
+# One way of writing is a slip, and no evidence, where the other is this many times as common.
+_OUTVOTED = 5
 
 
 @dataclass(frozen=True)
@@ -34,13 +41,13 @@ class NumberStyle:
 
 
 class _Evidence(NamedTuple):
-    """Which ways of writing some number proves, by making no sense with the other mark."""
+    """How many cells prove each way of writing, by making no sense with the other mark."""
 
-    decimal_points: bool
-    decimal_commas: bool
-    grouping_commas: bool
-    grouping_points: bool
-    possible_decimal_commas: bool
+    decimal_points: int
+    decimal_commas: int
+    grouping_commas: int
+    grouping_points: int
+    possible_decimal_commas: int
 
 
 def parse_numbers(texts: Mapping[Column, pl.Series], style: NumberStyle) -> dict[Column, Parsed]:
@@ -52,9 +59,11 @@ def parse_numbers(texts: Mapping[Column, pl.Series], style: NumberStyle) -> dict
     grouped = {column for column, text in texts.items() if _looks_grouped(text, column, style)}
     if all_read and not grouped and style.own_mark != ",":
         return {column: (values, None) for column, values in quick.items()}
-    readings = {column: _readings(text, quick[column], column) for column, text in texts.items()}
+    readings = {
+        column: _readings(text, quick[column], column, style) for column, text in texts.items()
+    }
     evidence = {column: _evidence(own) for column, own in readings.items()}
-    file = _Evidence(*map(any, zip(*evidence.values(), strict=True)))
+    file = _Evidence(*map(sum, zip(*evidence.values(), strict=True)))
     parsed = {}
     for column, own in readings.items():
         for_commas = _mark_for_commas(file, column, style)
@@ -75,10 +84,29 @@ def _looks_grouped(text: pl.Series, column: Column, style: NumberStyle) -> bool:
         return False
     if any(re.fullmatch(r"\d{4,}", cell) for cell in cells):
         return False
-    small = sum(re.fullmatch(r"[1-9]\d{0,2}", cell) is not None for cell in cells)
+    wholes = [int(cell) for cell in cells if re.fullmatch(r"[1-9]\d{0,2}", cell)]
+    small, largest = len(wholes), max(map(float, pointed))
+    if small == 1 and len(pointed) >= 2 * _OUTVOTED and wholes[0] <= 5 * largest < 100:
+        return False  # One value of much the same size, typed without its decimals.
     if any(cell.endswith("0") for cell in pointed):
         return small > 0 and (len(pointed) >= 3 or column.type == "integer")
     return style.separator is not None and min(small, len(pointed)) >= 5
+
+
+def split_own_units(
+    text: pl.Series, column: Column, factor: Fraction
+) -> tuple[pl.Series, pl.Series]:
+    """For a column to be converted: its text less that unit, and the cells that need no converting.
+
+    Those name their own unit, as 23.5% does under the heading CV (%).
+    """
+    own, ours = ["%"], unit_of_column(column)
+    for unit, spelling in SPELLINGS.items():
+        if unit == ours:
+            own.append(spelling)
+        elif ours and unit[1:] == (ours.dimension, ours.size * factor) and unit.name != "%":
+            text = text.str.replace(rf"(?i)(\d)\s*(?:{spelling})\s*$", "${1}")
+    return text, text.str.contains(rf"(?i)[\d.,]\s*(?:{'|'.join(own)})\W*$|％").fill_null(False)
 
 
 def as_integers(values: pl.Series, expected: pl.Series | None) -> Parsed:
@@ -107,20 +135,26 @@ def _bare_number(text: pl.Expr, column: Column) -> pl.Expr:
         return text.str.strip_prefix("q")
     if column.name == "age":
         return text.str.strip_suffix("+")
-    if (unit := unit_of_column(column)) and column.unit:
-        text = text.str.replace(rf" ?{unit.name}$", "")
+    if unit := unit_of_column(column):
+        text = text.str.replace(rf"(\d) ?(?:{SPELLINGS.get(unit, unit.name)})$", "${1}")
     if column.above is None and (column.minimum is None or column.minimum < 0):
         text = text.str.replace(r"^\((\d.*)\)$|^(\d.*)-$", "-${1}${2}")
     return text
 
 
-def _readings(text: pl.Series, quick: pl.Series, column: Column) -> pl.DataFrame:
+def _readings(
+    text: pl.Series, quick: pl.Series, column: Column, style: NumberStyle
+) -> pl.DataFrame:
     """Each distinct text that is in any doubt, as read with each decimal mark."""
     is_plain = quick.is_finite().fill_null(False) & ~text.str.contains(".", literal=True)
     is_settled = quick.is_finite().fill_null(False) & ~text.str.contains(_POINT_OR_THOUSANDS)
-    # One plain decimal is enough to show that the column has them.
+    # One plain decimal stands for all those of the column.
+    decimals = text.filter(is_settled & ~is_plain).alias("text")
     distinct = pl.concat(
-        [text.filter(~is_settled).unique(), text.filter(is_settled & ~is_plain)[:1]]
+        [
+            text.filter(~is_settled).alias("text").value_counts(name="cells"),
+            decimals[:1].to_frame().with_columns(cells=pl.lit(len(decimals), pl.UInt32)),
+        ]
     )
     tidy = (
         pl.col("text")
@@ -131,17 +165,17 @@ def _readings(text: pl.Series, quick: pl.Series, column: Column) -> pl.DataFrame
     )
     unit = unit_of_column(column)
     is_share = unit is not None and unit.dimension == "share"
-    is_percent = pl.col("tidy").str.ends_with("%") & is_share
-    percentage = pl.col("tidy").str.strip_chars_end("% ")
+    # A workbook may show any ratio or relative count as a percentage.
+    may_be_share = style.separator is None and (unit is None or unit.dimension == "number")
+    is_percent = pl.col("tidy").str.ends_with("%") & (is_share or may_be_share)
+    percentage = pl.col("tidy").str.strip_chars_end("% ") + "e-2"
     bare = pl.when(is_percent).then(percentage).otherwise(_bare_number(pl.col("tidy"), column))
-    divisor = pl.when(is_percent).then(100.0).otherwise(1.0)
     return (
-        distinct.to_frame("text")
-        .with_columns(tidy=tidy)
+        distinct.with_columns(tidy=tidy)
         .with_columns(bare=bare)
         .with_columns(
-            point=_read_as(pl.col("bare"), ".", ",") / divisor,
-            comma=_read_as(pl.col("bare"), ",", ".") / divisor,
+            point=_read_as(pl.col("bare"), ".", ","),
+            comma=_read_as(pl.col("bare"), ",", "."),
         )
     )
 
@@ -165,6 +199,8 @@ def _choose(
         .then(None)
         .when(is_ambiguous)
         .then(pl.lit(_AMBIGUOUS))
+        .when(tidy.str.starts_with("="))
+        .then(pl.lit(_UNCALCULATED))
         .otherwise(pl.lit("a whole number" if column.type == "integer" else "a number"))
     )
     return own.select("text", value=value, expected=expected)
@@ -173,22 +209,25 @@ def _choose(
 def _evidence(readings: pl.DataFrame) -> _Evidence:
     point, comma = pl.col("point").is_not_null(), pl.col("comma").is_not_null()
     has_point, has_comma = (pl.col("tidy").str.contains(mark, literal=True) for mark in ".,")
-    signs = readings.select(
-        decimal_points=(point & ~comma).any(),
-        decimal_commas=(comma & ~point).any(),
-        grouping_commas=(point & ~comma & has_comma).any(),
-        grouping_points=(comma & ~point & has_point).any(),
-        possible_decimal_commas=(comma & has_comma).any(),
-    )
-    return _Evidence(**signs.row(0, named=True))
+    signs = {
+        "decimal_points": point & ~comma,
+        "decimal_commas": comma & ~point,
+        "grouping_commas": point & ~comma & has_comma,
+        "grouping_points": comma & ~point & has_point,
+        "possible_decimal_commas": comma & has_comma,
+    }
+    counts = {name: pl.col("cells").filter(sign).sum() for name, sign in signs.items()}
+    return _Evidence(**readings.select(**counts).row(0, named=True))
 
 
 def _mark_for_commas(file: _Evidence, column: Column, style: NumberStyle) -> str | None:
     """The decimal mark with which to read 1,234; None if nothing settles it."""
     if style.own_mark:
         return style.own_mark
-    if file.decimal_commas != file.grouping_commas:
-        return "," if file.decimal_commas else "."
+    if file.decimal_commas and file.decimal_commas >= _OUTVOTED * file.grouping_commas:
+        return ","
+    if file.grouping_commas and file.grouping_commas >= _OUTVOTED * file.decimal_commas:
+        return "."
     if style.usual_mark or file.decimal_commas:
         return style.usual_mark
     if style.separator == ";" and not file.decimal_points:
@@ -206,6 +245,10 @@ def _mark_for_points(
         return None if file.grouping_points and not is_settled else "."
     if style.own_mark:
         return style.own_mark
+    # Decimal points in any column show the file's mark, unless it has many commas too.
+    others = file.possible_decimal_commas + file.grouping_points
+    if file.decimal_points and file.decimal_points >= _OUTVOTED * others and not style.usual_mark:
+        return "."
     if own.decimal_points or file.grouping_commas:
         return style.usual_mark if file.grouping_points else "."
     if file.grouping_points:

@@ -5,24 +5,26 @@ from dataclasses import dataclass, field, replace
 
 import polars as pl
 
-from ...store.errors import Problem
 from ...store.settings import SETTINGS_NAME, Settings
 from ...store.settings.inputs import Lookup
 from ..schema import Column
-from .batch import Batch, Origin
-from .discovery import Source, listed_files, matches
+from .batch import LOOKUP_ROW, Batch, Origin, listed
+from .conversion import note_unit_columns, unit_factors
+from .discovery import Source, listed_files
 from .formats import read_grids
 from .grid import ROW, ROW_FAULT, Grid, with_row_fault
-from .headings import check_headings, heading_scorer, match_headings, unit_factor
+from .headings import check_headings, heading_scorer, match_headings
 from .log import Log, name_rows, refusal
-from .margins import complete_headings, keep_data_rows
-from .spelling import fold, squash, tidy
+from .margins import complete_headings, keep_data_rows, warn_of_hidden
+from .merges import count_once
+from .spelling import fold, matches, squash, tidy
 from .time_zones import local_dates
+from .units import is_additive
 from .values import POLARS_TYPES, Parser
 from .wide import HEADING, check_wide, find_wide, lengthen, months_of_year_before
 from .words import folded
 
-_KEY, _LOOKUP_ROW = "lookup_key", "lookup_row"
+_KEY = "lookup_key"
 
 
 @dataclass
@@ -51,14 +53,14 @@ class SourceReader:
         keys = self.mapping.lookup.key if self.mapping.lookup else ()
         own = [*self.named.values(), *self.mapping.only_rows, *keys]
         batches = []
-        for grid in self._grids(self.source, self.mapping.sheet, own):
+        for grid in self._grids(self.source, self.mapping.table or self.mapping.sheet, own):
             with self.log.collecting():
                 batches.append(self._batch(grid))
         return [batch for batch in batches if batch]
 
-    def _grids(self, source: Source, sheet: str | None, own: Iterable[str]) -> list[Grid]:
+    def _grids(self, source: Source, part: str | None, own: Iterable[str]) -> list[Grid]:
         score = heading_scorer(self.declared, own)
-        grids, digest = read_grids(source, sheet, score, self.settings.inputs, self.log)
+        grids, digest = read_grids(source, part, score, self.settings.inputs, self.log)
         self.hashes[source.file] = digest
         for grid in grids:
             complete_headings(grid, score)
@@ -80,6 +82,7 @@ class SourceReader:
         keys = [grid.position_of(heading) for heading in lookup.key] if lookup else []
         used = {*ignored, *positions.values(), *keys, *self._select_rows(grid)}
         unused = [position for position in range(len(grid.headings)) if position not in used]
+        note_unit_columns(grid, unused)
         batch = Batch(self.source, grid.file, pl.DataFrame())
         looked_up = self._looked_up(lookup, batch, self._absent(positions)) if lookup else None
         early_months = self._arrange(grid, positions, unused, keys, batch)
@@ -128,6 +131,7 @@ class SourceReader:
             positions.append(grid.position_of(heading))
             wanted = {fold(value) for value in values}
             cells = grid.column(positions[-1]).fill_null("")
+            self._refuse_errors(grid, positions[-1])
             kept = [cell for cell in cells.unique() if fold(tidy(cell)) in wanted]
             if not kept:
                 raise refusal(
@@ -141,6 +145,14 @@ class SourceReader:
             )
         return positions
 
+    def _refuse_errors(self, grid: Grid, position: int) -> None:
+        """A row must not be left out because the cell that would select it has no value."""
+        cell = pl.col(str(position))
+        errors = grid.cells.filter(cell.str.contains(r"^(?:#(?:N/A|[A-Z/0]+[!?])$|=[^\"])"))
+        for row, text in errors.select(ROW, cell).head(1).rows():
+            expected = f"a value under {grid.headings[position]}, for `only_rows` to choose by"
+            raise refusal(grid.file, expected, text, row)
+
     def _arrange(
         self,
         grid: Grid,
@@ -152,6 +164,12 @@ class SourceReader:
         """Check the headings and lengthen a wide table. Returns months of the year before."""
         absent = self._absent(positions, batch.origins)
         wide = find_wide(grid, unused, absent)
+        amounts = [
+            at for name, at in positions.items() if self._adds_up(self.declared.by_name[name])
+        ]
+        across = wide.labels if wide else {}
+        count_once(grid, [*amounts, *(across if wide and is_additive(wide.amount) else ())])
+        warn_of_hidden(grid, [*positions.values(), *across], self.log)
         if wide is None:
             check_headings(grid, unused, absent, self.log)
             return []
@@ -165,19 +183,20 @@ class SourceReader:
             batch.origins[column.name] = Origin(grid.file, None)
         return early_months
 
+    def _adds_up(self, column: Column) -> bool:
+        is_one_fish = column.name == "sample_mass_g" and self.mapping.fish_mass_column
+        return bool(is_one_fish) or is_additive(column)
+
     def _typed(
         self, grid: Grid, positions: dict[str, int], batch: Batch, row_column: str = ROW
     ) -> pl.DataFrame:
         columns = {self.declared.by_name[name]: position for name, position in positions.items()}
-        factors = {
-            column.name: factor
-            for column, position in columns.items()
-            if (factor := unit_factor(grid, column, position, self.mapping, self.log)) != 1
-        }
+        factors = unit_factors(grid, columns, self.mapping, self.log)
+        batch.converted |= {name: factors[name] for name in factors.keys() - self.mapping.units}
         for name, position in positions.items():
             batch.origins.setdefault(name, Origin(grid.file, grid.headings[position], row_column))
         texts = {column: grid.column(position) for column, position in columns.items()}
-        typed = self.parser.parse(texts, grid.separator, factors)
+        typed = self.parser.parse(texts, grid.separator, factors, grid.day_zero)
         zone = self.mapping.time_zone or self.settings.inputs.time_zone
         typed = typed.with_columns(
             local_dates(typed[column.name], text, grid.cells[ROW], zone, grid.file, self.log)
@@ -196,20 +215,24 @@ class SourceReader:
         if len(found) != 1:
             raise refusal(SETTINGS_NAME, "one file in the inputs folder as `lookup`", lookup.file)
         own = [*lookup.columns.values(), *lookup.key.values()]
-        grid, *others = self._grids(replace(self.source, file=found[0]), lookup.sheet, own)
+        part, mapping = lookup.table or lookup.sheet, {"table": lookup.table}
+        source = replace(
+            self.source, file=found[0], mapping=self.mapping.model_copy(update=mapping)
+        )
+        grid, *others = self._grids(source, part, own)
         if others:
-            raise refusal(SETTINGS_NAME, "one sheet as `lookup`", lookup.sheet)
+            raise refusal(SETTINGS_NAME, "one sheet or table as `lookup`", part)
         positions = match_headings(grid, absent, lookup.columns, self._ignored(grid))
         key = _key_of(grid, [grid.position_of(heading) for heading in lookup.key.values()])
-        rows = self._typed(grid, positions, batch, _LOOKUP_ROW).with_columns(key.alias(_KEY))
+        rows = self._typed(grid, positions, batch, LOOKUP_ROW).with_columns(key.alias(_KEY))
         once = pl.lit(
             f"each {', '.join(lookup.key.values())} on one row, since it is the lookup's key"
         )
         rows = with_row_fault(rows, ~pl.col(_KEY).is_first_distinct(), pl.col(_KEY), once)
-        bad = rows.select(_LOOKUP_ROW, ROW_FAULT).drop_nulls().unnest(ROW_FAULT)
-        self.log.problems += [
-            Problem(grid.file, row, None, *why) for row, *why in bad.head(1000).rows()
-        ]
+        bad = rows.select(LOOKUP_ROW, ROW_FAULT).drop_nulls().unnest(ROW_FAULT)
+        bad = bad.select(LOOKUP_ROW, pl.lit(None).alias("column"), "text", "expected")
+        self.log.problems += listed(grid.file, bad)
+        batch.looked_up = (found[0], grid.file)
         return rows.drop(ROW_FAULT).unique(_KEY, keep="first", maintain_order=True)
 
     def _join(self, lookup: Lookup, batch: Batch, key: pl.Series, looked_up: pl.DataFrame) -> None:
@@ -218,13 +241,13 @@ class SourceReader:
         loose = looked_up.with_columns(folded(pl.col(_KEY)))
         if loose.get_column(_KEY).is_unique().all():
             rows, looked_up = rows.with_columns(folded(pl.col(_KEY))), loose
-        if unused := looked_up.join(rows, on=_KEY, how="anti").get_column(_LOOKUP_ROW).to_list():
+        if unused := looked_up.join(rows, on=_KEY, how="anti").get_column(LOOKUP_ROW).to_list():
             self.log.warn(
                 lookup.file, f"no row of {batch.file} belongs to {name_rows(sorted(unused))}."
             )
         rows = rows.join(looked_up, on=_KEY, how="left", maintain_order="left")
         expected = pl.lit(f"a {', '.join(lookup.key)} that {lookup.file} has")
-        is_unmatched = pl.col(_LOOKUP_ROW).is_null()
+        is_unmatched = pl.col(LOOKUP_ROW).is_null()
         batch.rows = with_row_fault(rows, is_unmatched, pl.col(_KEY), expected).drop(_KEY)
 
     def _fill_absent(self, batch: Batch) -> None:

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from difflib import SequenceMatcher
+from fnmatch import fnmatchcase
 from functools import lru_cache
 
 # Marks that spreadsheets, R, pandas and databases write for a missing value.
@@ -62,12 +63,29 @@ def fold(identifier: str) -> str:
     return padded[1] if padded else identifier.lower()
 
 
+def matches(name: str, pattern: str) -> bool:
+    """Whether a name fits a pattern in which only `*` is special, in any letter case."""
+    pattern = pattern.replace("\\", "/").lower().replace("[", "[[]").replace("?", "[?]")
+    return fnmatchcase(name.lower(), pattern)
+
+
+def _differs_by_a_word(short: str, name: str) -> bool:
+    """LandingSite is no misspelling of landing_id, however many letters they share."""
+    first, _, last = name.rpartition("_")
+    rest = short.removeprefix(squash(first))
+    if rest == short or sorted(rest) == sorted(last):
+        return False
+    return len(rest) > 2 and SequenceMatcher(None, rest, last).ratio() < 0.6
+
+
 def resembling(word: str, known: Iterable[str]) -> str | None:
     """The known name of which the word looks like a misspelling or an abbreviation."""
     short = squash(word)
 
     def likeness(name: str) -> float:
-        ratio = SequenceMatcher(None, short, squash(name)).ratio()
+        ratio = SequenceMatcher(None, short, squash(name)).ratio() * (
+            not _differs_by_a_word(short, name)
+        )
         is_abbreviation = len(short) >= 3 and squash(name).startswith(short)
         return max(ratio, 0.8 if is_abbreviation else 0)
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from datetime import date
 from fractions import Fraction
 from typing import Any
 
@@ -10,8 +11,8 @@ import polars as pl
 from ...store.settings.inputs import FileMapping, InputSettings
 from ..schema import Column, ColumnType
 from .dates import parse_dates
-from .grid import ROW_FAULT, fault
-from .numbers import NumberStyle, as_integers, parse_numbers
+from .grid import DAY_ZERO_1900, ROW_FAULT, fault
+from .numbers import NumberStyle, as_integers, parse_numbers, split_own_units
 from .plausibility import PLUS_GROUP
 from .words import apply_codes, parse_text
 
@@ -41,9 +42,13 @@ class Parser:
         texts: Mapping[Column, pl.Series],
         separator: str | None = ",",
         factors: Mapping[str, Fraction] | None = None,
+        day_zero: date | None = DAY_ZERO_1900,
     ) -> pl.DataFrame:
         """The typed columns, with a fault column for each that has faults."""
         coded = {column: self._decoded(column, text) for column, text in texts.items()}
+        factors, has_own_unit = factors or {}, {}
+        for each in (column for column in texts if column.name in factors):
+            coded[each], has_own_unit[each] = split_own_units(coded[each], each, factors[each.name])
 
         def of_type(*types: str) -> dict[Column, pl.Series]:
             return {column: text for column, text in coded.items() if column.type in types}
@@ -51,14 +56,14 @@ class Parser:
         style = NumberStyle(separator, self.mapping.decimal_mark, self.settings.decimal_mark)
         order = self.mapping.date_order or self.settings.date_order
         parsed = parse_numbers(of_type("number", "integer"), style)
-        parsed |= parse_dates(of_type("date"), order, is_spreadsheet=separator is None)
+        parsed |= parse_dates(of_type("date"), order, separator is None, day_zero)
         parsed |= {
             each: parse_text(text, each, self.synonyms) for each, text in of_type("text").items()
         }
         columns = []
         for column, (values, expected) in parsed.items():
-            if factors and column.name in factors:
-                values = scaled(values, factors[column.name])
+            if column.name in factors:
+                values = values.zip_with(has_own_unit[column], scaled(values, factors[column.name]))
             if column.type == "integer":
                 values, expected = as_integers(values, expected)
             columns.append(values.alias(column.name))

@@ -120,6 +120,8 @@ def lengthen(grid: Grid, wide: Wide, keep: Collection[int]) -> None:
     if len(units) > 1:
         raise refusal(grid.file, "one unit for the whole table", ", ".join(sorted(units)))
     grid.headings = [*grid.headings, wide.across.name, ""]
+    if grid.shown_in_thousands & wide.labels.keys():
+        grid.shown_in_thousands.add(width + 1)
     if units:
         grid.units[width + 1] = units.pop()
 

@@ -6,10 +6,18 @@ from contextlib import contextmanager
 import polars as pl
 
 from ...store.errors import InputError
-from .discovery import matches
-from .grid import HEADING_SEARCH_ROWS, ROW, Grid, Scorer, check_width, rank_as_heading
+from .grid import (
+    DAY_ZERO_1904,
+    HEADING_SEARCH_ROWS,
+    ROW,
+    Grid,
+    Scorer,
+    check_width,
+    rank_as_heading,
+)
 from .log import Log, refusal
-from .spelling import squash, tidy
+from .sheet import Sheet
+from .spelling import matches, squash, tidy
 from .xls import XlsBook
 from .xlsx import XlsxBook
 
@@ -44,15 +52,21 @@ def read_sheets(
     grids = {}
     for each in wanted:
         with _refusing_damage(file):
-            cells = book.cells(each)
-        if grid := _under_headings(f"{file} [{each}]" if len(names) > 1 else file, cells, score):
+            shown = book.sheet(each)
+        if grid := _under_headings(f"{file} [{each}]" if len(names) > 1 else file, shown, score):
+            grid.captions.append(each)
+            grid.day_zero = DAY_ZERO_1904 if book.is_1904 else grid.day_zero
             grids[each] = grid
     if not grids:
         raise refusal(file, "a row of headings, but found only empty sheets")
-    return list(grids.values()) if sheet else [_choose_sheet(file, grids, name, score, log)]
+    chosen = list(grids) if sheet else [_choose_sheet(file, grids, name, score, log)]
+    for each in chosen:
+        if book.is_hidden(each) and each.lower() != (sheet or "").lower():
+            log.warn(file, f"read the hidden sheet {each!r}; `sheet` in the settings picks.")
+    return [grids[each] for each in chosen]
 
 
-def _choose_sheet(file: str, grids: dict[str, Grid], name: str, score: Scorer, log: Log) -> Grid:
+def _choose_sheet(file: str, grids: dict[str, Grid], name: str, score: Scorer, log: Log) -> str:
     scores = {sheet: score(grid.headings) for sheet, grid in grids.items()}
     best = [sheet for sheet in grids if scores[sheet] == max(scores.values())]
     best = [sheet for sheet in best if squash(sheet) == squash(name)] or best
@@ -65,10 +79,11 @@ def _choose_sheet(file: str, grids: dict[str, Grid], name: str, score: Scorer, l
     for sheet in grids:
         if sheet != best[0] and scores[sheet] > 1:
             log.warn(file, f"read sheet {best[0]!r}, not {sheet!r}; `sheet` in the settings picks.")
-    return grids[best[0]]
+    return best[0]
 
 
-def _under_headings(file: str, cells: pl.DataFrame, score: Scorer) -> Grid | None:
+def _under_headings(file: str, sheet: Sheet, score: Scorer) -> Grid | None:
+    cells = sheet.cells
     top = cells.head(HEADING_SEARCH_ROWS).rows()
     if not any(any(row) for row in top):
         return None
@@ -76,4 +91,20 @@ def _under_headings(file: str, cells: pl.DataFrame, score: Scorer) -> Grid | Non
     above = max(range(len(top)), key=lambda index: rank_as_heading(top[index], score))
     cells = cells.with_columns(pl.int_range(1, pl.len() + 1, dtype=pl.Int32).alias(ROW))
     headings = [tidy(cell or "") for cell in top[above]]
-    return Grid(file, headings, cells.slice(above + 1), above + 1, top[:above])
+    grid = Grid(file, headings, cells.slice(above + 1), above + 1, top[:above])
+    grid.set_aside = {"hidden": sheet.hidden_rows, "struck out": sheet.struck_rows}
+    grid.hidden_columns, grid.shown_in_thousands = sheet.hidden_columns, sheet.shown_in_thousands
+    _place_merges(grid, sheet, above + 1)
+    return grid
+
+
+def _place_merges(grid: Grid, sheet: Sheet, heading_row: int) -> None:
+    """Keep the merges among the data, and bring down a heading that is merged from above."""
+    height, width = sheet.cells.shape
+    for merge in sheet.merges:
+        is_within = 0 < merge.top <= height and merge.left < width
+        text = sheet.cells.item(merge.top - 1, merge.left) if is_within else None
+        if text and merge.top > heading_row:
+            grid.merges.append(merge._replace(bottom=min(merge.bottom, height), text=text))
+        elif text and merge.top < heading_row <= merge.bottom:
+            grid.headings[merge.left] = tidy(text)

@@ -3,26 +3,21 @@
 import io
 import re
 import zipfile
-from collections import defaultdict
-from collections.abc import Iterable, Iterator
 from xml.etree import ElementTree
 
 import fastexcel
 import polars as pl
 
 from .log import refusal
-
-Cell = tuple[int, int, str]
-"""Row and column, from 0, and what the cell shows."""
+from .sheet import Sheet
+from .xlsx_markup import column_number, is_on, mark_up, telling_styles, without_prefixes
 
 MAX_SHEET_CELLS = 30_000_000
-_FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]+)(\d+)"[^>]*(?<!/)>')
-_EXTENT = re.compile(rb'<(?:\w+:)?dimension ref="\w+:([A-Z]+)(\d+)"')
-_ERROR_CELL = re.compile(rb'<(?:\w+:)?c (?=[^>]*\bt="e")[^>]*?\br="([A-Z]+)(\d+)".*?v>(#[^<]*)<')
-_UNCALCULATED_CELL = re.compile(
-    rb'<c (?![^>]*\bt="str")[^>]*?\br="([A-Z]+)(\d+)"[^>]*>'
-    rb"<f[^>]*>([^<]*)</f>(?:<v ?/>|<v></v>)?</c>"
-)
+_STYLES = "xl/styles.xml"
+# Excel keeps this whenever it has calculated a formula.
+_CALCULATION_ORDER = "xl/calcChain.xml"
+_FILLED_CELL = re.compile(rb'<c [^>]*?\br="([A-Z]+)(\d+)"[^>]*(?<!/)>')
+_EXTENT = re.compile(rb'<dimension ref="\w+:([A-Z]+)(\d+)"')
 
 
 class XlsxBook:
@@ -39,22 +34,41 @@ class XlsxBook:
             raise refusal(file, expected, f"{unpacked / 1e6:,.1f} MB")
         self._reader = fastexcel.read_excel(data)
         self.sheet_names = self._reader.sheet_names
+        self._workbook = ElementTree.fromstring(self._archive.read("xl/workbook.xml"))
+        self.is_1904 = is_on(self._workbook.find("{*}workbookPr"), "date1904")
 
-    def cells(self, sheet: str) -> pl.DataFrame:
-        """A sheet from its first row down, in columns named by position."""
-        xml = _sheet_xml(self._archive, sheet)
+    def is_hidden(self, name: str) -> bool:
+        """Whether Excel shows no tab for a sheet."""
+        return self._entry(name).get("state", "visible") != "visible"
+
+    def sheet(self, name: str) -> Sheet:
+        """One sheet."""
+        xml = without_prefixes(self._sheet_xml(name))
         _check_extent(self._file, xml)
-        return _cells_as_text(self._reader, sheet, _xlsx_errors(xml))
+        sheet, parts = Sheet(_cells_as_text(self._reader, name)), self._archive.namelist()
+        styles = telling_styles(self._archive.read(_STYLES)) if _STYLES in parts else {}
+        calculation = self._workbook.find("{*}calcPr")
+        is_stale = is_on(calculation, "fullCalcOnLoad")
+        mark_up(sheet, xml, styles, is_stale, is_excels=_CALCULATION_ORDER in parts)
+        return sheet
+
+    def _entry(self, name: str) -> ElementTree.Element:
+        entries = self._workbook.iterfind(".//{*}sheet")
+        return next(each for each in entries if each.get("name") == name)
+
+    def _sheet_xml(self, name: str) -> bytes:
+        link = next(value for key, value in self._entry(name).attrib.items() if key.endswith("}id"))
+        links = ElementTree.fromstring(self._archive.read("xl/_rels/workbook.xml.rels"))
+        target = next(each.attrib["Target"] for each in links if each.get("Id") == link)
+        return self._archive.read(target[1:] if target.startswith("/") else f"xl/{target}")
 
 
-def _cells_as_text(
-    reader: fastexcel.ExcelReader, sheet: str, unreadable: Iterable[Cell]
-) -> pl.DataFrame:
+def _cells_as_text(reader: fastexcel.ExcelReader, sheet: str) -> pl.DataFrame:
     """Read as text, numbers are rounded to nine decimals, so a second read restores them."""
     as_text = reader.load_sheet(sheet, header_row=None, skip_rows=0, dtypes="string")
     texts = as_text.to_polars()
     if texts.is_empty():
-        return texts
+        return pl.DataFrame()
     columns = {str(position): column for position, column in enumerate(texts)}
     if any(_may_be_rounded(column) for column in texts):
         numbers = reader.load_sheet(sheet, header_row=None, skip_rows=0, dtypes="float").to_polars()
@@ -62,53 +76,26 @@ def _cells_as_text(
             was_rounded = (text.cast(pl.Float64, strict=False) != number).fill_null(False)
             columns[name] = number.cast(pl.String).zip_with(was_rounded, text)
     left = as_text.available_columns()[0].absolute_index
-    # The reader passes these off as blanks, and leaves off last rows that hold nothing else.
-    marks: dict[str, dict[int, str]] = defaultdict(dict)
-    for row, position, shown in unreadable:
-        if row < texts.height and 0 <= position - left < texts.width:
-            marks[str(position - left)][row] = shown
-    for name, by_row in marks.items():
-        columns[name] = columns[name].scatter(list(by_row), list(by_row.values()))
-    return pl.DataFrame(columns)
+    blank = pl.repeat(None, texts.height, dtype=pl.String, eager=True)
+    return pl.DataFrame(
+        {str(at): each for at, each in enumerate([*[blank] * left, *columns.values()])}
+    )
 
 
 def _may_be_rounded(column: pl.Series) -> bool:
     return bool(column.str.contains(r"^-?(?:0|\d+\.\d+)$").any())
 
 
-def _xlsx_errors(xml: bytes) -> Iterator[Cell]:
-    """Error cells, and formulas that were never calculated."""
-    if b't="e"' in xml:
-        for letters, row, error in _ERROR_CELL.findall(xml):
-            yield int(row) - 1, _column_number(letters) - 1, error.decode()
-    if b"</f>" in xml:
-        for letters, row, formula in _UNCALCULATED_CELL.findall(xml):
-            yield int(row) - 1, _column_number(letters) - 1, f"={formula.decode()}"
-
-
-def _sheet_xml(archive: zipfile.ZipFile, sheet: str) -> bytes:
-    workbook = ElementTree.fromstring(archive.read("xl/workbook.xml"))
-    entry = next(each for each in workbook.iterfind(".//{*}sheet") if each.get("name") == sheet)
-    link = next(value for key, value in entry.attrib.items() if key.endswith("}id"))
-    links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
-    target = next(each.attrib["Target"] for each in links if each.get("Id") == link)
-    return archive.read(target[1:] if target.startswith("/") else f"xl/{target}")
-
-
-def _column_number(letters: bytes) -> int:
-    return sum((letter - 64) * 26**power for power, letter in enumerate(reversed(letters)))
-
-
 def _check_extent(file: str, xml: bytes) -> None:
     """The reader holds every cell up to the farthest, so one stray cell could exhaust memory."""
     stated = _EXTENT.search(xml, 0, 4096)
-    if stated and _column_number(stated[1]) * int(stated[2]) <= MAX_SHEET_CELLS:
+    if stated and column_number(stated[1]) * int(stated[2]) <= MAX_SHEET_CELLS:
         return
     letters, rows = set(), 0
     for cell in _FILLED_CELL.finditer(xml):
         letters.add(cell[1])
         rows = max(rows, int(cell[2]))
-    last = max(letters, key=_column_number, default=b"A")
-    if _column_number(last) * rows > MAX_SHEET_CELLS:
+    last = max(letters, key=column_number, default=b"A")
+    if column_number(last) * rows > MAX_SHEET_CELLS:
         expected = f"at most {MAX_SHEET_CELLS:,} cells. Delete stray cells, or save it as CSV"
         raise refusal(file, expected, f"cells as far as column {last.decode()} and row {rows}")

@@ -59,6 +59,8 @@ class Lookup(Section):
     """Its path within the inputs folder."""
     sheet: Cell | None = None
     """Its sheet, if it is a workbook."""
+    table: Cell | None = None
+    """Its table, if it is a database."""
     key: Annotated[dict[str, str], BeforeValidator(_as_pairs), Field(min_length=1)]
     """The heading or headings that both files have, or `{ first = "second" }` if they differ."""
     columns: dict[str, str] = {}
@@ -74,6 +76,8 @@ class FileMapping(Section):
     """Its path within the inputs folder; `*` stands for any text. Default: the input's name."""
     sheet: Cell | None = None
     """The sheet of a workbook; `*` stands for any text. Default: the sheet that has the columns."""
+    table: Cell | None = None
+    """The table of an Access, SQLite or DuckDB file; `*` stands for any text."""
     columns: dict[str, str] = {}
     """Our column = the file's heading. Columns that already have our names need no entry."""
     constants: dict[str, Cell] = {}

@@ -195,7 +195,8 @@ def test_every_problem_is_reported_in_one_pass_and_nothing_is_written(folder):
 
 def test_a_systematic_fault_is_counted_and_not_listed_in_full(folder):
     problems = folder.problems(dated(["soon"] * 1500))
-    assert len(problems) == 1001 and "500 further" in str(problems[0])
+    heading, *listed, rest = str(InputError(problems)).splitlines()
+    assert heading.startswith("1,500 problems") and len(listed) == 20 and "1,480 more" in rest
 
 
 def test_unread_columns(folder):
