@@ -9,6 +9,7 @@ from pathlib import Path
 from ...store.errors import InputError, Problem, suggest
 from ...store.hashing import is_litter
 from ...store.settings import SETTINGS_NAME, Settings
+from ...store.settings.ices import FILLED_INPUTS
 from ...store.settings.inputs import FileMapping
 from ..inputs import declared_inputs
 from ..schema import Input
@@ -99,6 +100,8 @@ def find_sources(folder: Path, settings: Settings, log: Log) -> list[Source]:
     claimed |= {file for file in files if any(matches(file, name) for name in lookups)}
     unsound = [each.file for each in settings.inputs.files if each.file and each not in mappings]
     claimed |= {file for file in files if any(matches(file, name) for name in unsound)}
+    ices = [name for each in settings.inputs.ices for name in each.patterns]
+    claimed |= {file for file in files if any(matches(file, name) for name in ices)}
     unknown = []
     for file in files:
         if file not in claimed:
@@ -106,6 +109,7 @@ def find_sources(folder: Path, settings: Settings, log: Log) -> list[Source]:
             sources += [source for source in found if _is_first(source, sources, log)]
             unknown += [] if found else [file]
     absent = set(declared_inputs()) - {source.declared.name for source in sources}
+    absent -= set(FILLED_INPUTS if ices else ())
     for file in unknown:
         _remark_on(file, absent, log)
     for file in sorted(claimed):

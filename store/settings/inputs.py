@@ -8,6 +8,7 @@ from zoneinfo import ZoneInfo
 from pydantic import AfterValidator, BeforeValidator, Field, PositiveFloat
 
 from .base import Section
+from .ices import IcesSurvey
 
 
 def _known_encoding(name: str) -> str:
@@ -143,3 +144,5 @@ class InputSettings(Section):
     """Largest file that is read. A workbook may unpack to a quarter of this."""
     files: list[FileMapping] = []
     """Files whose names, headings, units or layout differ from ours."""
+    ices: list[IcesSurvey] = []
+    """Surveys in the ICES Acoustic and Biotic formats."""
