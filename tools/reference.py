@@ -40,6 +40,7 @@ def allowed_values(column: Column) -> str:
     bounds = (("over", column.above), ("at least", column.minimum), ("at most", column.maximum))
     parts = [f"{words} {bound:g}" for words, bound in bounds if bound is not None]
     parts += column.choices
+    parts += [f"plausible in `{column.plausible.range}`"] if column.plausible else []
     parts += [f"in `{column.references}`"] if column.references else []
     optional = "optional" if column.optional_in_file else "" if column.required else "may be blank"
     return ", ".join(filter(None, [*parts, optional]))
@@ -65,7 +66,8 @@ def inputs_page() -> str:
     introduction = (
         "Each input is a file in `inputs/` named after it, and fills the table `input.NAME`. All "
         "are optional, and one with no rows counts as absent. [Your own data](own-data.md) covers "
-        "formats, other names and units, and corrections."
+        "formats, other names and units, and corrections. An amount's plausible range is a key of "
+        "`[checks.ranges]`: see [checks](checks.md)."
     )
     return page("Inputs", introduction, map(input_entry, declared_inputs().values()))
 

@@ -129,12 +129,13 @@ def _unlikely_codes(amount: Amount, rows: pl.DataFrame) -> list[float]:
     unlikely = []
     for code in values.filter(values.is_in([*map(float, checks.placeholders)])).unique():
         places = len(f"{code:.10g}".partition(".")[2])
-        near = rows.filter(
-            ((values - code).abs() <= _NEAR * abs(code)) & (values.round(places) == values)
-        )
-        near = _once_each(amount, near)
+        is_as_round = values.round(places) == values
+        near = _once_each(amount, rows.filter(is_as_round, (values / code - 1).abs() <= _NEAR))
         found = int((near.get_column(name) == code).sum())
-        expected = (near.height - found + 1) / max(2 * _NEAR * abs(code) * 10**places, 1)
+        # With none near, one is supposed, as likely to be that round as the column's others are.
+        others = is_as_round.filter(values != code)
+        supposed = (others.sum() + 1) / (len(others) + 1)
+        expected = (near.height - found + supposed) / max(2 * _NEAR * abs(code) * 10**places, 1)
         # Counts bunch a little, so that a slight excess among thousands proves nothing.
         if (
             found > 3 * expected

@@ -3,17 +3,19 @@
 from typing import Any
 
 from ..blocks import Column, Table
+from ..findings import findings_sql
 from ..source import Source
 
 _LISTED_OF_A_CHECK = 8
 
 
 def context(db: Source) -> dict[str, Any]:
-    """The first findings of each check, and a count of the rest."""
+    """The latest findings of each check with a count of the rest, and those that were accepted."""
     findings = db.rows(
-        """SELECT severity, check_name, message,
-            count(*) OVER own AS found, row_number() OVER (own ORDER BY subject, message) AS place
-        FROM audit.finding WINDOW own AS (PARTITION BY severity, check_name)
+        f"""SELECT severity, check_name, message, count(*) OVER own AS found,
+            row_number() OVER (own ORDER BY last_year DESC, subject, message) AS place
+        FROM {findings_sql(db)} WHERE reason IS NULL
+        WINDOW own AS (PARTITION BY severity, check_name)
         QUALIFY place <= ? + 1 ORDER BY severity DESC, check_name, place""",
         [_LISTED_OF_A_CHECK],
     )
@@ -29,7 +31,15 @@ def context(db: Source) -> dict[str, Any]:
         Column("severity", "Severity"),
         Column("message", "Finding"),
     ]
+    accepted = db.rows(
+        f"""SELECT message, reason FROM {findings_sql(db)} WHERE reason IS NOT NULL
+        ORDER BY severity DESC, check_name, subject, message"""
+    )
+    reasons = [Column("message", "Finding"), Column("reason", "Why it stands")]
     return {
+        "accepted": Table("accepted", "Accepted findings.", reasons, accepted)
+        if accepted
+        else None,
         "checks": db.value("SELECT count(*) FROM meta.model WHERE name LIKE 'audit.%'"),
         "failing": db.value("SELECT count(DISTINCT check_name) FROM audit.finding"),
         "table": Table("findings", "Audit findings.", columns, findings) if findings else None,

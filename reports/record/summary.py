@@ -3,6 +3,7 @@
 from typing import Any
 
 from ..blocks import Column, Table
+from ..findings import findings_sql
 from ..source import Source
 from ..text import year_ranges
 from .survey.layout import survey_label
@@ -39,7 +40,11 @@ def context(db: Source) -> dict[str, Any]:
         Column("years", "Years"),
     ]
     caption = "The series on record: supplied ready-made, or derived here from raw records."
+    (counts,) = db.rows(
+        f"""SELECT count(*) - count(reason) AS warnings, count(reason) AS accepted
+        FROM {findings_sql(db)} WHERE severity = 'warning'"""
+    )
     return {
         "table": Table("series", caption, columns, series) if series else None,
-        "warnings": db.value("SELECT count(*) FROM audit.finding WHERE severity = 'warning'"),
+        **counts,
     }

@@ -63,7 +63,14 @@ unused AS (
     UNION ALL
     SELECT 'trawl_lengths', species, year, 'trawl', trawl, 'no interval with this species names this trawl', false, source_file, source_row
     FROM input.trawl_lengths
-    ANTI JOIN survey.trawl_weight USING (survey, year, species, trawl)
+    ANTI JOIN (
+        SELECT survey, year, species, haul AS trawl
+        FROM survey.trawl_member SEMI JOIN survey.trawl_weight USING (survey, year, species, trawl)
+    ) USING (survey, year, species, trawl)
+    UNION ALL
+    SELECT 'fish_weights', species, year, NULL, NULL, 'the table of species gives a survey weight curve', false, source_file, source_row
+    FROM input.fish_weights
+    SEMI JOIN (FROM input.species WHERE survey_weight_a IS NOT NULL) USING (species)
     UNION ALL
     SELECT 'spcomp', species, NULL, NULL, NULL, 'lfreq has no sample of that name', false, source_file, source_row
     FROM input.spcomp

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any
 
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import AfterValidator, Field, PositiveFloat, model_validator
 
 from .base import Section
 
@@ -96,7 +96,18 @@ class CheckSettings(Section):
     """Ranges by species, laid over the anchovy and sardine defaults and then `checks.ranges`."""
     impossible_factor: Factor = 10_000
     """A value this many times the top of its range is refused."""
-    placeholders: list[float] = [99, 999, 9999, 99999, 999999, 9999999, 99.9, 999.9, 99.99, 999.99]
+    placeholders: list[PositiveFloat] = [
+        99,
+        999,
+        9999,
+        99999,
+        999999,
+        9999999,
+        99.9,
+        999.9,
+        99.99,
+        999.99,
+    ]
     """Codes for a missing value."""
     placeholder_chance: Share = 0.025
     """A code is queried if the values around it give it less than this chance of being real."""

@@ -1,0 +1,69 @@
+"""For page one: the warnings that bear on this year's limits."""
+
+from typing import Any
+
+from ..findings import findings_sql
+from ..source import Source
+
+_SHOWN = 3
+
+# The rule rests on last year's survey and TAC, and a projection on all of the sardine record.
+_BEARING = r"""
+WITH advised AS (
+    SELECT min(used.survey_year) AS survey_year, any_value(asked.survey) AS survey,
+        bool_or(asked.year IS NOT NULL) AS is_pinned,
+        EXISTS (FROM advice.projection WHERE purpose = 'advice') AS is_projected
+    FROM advice.rule_input AS used, setting.advice AS asked
+),
+derived AS (
+    SELECT species FROM survey.estimate AS e, advised
+    WHERE e.survey = advised.survey AND year = survey_year AND source = 'derived'
+),
+read_files AS (
+    SELECT file FROM meta.input_file, advised
+    WHERE is_projected OR input IN ('survey_biomass', 'tac_history', 'corrections')
+        OR input IN ('species', 'strata', 'acoustic_intervals', 'trawl_lengths')
+            AND EXISTS (FROM derived)
+),
+judged AS (
+    SELECT message, reason, last_year, check_name, subject,
+        string_split(replace(subject, '/', ' '), ' ') AS words,
+        is_projected AND 'sardine' IN words AS is_of_the_fit,
+        coalesce(survey_year <= last_year AND (survey_year >= first_year OR NOT is_pinned), false)
+            AS is_current,
+        is_current AND (survey IN words OR 'TAC' IN words OR check_name = 'unused_rows'
+            OR regexp_matches(message, '^(survey_biomass|tac_history|acoustic|trawl|strata)'))
+            AS is_read_by_the_rule
+    FROM {findings}, advised
+    WHERE severity = 'warning' AND check_name NOT IN ('catch_excluded_sample', 'accepted_findings')
+        AND (list_has_any(words, ['sardine', 'anchovy'])
+            OR NOT EXISTS (FROM input.species WHERE species IN words))
+        AND CASE
+            WHEN starts_with(check_name, 'assessment_')
+                THEN is_projected AND starts_with(subject, 'sardine/base ')
+            WHEN check_name = 'input_reading'
+                THEN EXISTS (FROM read_files WHERE starts_with(subject, file))
+            WHEN last_year IS NOT NULL
+                THEN is_current OR is_of_the_fit AND first_year <= survey_year
+            -- What has no year, and lies in the table of species, holds for every year.
+            ELSE EXISTS (FROM input.species AS s WHERE starts_with(message, s.source_file)
+                AND s.species IN words AND (is_of_the_fit OR s.species IN (FROM derived)))
+                OR check_name IN ('survey_length_classes', 'implausible_size') AND is_of_the_fit
+        END
+)
+SELECT message, reason FROM judged
+ORDER BY is_read_by_the_rule DESC, is_current DESC, check_name LIKE 'survey%',
+    last_year DESC NULLS FIRST, check_name, subject, message"""
+
+
+def context(db: Source) -> dict[str, Any] | None:
+    """The most pressing warnings, and a count of the rest and of those that were accepted."""
+    bearing = db.rows(_BEARING.format(findings=findings_sql(db)))
+    messages = [row["message"] for row in bearing if row["reason"] is None]
+    if not bearing:
+        return None
+    return {
+        "messages": messages[:_SHOWN],
+        "more": len(messages[_SHOWN:]),
+        "accepted": len(bearing) - len(messages),
+    }
