@@ -2,14 +2,17 @@
 
 import re
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import groupby
+from itertools import groupby, takewhile
 from typing import Any
 
 from .text import MISSING, number
+from .widths import LONGEST_WORD_EM, NORMAL, SIZES, TIGHT, divide, width_em, word_em
 
-_CHARACTERS_IN_A_LINE = 100
+_MOST_COLUMNS_AT_FULL_SIZE = 10
+_NARROWEST_PROSE_EM = 7.0
+_GROUP_INDENT_EM = 0.7
 # A number, and what follows its whole part: decimals, a per cent sign, a footnote's mark.
 _NUMBER = re.compile(r"\*?−?[\d,]+((?:\.\d+)?%?\*?)")
 _WIDTH_EM = {".": 0.25, "%": 0.75}  # Digits and the asterisk take half an em.
@@ -70,14 +73,58 @@ class Table:
             columns.append(_aligned(texts) if column.is_numeric else [(t, 0.0) for t in texts])
         return [list(row) for row in zip(*columns, strict=True)]
 
+    @cached_property
+    def _needed_em(self) -> list[float]:
+        """The width of each column with all its lines broken that may be."""
+        needed = []
+        for place, column in enumerate(self.columns):
+            widths = [word_em(column.heading, bold=True)]
+            for row, cells in zip(self.rows, self.cells, strict=True):
+                (text, space_em), bold = cells[place], bool(row.get("summary"))
+                line_em = width_em(text, bold) + space_em
+                if not column.is_numeric:
+                    line_em = max(word_em(text, bold), min(line_em, _NARROWEST_PROSE_EM))
+                widths.append(line_em)
+            needed.append(max(widths))
+        return needed
+
+    @cached_property
+    def loose(self) -> list[bool]:
+        """Which columns hold a word so long that it may be broken anywhere."""
+        return [width > LONGEST_WORD_EM for width in self._needed_em]
+
+    @cached_property
+    def _widths_em(self) -> list[float]:
+        """As needed, but with long words broken, and with room for each spanning heading."""
+        widths = [min(width, LONGEST_WORD_EM) for width in self._needed_em]
+        start = 0
+        for name, span in self.groups:
+            own = widths[start : start + span]
+            heading_em = min(word_em(name, bold=True), LONGEST_WORD_EM) + _GROUP_INDENT_EM
+            widths[start : start + span] = [w + max(heading_em - sum(own), 0) / span for w in own]
+            start += span
+        return widths
+
+    @cached_property
+    def parts(self) -> list["Table"]:
+        """The table itself or, if it is too wide for the page, its columns in several tables."""
+        if TIGHT.share(self._widths_em) <= 1:
+            return [self]
+        labels = len(list(takewhile(lambda column: not column.is_numeric, self.columns[:-1])))
+        places = divide(self._widths_em, [c.group for c in self.columns], max(labels, 1))
+        return [replace(self, columns=[self.columns[place] for place in own]) for own in places]
+
     @property
     def classes(self) -> str:
-        """Short tables stay on one page, and wide ones take smaller type."""
-        lines = sum(
-            1 + sum(len(text) for text, _ in row) // _CHARACTERS_IN_A_LINE for row in self.cells
-        )
-        kinds = {"whole": lines <= 16, "wide": len(self.columns) > 10}
-        return " ".join(name for name, applies in kinds.items() if applies)
+        """The largest type in which the table fits the page."""
+        crowded = len(self.columns) > _MOST_COLUMNS_AT_FULL_SIZE
+        sizes = (size for size in SIZES if not (crowded and size is NORMAL))
+        return next((size for size in sizes if size.share(self._widths_em) <= 1), TIGHT).name
+
+    @staticmethod
+    def is_loose(heading: str) -> bool:
+        """Whether a spanning heading holds a word so long that it may be broken anywhere."""
+        return word_em(heading, bold=True) > LONGEST_WORD_EM
 
 
 def _aligned(texts: Sequence[str]) -> list[tuple[str, float]]:

@@ -1,5 +1,6 @@
 """What a document is: a title, and sections that each pair a query module with a template."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from importlib import import_module
@@ -37,6 +38,10 @@ class Document:
     """Warnings printed on every page. The one for simulated data is added without asking."""
     contents_after: int | None = 1
     """How many of `sections` come before the table of contents; None for no table."""
+
+    def file_name(self, ending: str) -> str:
+        """A species' name is users' text, and may hold what a file's name cannot."""
+        return re.sub(r"[^\w-]", "_", self.stem) + f".{ending}"
 
     @property
     def front_templates(self) -> set[str]:

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from markupsafe import Markup
 
 from ..store.errors import ReportError
+from .blocks import Table
 
 # Users' text has its < escaped, so none of it can be mistaken for these.
 _REFERENCE = re.compile(r'<a class="ref" href="#([^"]*)"></a>')
@@ -30,6 +31,7 @@ class Numbering:
         self._counts: Counter[str] = Counter()
         self._labels: dict[str, str] = {}
         self.headings: list[Heading] = []
+        self.tables: list[Table] = []
 
     def next(self, kind: str, id: str) -> int:
         """Number a Table, Figure or Equation."""
