@@ -43,6 +43,10 @@ class SpeciesRule(Section):
     """Fixed cut-off lengths, January to December."""
     recruit_offset_cm: ByMonth | None = None
     """In place of those: what to add to the year's recruit-survey cut-off, January to December."""
+    follow_recruit_survey: bool = False
+    """Bends the fixed cut-offs to meet each year's recruit-survey cut-off in the survey's month."""
+    largest_monthly_rise_cm: float = Field(default=1, gt=0)
+    """When they are bent, the months before the survey rise towards it by no more than this."""
     before_survey_from_month: int | None = Field(default=None, ge=1, le=12)
     """Catch before the recruit survey counts from this month; unset, from the start of the year."""
     before_survey_by_area: bool = True
@@ -52,6 +56,8 @@ class SpeciesRule(Section):
     def _has_one_kind_of_cutoff(self) -> Self:
         if (self.cutoff_cm is None) == (self.recruit_offset_cm is None):
             raise ValueError("give either cutoff_cm or recruit_offset_cm")
+        if self.follow_recruit_survey and self.cutoff_cm is None:
+            raise ValueError("follow_recruit_survey needs cutoff_cm; offsets follow it already")
         return self
 
 
