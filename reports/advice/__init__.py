@@ -8,6 +8,7 @@ from .projection import banners, illustrations
 
 SECTIONS = (
     "advice.recommendation",
+    "advice.doubts",
     "advice.projection.headline",
     "advice.caveats",
     "advice.data",
@@ -34,7 +35,7 @@ def documents(db: Source) -> list[Document]:
             f"Catch limits for {year}",
             SECTIONS,
             banners=banners(db),
-            contents_after=3,
+            contents_after=4,
         )
         for year in years
     ]
