@@ -11,6 +11,7 @@ from .grid import Grid
 from .log import IN_ENTRY, Log, refusal
 from .spelling import squash
 from .stated_units import (
+    BRACKET,
     Mention,
     Stated,
     concerns,
@@ -47,6 +48,7 @@ def unit_factors(
     for column, stated in unset.items():
         with asked.collecting():
             _check_captions(grid, column, stated, in_use, log)
+            _check_title_brackets(grid, column, grid.headings[columns[column]], stated, log)
     if asked.problems:
         raise InputError(asked.problems)
     return {column.name: factor for column, factor in factors.items() if factor != 1}
@@ -153,6 +155,23 @@ def _check_captions(
             if mention.times > 1 or not (stated.is_bracketed or (stated.unit and is_also_named)):
                 raise refusal(grid.file, f"{said} {how}", caption[:200])
             log.warn(grid.file, f"read {said} {how}.")
+
+
+def _check_title_brackets(
+    grid: Grid, column: Column, heading: str, stated: Stated, log: Log
+) -> None:
+    """Where nothing else gives a column's unit, an unknown bracket in the title might."""
+    ours = unit_of_column(column)
+    is_given = stated.unit or squash(heading) == squash(column.name)
+    if ours is None or is_given or any(concerns(each, ours) for each in mentions_in(grid.title)):
+        return
+    for bracket in BRACKET.findall(grid.title):
+        if stated_in(f"({bracket})", column).puzzle:
+            log.warn(
+                grid.file,
+                f"read {column.name} in {ours.name}, and did not understand ({bracket}) in the "
+                f"title. {_how_to_set(column)} to confirm or change that.",
+            )
 
 
 def _is_explained(mention: Mention, meant: Unit, stated: Stated, in_use: list[Unit]) -> bool:

@@ -86,6 +86,7 @@ def _check_rows_above(grid: Grid, log: Log) -> None:
     below = _filled(grid, grid.cells.row(0)) if grid.cells.height else {}
     for number, row in enumerate(grid.above, 1):
         cells = _filled(grid, row)
+        grid.captions += [f"({text})" for text in cells.values() if named_unit(text)]
         is_full = len(cells) >= max(2, 0.6 * sum(map(bool, grid.headings)))
         is_alike = all(
             cells[at][0].isdigit() == below[at][0].isdigit() for at in cells.keys() & below.keys()

@@ -23,11 +23,13 @@ BRACKET = re.compile(r"[(\[{]([^()\[\]{}]*)(?:[)\]}]|$)")
 
 # Measures that have no one size, or a name that hides one.
 _ODD_MEASURE = re.compile(
-    r"\b(?:box|boxes|baskets?|crates?|cases|bags|barrels?|bushels?|buckets|cwt|hundredweights?"
+    r"\b(?:box|boxes|baskets?|crates?|bags|barrels?|bushels?|buckets|cwt|hundredweights?"
     r"|quintals?|stones?|oz|ounces?|hl|hectolit\w+|lit(?:re|er)s|m3|(?:short|long|us) tons?"
-    r"|(?:kilo|mega) ?\??ton\w*|inch(?:es)?|feet|miles|half|tenths?|dozens?|lakhs?|tens|per mille"
+    r"|mega ?ton\w*|inch(?:es)?|feet|(?<!n )(?<!naut )(?<!nautical )miles|half|tenths?|dozens?|lakhs?|tens|per mille"
     r"|log ?(?:10|e)|ln|hectares?)\b|‰|/ ?10+\b"
 )
+# As in catch_100kg, M tonnes and length_in.
+_ODD_SCALE = re.compile(r"\b(?:(?:10|50|100|m|mil|e\d) ?(?:kg|t|tons|tonnes|fish)\b|in$)")
 # What a bracket may say that has no bearing on the unit.
 _ASIDE = re.compile(
     r"(?:19|20)\d\d(?: ?[-–/] ?\d{2,4})?|\d+ ?khz|(?:method|table|note|ages?) ?\d+\+?|^[a-f1-9]$"
@@ -42,7 +44,8 @@ _PLAIN_WORDS = frozenset(
     nearest net nett new nominal observed official old only or prelim preliminary provisional
     raised raw recorded recruits reported revised rings round rounded rw sa sample sardine sl south
     species standard steps sum survey the tl to total updated weighed weight weighted west wet
-    whole winter wr wt ww y year years yr yrs""".split()  # noqa: SIM905
+    whole winter wr wt ww y year years yr yrs
+    bound discards female females hake herring incl including mackerel male males pilchard redeye""".split()  # noqa: SIM905
 ) | frozenset(MONTH_NUMBERS)
 
 
@@ -76,8 +79,8 @@ def stated_in(heading: str, column: Column) -> Stated:
     ours, words = unit_of_column(column), plain_words(heading)
     brackets, outside = BRACKET.findall(words), BRACKET.sub(" ", words).strip()
     own_words = frozenset(plain_words(f"{column.name} {column.unit} {column.description}").split())
-    if odd := _ODD_MEASURE.search(words):
-        return Stated(puzzle=odd[0].replace("?", ""))
+    if odd := _ODD_MEASURE.search(words) or _ODD_SCALE.search(outside):
+        return Stated(puzzle=odd[0])
     inner: list[Term] = []
     aside = None
     for bracket in brackets:
@@ -121,10 +124,9 @@ def _is_foreign(terms: list[Term], ours: Unit | None) -> bool:
 
 def _counts_outside(term: Term, words: str) -> bool:
     """A single letter is a unit only at the end, or beside a multiplier."""
-    beside = (words[: term.start].strip(), words[term.end :].strip())
-    if term.end - term.start > 1 or words[term.start] == "%" or not beside[1]:
+    if term.end - term.start > 1 or words[term.start] == "%" or term.end == len(words):
         return True
-    return len(terms_in(words)) > 1 and any(each.times for each in terms_in(words))
+    return any(each.times for each in terms_in(words))
 
 
 def _combined(inner: list[Term], outer: list[Term], ours: Unit | None, words: str) -> Stated:
@@ -179,13 +181,14 @@ def _is_mention(before: str, text: str) -> bool:
 def odd_brackets(caption: str) -> list[str]:
     """The brackets of a title that name a measure which cannot be converted."""
     words = plain_words(caption)
-    found = [*BRACKET.findall(words), *re.findall(r"\bin (\w+(?: \w+)?)", words)]
-    sized = re.compile(r"^ ?[x*] ?[\d.]|^[\d., ]+ ?(?:kg|t|tons|tonnes)$")
-    return [
-        each
-        for each in found
-        if _ODD_MEASURE.search(each) or (sized.search(each) and without(each, terms_in(each)))
-    ]
+    found = [*BRACKET.findall(words), *re.findall(r"\bin ((?:\d+ ?)?\w+(?: tons)?)", words)]
+
+    def is_odd(text: str) -> bool:
+        rest = without(plain := _ODD_MEASURE.sub(" ", text), terms_in(plain))
+        has_size = plain != text or (rest and (terms_in(text) or re.match(r" ?[x*] ?\d", text)))
+        return bool(has_size) and re.fullmatch(r"(?!19|20)[\d ,./^x]*", rest) is not None
+
+    return list(filter(is_odd, found))
 
 
 def concerns(mention: Mention, ours: Unit) -> bool:

@@ -19,6 +19,8 @@ _TOTAL = (
 # These may as well name a real thing, so only the sums can show that they are totals.
 _PERHAPS_TOTAL = r"(?i)^(?:all|alle|almal|both|combined|overall|sum of)(?:$|[\W_])"
 _EITHER = f"{_TOTAL}|{_PERHAPS_TOTAL}"
+# A series, a pooled haul or an agreed reading may be called a total, and be the one in use.
+_NEVER_MARKED = ("survey", "trawl", "reader")
 _ROUNDING = 0.01
 _BLOCK = "block"
 
@@ -36,11 +38,7 @@ def drop_subtotals(batch: Batch, species: Collection[str], log: Log) -> None:
         return
     amount = next((column.name for column in own if is_additive(column)), None)
     is_mark = {column.name: _is_mark(batch, column, species) for column in marked}
-    # A survey may well be called "total", beside one of spawners.
-    sure = [
-        is_mark[name] & batch.shown(name).str.contains(_TOTAL)
-        for name in is_mark.keys() - {"survey"}
-    ]
+    sure = [mark & batch.shown(name).str.contains(_TOTAL) for name, mark in is_mark.items()]
     rows = batch.rows.select(
         ROW,
         *(
@@ -49,7 +47,7 @@ def drop_subtotals(batch: Batch, species: Collection[str], log: Log) -> None:
         ),
         amount=pl.col(amount).cast(pl.Float64) if amount else pl.lit(None, pl.Float64),
         is_total=pl.any_horizontal(is_mark.values()),
-        is_sure=pl.any_horizontal(False, *sure),
+        is_sure=pl.any_horizontal(sure),
         is_species=is_mark.get("species", pl.lit(False)),
     )
     verdicts = _judged(rows, [column.name for column in labels])
@@ -93,6 +91,8 @@ def _real_names(column: Column, species: Collection[str]) -> list[str]:
 
 def _has_marks(batch: Batch, column: Column, species: Collection[str]) -> bool:
     """A quick look, since most files have none."""
+    if column.name in _NEVER_MARKED:
+        return False
     if column.type == "text":
         texts = thinned(batch.rows.get_column(column.name))
     elif fault_column(column.name) in batch.rows.columns:

@@ -21,10 +21,10 @@ TONNE, GRAM = Unit("t", "mass", Fraction(10**6)), Unit("g", "mass", Fraction(1))
 # These two say what is measured, and so give way to any other unit.
 FISH, FRACTION = Unit("fish", "number", Fraction(1)), Unit("fraction", "share", Fraction(1))
 
-_NMI = r"(?:nmi?|n mi|n ?miles?|naut(?:ical)? miles?)"
+_NMI = r"(?:n ?mi?|n ?miles?|naut(?:ical)? miles?)"
 _KM = r"(?:kms?|kilomet(?:re|er)s?)"
 _T = r"(?:(?:metric )?(?:tons?|tonn(?:es?)?|t)|mt|toneladas)"
-_KG = r"(?:kgs?|kilos?|kilogram(?:me)?s?)"
+_KG = r"(?:kg'?s|kg|kilo'?s|kilo|kilogr(?:am(?:me)?s?)?)"
 _NMI2, _KM2, _M2 = (rf"(?:{each} ?-?2|sq(?:uare)? ?{each})" for each in (_NMI, _KM, "m"))
 _PER = r"(?: ?/ ?| per | )"
 # Longer spellings come first, so that "kg/m2" is not taken for "kg".
@@ -49,11 +49,13 @@ SPELLINGS = {
     Unit("%", "share", Fraction(1, 100)): r"%|per ?[cs]ent(?:age)?s?|pct|perc",
     FRACTION: r"fraction|proportion|share|cv",
 }
+# Mill and bill are words too, unless a unit follows or nothing does.
+_SHORT = r"(?= ?(?:$|[)\]]|t\b|ton|kg|fish))"
 _MULTIPLIER_WORDS = {
     10**2: r"hundreds?",
     10**3: r"thousands?|thous|thou|thsd|ths|tsd|duisende?|tusen|tausend|milliers?|k",
-    10**6: r"millions?|mill|mln|mio|mn|miljoene?|millione[nr]|millones",
-    10**9: r"billions?|bill|bn|miljarde?|milliards?",
+    10**6: rf"millions?|mill{_SHORT}|mln|mio|mn|miljoene?|millione[nr]|millones",
+    10**9: rf"billions?|bill{_SHORT}|bn|miljarde?|milliards?",
     10**12: r"trillions?",
 }
 _MULTIPLIER_NAMES = {10**3: "thousand", 10**6: "million", 10**9: "billion"}
@@ -68,15 +70,14 @@ _TERM = re.compile(
     + "|".join(f"(?P<times{size}>{words})" for size, words in _MULTIPLIER_WORDS.items())
     + "|"
     + "|".join(f"(?P<unit{at}>{words})" for at, words in enumerate(SPELLINGS.values()))
-    + r")(?![a-z0-9])"
+    + r")(?:(?![a-z0-9])|(?=x1))"
 )
 _RESPELLINGS = (
     (r"10([⁰¹²³⁴⁵⁶⁷⁸⁹]+)", r"10^\1"),
-    (r"\bMt\b", "megatonnes"),
+    (r"\bMt\b", "megaton"),
     # Words that are run together, as in LandedKg and WEIGHTKG.
-    (r"(?<=[a-z]{2})(?=[A-Z])|(?i:(?<=[a-z]{3})(?=(?:kgs?|tonnes)\b)|(?<=th|en)(?=[cm]m\b))", " "),
+    (r"(?<=[a-z]{2})(?=[A-Z])|(?i:(?<=[a-z]{2})(?=(?:kgs?|tonnes)\b)|(?<=th|en)(?=[cm]m\b))", " "),
     (r"(?i)(?<![a-z])(?:kt|ktons?|ktonnes?|kilo ?ton(?:ne)?s?)(?![a-z])", "thousand t"),
-    (r"(?i)\b(?:kilo|mega) (?=tonnes\b)", r"\g<0>?"),
     (r"(?<=[a-zA-Z])\^(?=-?2)", ""),
     (r"_|(?<!\d)[.,]|[.,](?!\d)", " "),
 )

@@ -24,13 +24,13 @@ class XlsBook:
         )
         self.sheet_names: list[str] = book.sheet_names()
         self.is_1904 = bool(book.datemode)
-        self._styles = [
-            style_of(
+        self._styles = {
+            at: style_of(
                 getattr(book.format_map.get(each.format_key), "format_str", None) or "",
                 any(font.struck_out for font in book.font_list[each.font_index :][:1]),
             )
-            for each in book.xf_list
-        ]
+            for at, each in enumerate(book.xf_list)
+        }
 
     def is_hidden(self, name: str) -> bool:
         """Whether Excel shows no tab for a sheet."""
@@ -51,7 +51,8 @@ class XlsBook:
             (row, at, cell, style)
             for at, column in enumerate(cells)
             for row, cell in enumerate(column)
-            if cell.value != "" and (style := self._styles[cell.xf_index or 0]) != Style()
+            if cell.value != ""
+            and (style := self._styles.get(cell.xf_index or 0, Style())) != Style()
         ]
         sheet.struck_rows = {row + 1 for row, _, _, style in styled if style.is_struck}
         sheet.show(

@@ -83,8 +83,12 @@ ASKED = [
     (TONNES, ["Landed (boxes)", "Landed cwt", "Landed (short tons)", "Landed (100 kg)", "L (Mt)"]),
     (TONNES, ["Landed ('000)", "Landed x1000", "Landed (numbers)", "Landed (%)", "Landed (zorks)"]),
     (TONNES, ["Landed (10^-3 t)", "Landed (kg) (t)", "Landed (t/1000)", "Landed (kg per m)"]),
+    (TONNES, ["catch_100kg", "Catch M tonnes"]),
     (NUMBERS, ["N (M)", "N (t)", "N (thousand million)"]),
-    (CUTOFF, ["Length (in)", "Length (half cm)", "Length (0.5 cm)", "Length (cm x10)"]),
+    (
+        CUTOFF,
+        ["length_in", "Length (in)", "Length (half cm)", "Length (0.5 cm)", "Length (cm x10)"],
+    ),
     (CV, ["CV x100", "cv (‰)"]),
     (AGE, ["Age (months)"]),
 ]
@@ -155,6 +159,8 @@ def test_a_title_or_footnote_with_another_unit_is_asked_about(folder, words):
 def test_a_title_with_no_other_unit_passes(folder):
     for title in ("Table 3 (continued) Catch (t)", "Landings over 100 kg", "Of 1000 trips (2005)"):
         assert (value(folder, TONNES, "Landed", title=title), folder.notes("warning")) == (12, "")
+    assert value(folder, TONNES, "Landed", title="Landings (centners)") == 12
+    assert "did not understand (centners)" in folder.notes("warning")
     text = (
         "Recruits (billions) with biomass (thousand t) and mean weight (g)\n"
         "species,area,year,biomass_method1_kt,mean_weight_g,numbers_billion\n"
