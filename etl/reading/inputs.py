@@ -10,6 +10,7 @@ from ...store import meta
 from ...store.errors import InputError
 from ...store.progress import track
 from ...store.settings import Settings
+from ...store.settings.ices import FILLED_INPUTS, IcesSurvey
 from ...store.settings.inputs import FileMapping
 from ...store.tables import Table
 from ..inputs import declared_inputs
@@ -20,10 +21,12 @@ from .combining import combine
 from .corrections import apply_corrections
 from .discovery import Source, find_sources
 from .identifiers import unify_identifiers
+from .intervals import arrange_intervals
 from .landing_ids import identify_landings
 from .log import Log
 from .plausibility import doubtful_values
 from .reader import SourceReader
+from .single_fish import arrange_fish
 from .spelling import squash
 from .subtotals import drop_subtotals
 from .values import Parser
@@ -68,6 +71,18 @@ class Inputs:
         if len(self.log.problems) > known_problems:
             self.unreadable.add(name)
 
+    def read_ices(self, folder: Path, entry: IcesSurvey) -> None:
+        """Add the rows of one survey in ICES files."""
+        from .ices.files import SurveyFiles
+        from .ices.survey import add_survey
+
+        files, known_problems = SurveyFiles(folder, self.settings, self.log), len(self.log.problems)
+        with self.log.collecting():
+            add_survey(files, entry, self.synonyms(), self.batches)
+        self.hashes |= files.hashes
+        if len(self.log.problems) > known_problems:
+            self.unreadable.update(FILLED_INPUTS)
+
     def _name_species(self, batches: list[Batch]) -> None:
         """Pilchard becomes sardine, unless the table of species has both."""
         usual = species_synonyms(self.settings.inputs.species_names, ())
@@ -100,6 +115,8 @@ class Inputs:
 
     def check(self) -> None:
         """Gather each input into one table, and log whatever its declaration forbids."""
+        arrange_intervals(self.batches, self.log)
+        arrange_fish(self.batches, self.log)
         data = [b for name, each in self.batches.items() if name != CORRECTIONS.name for b in each]
         unify_identifiers(data, self.log)
         self.log.problems += [problem for batch in data for problem in value_problems(batch)]
@@ -143,6 +160,8 @@ def read_inputs(folder: Path, settings: Settings, only: Collection[str] | None) 
     sources.sort(key=lambda source: source.declared.name != "species")
     for source in track(sources, "Reading inputs"):
         inputs.read(source)
+    for entry in settings.inputs.ices if {*FILLED_INPUTS} & {*(only or names)} else ():
+        inputs.read_ices(folder, entry)
     inputs.correct()
     inputs.drop_subtotals()
     inputs.check()
