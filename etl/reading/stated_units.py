@@ -25,8 +25,8 @@ BRACKET = re.compile(r"[(\[{]([^()\[\]{}]*)(?:[)\]}]|$)")
 _ODD_MEASURE = re.compile(
     r"\b(?:box|boxes|baskets?|crates?|bags|barrels?|bushels?|buckets|cwt|hundredweights?"
     r"|quintals?|stones?|oz|ounces?|hl|hectolit\w+|lit(?:re|er)s|m3|(?:short|long|us) tons?"
-    r"|mega ?ton\w*|inch(?:es)?|feet|(?<!n )(?<!naut )(?<!nautical )miles|half|tenths?|dozens?|lakhs?|tens|per mille"
-    r"|log ?(?:10|e)|ln|hectares?)\b|‰|/ ?10+\b"
+    r"|mega ?ton\w*|inch(?:es)?|feet|(?<!n )(?<!naut )(?<!nautical )miles|half|tenths?"
+    r"|dozens?|lakhs?|tens|per mille|log ?(?:10|e)|ln|hectares?)\b|‰|/ ?10+\b"
 )
 # As in catch_100kg, M tonnes and length_in.
 _ODD_SCALE = re.compile(r"\b(?:(?:10|50|100|m|mil|e\d) ?(?:kg|t|tons|tonnes|fish)\b|in$)")
@@ -36,17 +36,18 @@ _ASIDE = re.compile(
     r"|0 ?- ?1$|m ?2 ?/? ?n ?m(?:i|ile)? ?-?2|(?:/ ?|per )(?:fish|ind\w*|year|yr|month|trip|haul)\b"
     r"|(?<=nearest )[\d.,]+|[\d.,]+(?= ?[cm]m (?:class|bin|group|step|interval))|(?<=m )bins?\b"
 )
-_PLAIN_WORDS = frozenset(
-    """a actual adjusted adults all anchovy and annual approx at average below bycatch calculated
+_REMARKS = """
+    a actual adjusted adults all anchovy and annual approx at average below bound bycatch calculated
     catch caudal class classes coast combined commercial cont continued corrected count decimal
-    directed draft east est estimate estimated final fl fleets for fork fresh from gears green
-    gross groups juveniles landed landings length live lower mass mean measured metric monthly
-    nearest net nett new nominal observed official old only or prelim preliminary provisional
-    raised raw recorded recruits reported revised rings round rounded rw sa sample sardine sl south
-    species standard steps sum survey the tl to total updated weighed weight weighted west wet
-    whole winter wr wt ww y year years yr yrs
-    bound discards female females hake herring incl including mackerel male males pilchard redeye""".split()  # noqa: SIM905
-) | frozenset(MONTH_NUMBERS)
+    directed discards draft east est estimate estimated female females final fl fleets for fork
+    fresh from gears green gross groups hake herring incl including juveniles landed landings length
+    live lower mackerel male males mass mean measured metric monthly nearest net nett new nominal
+    observed official old only or pilchard prelim preliminary provisional raised raw recorded
+    recruits redeye reported revised rings round rounded rw sa sample sardine sl south species
+    standard steps sum survey the tl to total updated weighed weight weighted west wet whole winter
+    wr wt ww y year years yr yrs
+"""
+_PLAIN_WORDS = {*_REMARKS.split(), *MONTH_NUMBERS}
 
 
 class Stated(NamedTuple):
