@@ -100,22 +100,16 @@ def _record(job: Job, exceptional_year: int | None, seed: int) -> None:
 
 def _project(job: Job, footing: Footing) -> None:
     asked, trace = footing.asked, job.trace
-    drawn, held, doubted = {}, {}, []
+    drawn, held = {}, {}
     for name, run in track(footing.runs.items(), "Drawing starting points"):
         best = run.carried(starts.from_best_fit(run.fit, footing.draws))
         drawn[name] = run.carried(_start(job, footing, run))
         held[name] = ceiling.held_to_survey(best, run.survey, footing.draws)
         rows = survey.compare(run.survey, drawn[name], best.layout.survey_biomass_t, asked.ceiling)
         trace.write_rows(tables.SURVEY, {"run": name}, rows)
-        cautions = list(survey.cautions(name, run.survey, rows, run.fit.problem.last_year))
-        if name == asked.run:
-            job.cautions += cautions
-        elif cautions:
-            doubted.append(f"“{name}”")
+        told = job.cautions if name == asked.run else job.notes
+        told += survey.cautions(name, run.survey, rows, run.fit.problem.last_year)
         store_history(trace, name, best, asked)
-    if doubted:
-        names = " or ".join(doubted)
-        job.cautions.append(f"The last survey does not hold the start of the other run {names}.")
     cases = list(build_cases(asked, drawn, footing.draws, footing.risk_year, job.notes))
     _run_cases(trace, footing, cases, held)
     trace.write_rows(tables.UNSURVEYED, {}, footing.baseline.unsurveyed_rows)

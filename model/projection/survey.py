@@ -68,9 +68,10 @@ def compare(survey: LastSurvey, start: Start, best_t: np.ndarray, rules: Ceiling
         whole: Row = {key: columns[key].sum() for key in ("survey_t", "fitted_t", "start_t")}
         log_sd = np.linalg.norm(survey.log_sd * survey.survey_t) / whole["survey_t"]
         rows.append(whole | {"year": survey.year[0], "area": ALL_AREAS, "log_sd": log_sd})
+    reach = np.array([-rules.disagreement_sds_below, rules.disagreement_sds])
     for row in rows:
-        reach = np.exp(rules.disagreement_sds * row["log_sd"])
-        agrees = row["survey_t"] / reach <= row["start_t"] <= row["survey_t"] * reach
+        lowest_t, highest_t = row["survey_t"] * np.exp(reach * row["log_sd"])
+        agrees = lowest_t <= row["start_t"] <= highest_t
         row |= {"disagrees": not agrees, "year": int(row["year"])}
     return rows
 

@@ -133,7 +133,9 @@ class Ceiling(Section):
     additional_cv: float = Field(0.227, ge=0)
     """A survey's error beyond its sampling CV; their squares add."""
     disagreement_sds: float = Field(2, gt=0)
-    """A start disagrees with the last survey if it is more than this many of those errors off."""
+    """A start disagrees with the last survey if it is more than this many of those errors above."""
+    disagreement_sds_below: float = Field(3, gt=0)
+    """The same for a start below the survey, which errs on the safe side."""
     refused_multiple: float = Field(2, ge=1)
     """A choice of this many times the ceiling is refused, however good the start."""
 

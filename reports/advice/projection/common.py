@@ -10,6 +10,7 @@ from ...source import Source
 from ...text import number, words
 
 BASE_CASE = "model = 'baseline' AND sensitivity = 'baseline'"
+BASE_RUN = f"run = (SELECT run FROM advice.projection_case WHERE {BASE_CASE})"
 # Lists the runs as the cases do, the baseline's first.
 RUN_POSITIONS = """JOIN (
     SELECT run, min(position) AS position FROM advice.projection_case GROUP BY run

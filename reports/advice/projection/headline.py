@@ -1,7 +1,7 @@
 """For page one: what the projections say, or why there are none."""
 
 from ...source import Source
-from .common import BASE_CASE, Context, ceiling_rules, read_run
+from .common import BASE_CASE, BASE_RUN, Context, ceiling_rules, read_run
 
 
 def context(db: Source, purpose: str = "advice") -> Context:
@@ -22,6 +22,12 @@ def context(db: Source, purpose: str = "advice") -> Context:
         "split": split,
         "rules": ceiling_rules(db),
         "ceiling": db.row("FROM advice.catch_ceiling WHERE split = ?", [split["split"]]),
+        "survey_share": db.value(
+            f"""SELECT total_t / nullif(survey_t, 0)
+            FROM advice.catch_ceiling, advice.projection_survey
+            WHERE split = ? AND area = 'all' AND {BASE_RUN}""",
+            [split["split"]],
+        ),
         "choice": db.row("FROM advice.projection_choice"),
         "unsurveyed": db.rows(
             """SELECT year, lower_t, upper_t FROM advice.projection_spread

@@ -5,9 +5,7 @@ from ... import figures
 from ...blocks import Column, Figure, Table
 from ...source import Source, column, grouped
 from ...text import number, significant
-from .common import BASE_CASE, RUN_POSITIONS, Context, area_name, label, section, thousands
-
-_BASE_RUN = f"run = (SELECT run FROM advice.projection_case WHERE {BASE_CASE})"
+from .common import BASE_RUN, RUN_POSITIONS, Context, area_name, label, section, thousands
 
 
 @section
@@ -24,7 +22,7 @@ def context(db: Source, run: Row) -> Context:
             f"""SELECT *, effective_spawning_t / 1000 AS spawning_kt,
                 lag(weight_coefficient) OVER by_year AS previous_coefficient,
                 lag(weight_is_drawn) OVER by_year AS previous_is_drawn
-            FROM advice.projection_history WHERE {_BASE_RUN}
+            FROM advice.projection_history WHERE {BASE_RUN}
             WINDOW by_year AS (PARTITION BY area ORDER BY year) ORDER BY area DESC, year"""
         ),
         "area",
@@ -113,7 +111,7 @@ def _recruits(history: dict[str, list[Row]], estimates: dict[str, Row]) -> Figur
 
 def _weights(db: Source, run: Row) -> Figure:
     rows = db.rows(
-        f"FROM advice.projection_weight WHERE {_BASE_RUN} ORDER BY area DESC, year, length_cm"
+        f"FROM advice.projection_weight WHERE {BASE_RUN} ORDER BY area DESC, year, length_cm"
     )
     areas = grouped(rows, "area")
     canvas, panels = figures.panels(1, len(areas), height_in=2.2)
