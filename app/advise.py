@@ -3,6 +3,7 @@
 from duckdb import DuckDBPyConnection as Connection
 
 from ..etl.runner import SqlRunner
+from ..model.omp.revision import revise_limits
 from ..model.omp.stage import apply_rule
 from ..model.projection.stage import choose_limits, project_stock
 from ..store.errors import LimitsWithheld
@@ -16,6 +17,7 @@ def give_advice(
 ) -> LimitsWithheld | None:
     """Store the advice. A refusal is returned, not raised, so that the other limits are kept."""
     apply_rule(con, settings)
+    revise_limits(con, settings)
     withheld = None
     try:
         try:

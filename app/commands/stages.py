@@ -76,7 +76,7 @@ def advise(project: ProjectOption = Path(), force: ForceOption = False) -> None:
 def report(
     documents: Annotated[
         list[str] | None,
-        typer.Argument(help="data-record, assessment or advice; by default all."),
+        typer.Argument(help="data-record, assessment, advice or rule-evaluation; by default all."),
     ] = None,
     project: ProjectOption = Path(),
     html: HtmlOption = False,
@@ -116,6 +116,12 @@ def _print_limits(project: "Project") -> None:
         project,
         """SELECT year, description, round(tonnes, 1) AS tonnes, basis
         FROM advice.catch_limit ORDER BY year, kind DESC, species DESC, name""",
+    )
+    _print_any(
+        project,
+        """SELECT year, 'Revised ' || species || ' ' || upper(kind) AS after_the_recruit_survey,
+            round(tonnes, 1) AS tonnes
+        FROM advice.revised_limit ORDER BY kind DESC""",
     )
 
 

@@ -13,6 +13,7 @@ from ...store.tables import Row, delete_rows
 from ...store.trace import Trace, forget
 from . import rule as omp
 from .rule import NO_LIMIT, Limit
+from .simulated_range import check_surveys, clear_checks
 
 _TAC = {"sardine": omp.sardine_tac, "anchovy": omp.anchovy_tac}
 _UNCONSTRAINED = {"sardine": omp.unconstrained_sardine_t, "anchovy": omp.unconstrained_anchovy_t}
@@ -51,6 +52,7 @@ def apply_rule(con: Connection, settings: Settings) -> None:
     """Replace the stored advice with this year's, as far as the data allow."""
     for table in tables.TABLES:
         delete_rows(con, table.name, {})
+    clear_checks(con)
     forget(con, "advice", "rule")
     asked = settings.advice
     trace = Trace(con, "advice", "rule")
@@ -91,6 +93,7 @@ def _advise_on(advice: _Advice, species: str, estimate: Row | None) -> Limit:
     reasons = omp.exceptional_reasons(
         species, biomass_t if is_surveyed else None, advice.rule, grounds
     )
+    reasons += check_surveys(advice.trace, settings, advice.rule_name, species, advice.year)
     if not is_surveyed:
         lack = f"no {settings.survey} survey estimate of {species} for {last_year}"
         if fault := _why_not_missed(advice, species, estimate["year"]):

@@ -5,6 +5,7 @@ from ...store.progress import notice
 from ..document import Document
 from ..source import Source
 from .projection import banners, illustrations
+from .revision import revisions
 
 SECTIONS = (
     "advice.recommendation",
@@ -12,6 +13,7 @@ SECTIONS = (
     "advice.projection.headline",
     "advice.caveats",
     "advice.data",
+    "advice.simulated_range",
     "advice.projection",
     "advice.rule",
     "provenance",
@@ -19,7 +21,7 @@ SECTIONS = (
 
 
 def documents(db: Source) -> list[Document]:
-    """The advice for the year, and any illustration of the projections."""
+    """The advice for the year, any revision of it, and any illustration of the projections."""
     if db.is_stale("advice") or db.is_stale("projection"):
         raise ReportError(
             "The stored advice is stale: its inputs or settings have changed since. Run "
@@ -39,4 +41,4 @@ def documents(db: Source) -> list[Document]:
         )
         for year in years
     ]
-    return [*advice, *illustrations(db)]
+    return [*advice, *revisions(db), *illustrations(db)]
