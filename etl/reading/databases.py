@@ -131,7 +131,9 @@ class _DuckDbFile:
             else _quoted(name)
             for name, kind in zip(rows.columns, rows.types, strict=True)
         ]
-        return pl.DataFrame(rows.project(", ".join(columns)))
+        # DuckDB would give zoned times in the zone of whichever machine reads them.
+        in_utc = pl.col(pl.Datetime(time_zone="*")).dt.convert_time_zone("UTC")
+        return pl.DataFrame(rows.project(", ".join(columns))).with_columns(in_utc)
 
 
 class _SqliteFile:

@@ -46,6 +46,8 @@ class Inputs:
     batches: dict[str, list[Batch]] = field(default_factory=dict)
     hashes: dict[tuple[str, str], str] = field(default_factory=dict)
     """By input and file."""
+    files: list[tuple[str, str, str, int]] = field(default_factory=list)
+    """The rows of `meta.input_file`."""
     unreadable: set[str] = field(default_factory=set)
     changes: list[pl.DataFrame] = field(default_factory=list)
     tables: dict[str, pl.DataFrame] = field(default_factory=dict)
@@ -113,6 +115,13 @@ class Inputs:
             for batch in self.batches[name]:
                 drop_subtotals(batch, species, self.log)
 
+    def count_rows(self) -> None:
+        """Count each file's rows as it has them, before layers or fish are added together."""
+        self.files = [
+            (name, file, digest, rows_loaded(self.batches.get(name, []), file))
+            for (name, file), digest in sorted(self.hashes.items())
+        ]
+
     def check(self) -> None:
         """Gather each input into one table, and log whatever its declaration forbids."""
         arrange_intervals(self.batches, self.log)
@@ -132,12 +141,8 @@ class Inputs:
 
     def contents(self) -> Iterator[tuple[Table, list[pl.DataFrame]]]:
         """Each table to be written, and its rows."""
-        files = [
-            (name, file, digest, rows_loaded(self.batches.get(name, []), file))
-            for (name, file), digest in sorted(self.hashes.items())
-        ]
         notes = list(dict.fromkeys(self.log.notes))
-        for table, rows in ((meta.INPUT_FILE, files), (meta.INPUT_NOTE, notes)):
+        for table, rows in ((meta.INPUT_FILE, self.files), (meta.INPUT_NOTE, notes)):
             yield table, [pl.DataFrame(rows, schema=_names(table), orient="row")]
         yield meta.CORRECTED_VALUE, self.changes
         given = (declared_inputs()[name] for name in self.names if self.batches.get(name))
@@ -164,6 +169,7 @@ def read_inputs(folder: Path, settings: Settings, only: Collection[str] | None) 
         inputs.read_ices(folder, entry)
     inputs.correct()
     inputs.drop_subtotals()
+    inputs.count_rows()
     inputs.check()
     if problems := list(dict.fromkeys(inputs.log.problems)):
         raise InputError(sorted(problems, key=lambda problem: (problem.file, problem.row or 0)))

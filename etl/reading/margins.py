@@ -101,7 +101,9 @@ def _check_rows_above(grid: Grid, log: Log) -> None:
 def _take_units_row(grid: Grid) -> None:
     cells = _filled(grid, grid.cells.row(0))
     units = {at: text for at, text in cells.items() if text.lower() not in BLANKS}
-    if all(_FORMAT_NOTE.fullmatch(text) or named_unit(text) for text in units.values()):
+    # 1000 could be a multiplier, but is a value.
+    is_note = [_FORMAT_NOTE.fullmatch(text) or named_unit(text) for text in units.values()]
+    if all(is_note) and not any(map(_NUMBER.fullmatch, units.values())):
         grid.units, grid.cells = units, grid.cells.slice(1)
 
 

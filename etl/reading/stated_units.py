@@ -87,7 +87,7 @@ def stated_in(heading: str, column: Column) -> Stated:
     for bracket in brackets:
         text = _ASIDE.sub(" ", bracket)
         if ours is None:
-            text = " ".join(word for word in text.split() if word not in own_words)
+            text = " ".join(word for word in re.split(r"[ /]", text) if word not in own_words)
         terms = terms_in(text)
         unknown = _unknown_words(text, terms, own_words)
         if bracket.strip() == "in" or _is_foreign(terms, ours) or _may_be_unit(unknown, text):

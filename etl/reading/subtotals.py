@@ -16,6 +16,8 @@ _TOTAL = (
     r"(?i)(?:^|[\W_])(?:sub|grand|groot)?tota+le?s?(?:$|[\W_])"
     r"|^(?:sum|som|summe|tot|gesamt|mean|average|gemiddeld)[\W_]*$"
 )
+# A vessel may be the Total Eclipse.
+_TOTAL_VESSEL = r"(?i)tota+l\W*$"
 # These may as well name a real thing, so only the sums can show that they are totals.
 _PERHAPS_TOTAL = r"(?i)^(?:all|alle|almal|both|combined|overall|sum of)(?:$|[\W_])"
 _EITHER = f"{_TOTAL}|{_PERHAPS_TOTAL}"
@@ -38,7 +40,10 @@ def drop_subtotals(batch: Batch, species: Collection[str], log: Log) -> None:
         return
     amount = next((column.name for column in own if is_additive(column)), None)
     is_mark = {column.name: _is_mark(batch, column, species) for column in marked}
-    sure = [mark & batch.shown(name).str.contains(_TOTAL) for name, mark in is_mark.items()]
+    sure = [
+        mark & batch.shown(name).str.contains(_TOTAL_VESSEL if name == "vessel" else _TOTAL)
+        for name, mark in is_mark.items()
+    ]
     rows = batch.rows.select(
         ROW,
         *(

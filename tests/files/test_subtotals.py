@@ -56,6 +56,12 @@ def test_real_names_are_not_totals(folder):
     assert not folder.notes("warning")
 
 
+def test_a_vessel_named_total_is_kept_without_landing_identifiers(folder):
+    rows = "".join(f"\n{each},2005-03-07,sardine,{len(each)}" for each in ("V1", "Total Eclipse"))
+    folder.read({"catch.csv": "vessel,landing_date,species,tonnes" + rows})
+    assert folder.values("tonnes") == [2, 13]
+
+
 def test_a_correction_may_still_exclude_a_subtotal(folder):
     corrections = "input,condition,action,row_count,reason\ncatch,species = Total,exclude,1,A sum"
     files = {"catch.csv": f"{PARTS}L1,V1,2005-03-07,Total,100", "corrections.csv": corrections}

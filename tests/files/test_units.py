@@ -180,3 +180,9 @@ def test_a_sheets_name_and_a_column_of_units_are_heeded(folder):
     assert 'tonnes = "kg"' in folder.problem({"catch.dat": text}, settings).expected
     mixed = {"catch.dat": text + "\n2005,3,7,t"}
     assert folder.problem(mixed, settings + 'units = { tonnes = "kg" }').value == "kg, t"
+
+
+def test_a_first_row_of_data_is_not_taken_for_units(folder):
+    settings = entry("strata", 'constants = { survey = "november", year = 2005, area = "west" }')
+    folder.read({"strata.csv": "stratum,area_nmi2\nN,1000\nS,2000"}, settings)
+    assert folder.values("area_nmi2", "strata") == [1000, 2000]
