@@ -46,9 +46,14 @@ class Imprint:
     """Where authors' own templates and prose are."""
 
 
-def to_html(document: Document, sections: Sequence[Section], imprint: Imprint) -> str:
+def to_html(
+    document: Document,
+    sections: Sequence[Section],
+    imprint: Imprint,
+    numbering: Numbering | None = None,
+) -> str:
     """Fill the templates, number everything and add the authors' prose."""
-    numbering = Numbering()
+    numbering = numbering or Numbering()
     try:
         environment = _environment(imprint.project_folder, numbering)
         environment.globals["imprint"] = imprint
@@ -97,6 +102,8 @@ def _environment(project_folder: Path | None, numbering: Numbering) -> jinja2.En
         return Markup(template.render(id=id, number=numbering.next(kind, id), **values))
 
     def show(block: Table | Figure | None) -> Markup:
+        if isinstance(block, Table):
+            numbering.tables.append(block)
         return place(type(block).__name__, block.id, block=block) if block else Markup()
 
     def equation(id: str, latex: str, alt: str = "") -> Markup:

@@ -49,6 +49,8 @@ def paginate(root: Element, lay_out: Callable[[Element], Rectangles]) -> None:
     if body is None or body.find(".//table") is None:
         return
     places = lay_out(_skeleton(root))
+    if not {"page-area", "block-0"} <= places.keys():
+        return  # The project's own style hides them.
     _, top, _, bottom = places["page-area"]
     blocks = _blocks(list(body), places, bottom - top)
     first_room = bottom - places["block-0"][1]

@@ -8,15 +8,14 @@ import os
 import sys
 from collections.abc import Iterator
 from functools import cache
-from pathlib import Path
 from types import ModuleType
 from typing import Any
-
-import matplotlib
+from xml.etree.ElementTree import Element
 
 from ..store.errors import ReportError
+from .pagination import MEASURING_STYLE, Rectangles, paginate
+from .widths import FONT_FOLDER
 
-_FONT_FOLDER = Path(matplotlib.get_data_path()) / "fonts" / "ttf"
 _FONTS = (
     ("STIXGeneral", "STIXGeneral.ttf", "normal", "normal"),
     ("STIXGeneral", "STIXGeneralBol.ttf", "bold", "normal"),
@@ -55,7 +54,7 @@ def _fonts() -> tuple[Any, Any]:
     logging.getLogger("weasyprint").addFilter(lambda line: "HarfBuzz-Subset" not in str(line.msg))
     configuration = weasyprint.text.fonts.FontConfiguration()
     faces = "".join(
-        f'@font-face {{ font-family: "{family}"; src: url("{(_FONT_FOLDER / file).as_uri()}");'
+        f'@font-face {{ font-family: "{family}"; src: url("{(FONT_FOLDER / file).as_uri()}");'
         f" font-weight: {weight}; font-style: {style} }}"
         for family, file, weight, style in _FONTS
     )
@@ -97,8 +96,17 @@ def to_pdf(html: str) -> bytes:
     """Lay out a page of HTML. Only what it embeds is loaded: no URL, and no file."""
     weasyprint = load_weasyprint()
     configuration, faces = _fonts()
+    fetcher, options = _embedded_only(), {"font_config": configuration, "cache": {}}
+
+    def measure(root: Element) -> Rectangles:
+        skeleton = weasyprint.HTML(string="", url_fetcher=fetcher)
+        skeleton.etree_element[:] = root
+        endless = weasyprint.CSS(string=MEASURING_STYLE)
+        pages = skeleton.render(stylesheets=[faces, endless], **options).pages
+        return {id: place for page in pages for id, place in page.anchors.items()}
+
+    page = weasyprint.HTML(string=html, url_fetcher=fetcher)
+    paginate(page.etree_element, measure)
     with _fixed_font_dates():
-        pdf: bytes = weasyprint.HTML(string=html, url_fetcher=_embedded_only()).write_pdf(
-            stylesheets=[faces], font_config=configuration, pdf_variant="pdf/ua-1"
-        )
+        pdf: bytes = page.write_pdf(stylesheets=[faces], pdf_variant="pdf/ua-1", **options)
     return pdf

@@ -29,7 +29,6 @@ def write_printed_tables(db: Source, document: Document, imprint: Imprint, folde
         to_html(document, list(gather(db, document.sections, document.scope)), imprint, numbering)
     banners = [*[SIMULATED_BANNER] * imprint.simulated, *document.banners]
     origin = " · ".join([*banners, document.title, imprint.fishery])
-    folder.mkdir(parents=True, exist_ok=True)
     path = folder / document.file_name("xlsx")
     with new_workbook(path) as workbook:
         style = cache(lambda **properties: workbook.add_format(properties))

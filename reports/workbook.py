@@ -90,10 +90,11 @@ class _Sheets:
 
 
 @contextmanager
-def _sheets(path: Path, simulated: bool) -> Iterator[_Sheets]:
+def new_workbook(path: Path) -> Iterator[xlsxwriter.Workbook]:
+    """A workbook whose rows must be written in order."""
     with replacing(path) as draft:
         workbook = xlsxwriter.Workbook(draft, {"constant_memory": True})
-        yield _Sheets(workbook, simulated)
+        yield workbook
         try:
             workbook.close()
         except FileCreateError as error:
@@ -106,7 +107,8 @@ def write_tables(db: Source, tables: Sequence[str], path: Path, simulated: bool)
     for table in tables:
         if count_rows(db.con, table) > _EXCEL_ROWS - _HEAD_ROWS:
             raise ReportError(f"{table} has more rows than Excel holds. Use CSV or Parquet for it.")
-    with _sheets(path, simulated) as sheets:
+    with new_workbook(path) as workbook:
+        sheets = _Sheets(workbook, simulated)
         for table in tables:
             rows = db.con.sql(f"FROM {quote_table(table)}")
             sheets.add(
@@ -120,7 +122,8 @@ def write_raised_lengths(db: Source, path: Path, simulated: bool) -> Path | None
     rows = db.rows(_RAISED_LENGTHS)
     if not rows:
         return None
-    with _sheets(path, simulated) as sheets:
+    with new_workbook(path) as workbook:
+        sheets = _Sheets(workbook, simulated)
         for species, own in grouped(rows, "species").items():
             # Every sheet of a species has the same columns, so that sheets can be added up.
             lengths_cm = sorted({row["length_cm"] for row in own})
