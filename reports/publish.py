@@ -1,7 +1,6 @@
 """Writing documents to files."""
 
 import gc
-import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from importlib import import_module
@@ -13,6 +12,7 @@ from ..store.settings.documents import DocumentSettings
 from .document import Document, Section, gather
 from .equations import typeset
 from .figures import house_style
+from .fishery import fishery_of
 from .html import Imprint, to_html
 from .pdf import load_weasyprint, to_pdf
 from .source import Source
@@ -38,18 +38,16 @@ def imprint_of(db: Source, settings: DocumentSettings, project_folder: Path) -> 
     """The title block of a project's documents."""
     (stamp,) = db.rows("SELECT built_at::DATE AS built_on, simulated FROM meta.database")
     date = settings.date or stamp["built_on"]
-    return Imprint(db.setting("project.name"), date, stamp["simulated"], settings, project_folder)
+    return Imprint(fishery_of(db).name, date, stamp["simulated"], settings, project_folder)
 
 
 def publish(
     db: Source, document: Document, imprint: Imprint, folder: Path, html: bool
 ) -> list[Path]:
     """Query, draw and write one document, and its HTML copy if asked."""
-    # A species' name is users' text, and may hold what a file's name cannot.
-    stem = re.sub(r"[^\w-]", "_", document.stem)
     with house_style(), _collector_paused():
         sections = list(gather(db, document.sections, document.scope))
-        return write_document(document, sections, imprint, folder / f"{stem}.pdf", html)
+        return write_document(document, sections, imprint, folder / document.file_name("pdf"), html)
 
 
 @contextmanager

@@ -6,8 +6,9 @@ from ....store.tables import Row
 from ...blocks import Column, Table
 from ...source import Source, column, grouped
 from ...text import percent, words
+from .allocation import catch_constants
 from .otoliths import numbers_at_age
-from .shared import AREAS, by_year, heading, month_columns, source_note
+from .shared import AREAS, by_year, heading, is_divided, month_columns, source_note
 
 _CUTOFFS = """
 SELECT species, year + year_offset AS year, month, cutoff_cm,
@@ -32,22 +33,35 @@ FROM (
     FROM catch.monthly_at_age JOIN catch.calendar USING (month)
     ORDER BY fishing_year DESC, month_of_year DESC LIMIT 1
 ) WHERE month_of_year < 12 AND year IN (SELECT year FROM catch.at_age WHERE source = 'derived')"""
-_PROPORTIONS = "FROM survey.catch_age_proportion ORDER BY species, year, quarter, area, age"
+_PROPORTIONS = """
+FROM survey.catch_age_proportion
+QUALIFY ? OR area = 'all' OR source = 'supplied'
+    OR NOT bool_or(area = 'all') OVER (PARTITION BY species, year, quarter)
+ORDER BY species, year, quarter, area, age"""
+_KEYED = "SELECT count(*) FROM survey.key_estimate WHERE sampled_from = 'catch'"
 
 
-def context(db: Source) -> dict[str, Any]:
+def context(db: Source) -> dict[str, Any] | None:
     """The cut-off rules, and a table of each kind for each species that has one."""
     months = db.values("SELECT month FROM catch.calendar ORDER BY month_of_year")
     cutoffs = grouped(db.rows(_CUTOFFS), "species")
+    is_split = bool(db.value("SELECT count(*) FROM catch.monthly_at_age"))
+    is_raised = db.value("SELECT count(*) FROM catch.sample, (FROM catch.landing LIMIT 1)")
+    proportions = grouped(db.rows(_PROPORTIONS, [is_divided(db)]), "species")
+    at_age = grouped(db.rows(_AT_AGE), "species")
+    if not (cutoffs or at_age or proportions or db.value("SELECT count(*) FROM catch.tonnes")):
+        return None
     return {
+        "is_split": is_split,
+        "is_keyed": bool(db.value(_KEYED)),
+        # Where landings were raised, that section has printed them.
+        "constants": catch_constants(db) if is_split and not is_raised else None,
         "open_year": db.row(_OPEN_YEAR),
         "rule_table": _rules(db, months, list(cutoffs)),
         "cutoffs": [_cutoffs(species, rows, months) for species, rows in cutoffs.items()],
-        "at_age": [_at_age(*each) for each in grouped(db.rows(_AT_AGE), "species").items()],
+        "at_age": [_at_age(*each) for each in at_age.items()],
         "numbers": numbers_at_age(db),
-        "proportions": [
-            _proportions(*each) for each in grouped(db.rows(_PROPORTIONS), "species").items()
-        ],
+        "proportions": [_proportions(*each) for each in proportions.items()],
     }
 
 
@@ -58,9 +72,11 @@ def _rules(db: Source, months: list[int], species: list[str]) -> Table | None:
         for rule in db.rows("FROM setting.catch_species ORDER BY name")
         if rule["name"] in species
     ]
-    caption = "Cut-off rules, in cm: fixed, or added to the cut-off of the year's recruit survey."
+    caption = "Cut-off rules, in cm"
+    if any(row["rule"].endswith("survey plus") for row in rows):
+        caption += ": fixed, or added to the cut-off of the year's recruit survey"
     columns = [Column("rule", "Rule"), *month_columns(months, 1)]
-    return Table("catch-cutoff-rules", caption, columns, rows) if rows else None
+    return Table("catch-cutoff-rules", f"{caption}.", columns, rows) if rows else None
 
 
 def _cutoffs(species: str, rows: list[Row], months: list[int]) -> Table:
@@ -74,7 +90,7 @@ def _cutoffs(species: str, rows: list[Row], months: list[int]) -> Table:
         if merged and merged[-1]["last"] == year - 1 and cells.items() <= merged[-1].items():
             merged[-1] |= {"last": year, "years": f"{merged[-1]['first']}–{year}"}
         else:
-            merged.append(cells | {"first": year, "last": year, "years": str(year)})
+            merged.append(cells | {"first": year, "last": year, "years": year})
     columns = [
         Column(each.key, each.heading, 1, shade_key=f"shade {each.key}")
         for each in month_columns(months, 1)

@@ -6,6 +6,7 @@ from ....store.tables import Row
 from ...blocks import Column, Table
 from ...source import Source, grouped
 from ...text import number, percent
+from ..totals import constants_table, curve_columns
 from .coverage import coverage_blocks
 from .segments import segment_table
 from .shared import heading, main_species
@@ -35,6 +36,23 @@ SELECT (SELECT count(*) FROM catch.landing) AS landings,
     coalesce(fsum(tonnes) FILTER (borrowed_month NOT NULL), 0) / nullif(fsum(tonnes), 0)
         AS borrowed_share
 FROM catch.pool_tonnes"""
+_USED = """
+SELECT (SELECT count(*) > 0 FROM catch.landing WHERE placed_by = 'throw') AS throws,
+    (SELECT count(*) > 0 FROM catch.landing WHERE placed_by = 'landing') AS own_places,
+    (SELECT count(*) > 0 FROM catch.landing WHERE placed_by = 'inferred') AS inference,
+    (SELECT count(*) > 0 FROM catch.sample WHERE landing_id IS NOT NULL) AS links,
+    (SELECT count(mass_error) > 0 FROM catch.sample) AS screening,
+    (SELECT count(*) > 0 FROM catch.sample WHERE sample_mass_g IS NULL AND exclusion IS NULL)
+        AS expected_masses,
+    (SELECT count(*) > 0 FROM catch.sample WHERE kind = 'juvenile')
+        OR (SELECT count(*) > 0 FROM catch.landed_species WHERE kind = 'juvenile') AS juveniles,
+    (SELECT count(*) > 0 FROM catch.pool_tonnes JOIN catch.ladder USING (step)
+        WHERE reach = 'former') AS former_for_landings,
+    (SELECT count(borrowed_month) > 0 FROM catch.frequency_gap) AS former_for_months"""
+_CONSTANTS = """
+FROM input.species WHERE species IN (
+    SELECT species FROM catch.sample UNION SELECT species FROM catch.model_length
+) ORDER BY species"""
 _STEPS = """
 SELECT step, CASE WHEN species IN ?::VARCHAR[] THEN species ELSE 'other_species' END AS label,
     fsum(tonnes) AS tonnes, fsum(fsum(tonnes)) OVER (PARTITION BY label) AS landed_t,
@@ -55,16 +73,20 @@ SELECT exclusion, count(*) FILTER (origin = 'field') AS field,
 FROM catch.sample GROUP BY exclusion ORDER BY exclusion NULLS FIRST"""
 
 
-def context(db: Source) -> dict[str, Any]:
-    """The method's settings, and its outcome where there are raw records."""
-    totals = db.rows(_TOTALS)[0]
+def context(db: Source) -> dict[str, Any] | None:
+    """The steps of the method that were taken, with their constants and their outcome."""
+    totals, used = db.rows(_TOTALS)[0], db.rows(_USED)[0]
+    if not (totals["landings"] or used["former_for_months"]):
+        return None
     species = main_species(db, "catch.pool_tonnes")
     raised = bool(totals["landings"] and totals["samples"])
     return {
         "rules": db.row("FROM setting.catch"),
         "totals": totals,
         "raised": raised,
-        "steps": _steps(db, species if raised else []),
+        "used": used,
+        "constants": catch_constants(db) if raised else None,
+        "steps": _steps(db, species) if raised else None,
         "segments": segment_table(db) if raised else None,
         "borrowed": _borrowed(db.rows(_BORROWED, [species])),
         "screening": _screening(db.rows(_SCREENING)),
@@ -73,12 +95,17 @@ def context(db: Source) -> dict[str, Any]:
     }
 
 
+def catch_constants(db: Source) -> Table | None:
+    """The length classes and weight curves of the species whose catch has lengths."""
+    columns = curve_columns("catch_weight_a", "catch_weight_b")
+    caption = "The constants used for the catch. Length is that of a class's midpoint, in cm."
+    return constants_table("catch-constants", caption, db.rows(_CONSTANTS), columns)
+
+
 def _steps(db: Source, species: list[str]) -> Table:
     ladder = db.rows("SELECT step, description FROM catch.ladder ORDER BY step")
     rows = {row["step"]: row | {"description": heading(row["description"])} for row in ladder}
     columns = [Column("step", "Step"), Column("description", "Samples from")]
-    if not species:
-        return Table("catch-steps", "The allocation ladder.", columns, list(rows.values()))
     rows[None] = {"step": "", "description": "Unallocated"}
     total: Row = {"step": "", "description": "Landed", "summary": True}
     for label, parts in grouped(db.rows(_STEPS, [species]), "label").items():
@@ -128,15 +155,14 @@ def _borrowed(loans: list[Row]) -> Table | None:
 def _screening(rows: list[Row]) -> Table | None:
     if not rows:
         return None
+    origins = {"field": "Field stations", "observer": "Observers"}
+    samples = [Column(key, name, 0, "Samples") for key, name in origins.items()]
+    if not any(row["observer"] for row in rows):
+        samples = [Column("field", "Samples", 0)]
     return Table(
         "catch-screening",
         "Samples kept and excluded. The table catch.sample lists each one.",
-        [
-            Column("outcome", "Outcome"),
-            Column("field", "Field stations", 0, "Samples"),
-            Column("observer", "Observers", 0, "Samples"),
-            Column("fish", "Fish measured", 0),
-        ],
+        [Column("outcome", "Outcome"), *samples, Column("fish", "Fish measured", 0)],
         [
             row | {"outcome": f"Excluded: {row['exclusion']}" if row["exclusion"] else "Kept"}
             for row in rows

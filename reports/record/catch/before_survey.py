@@ -5,7 +5,7 @@ from typing import Any
 from ....store.tables import Row
 from ...blocks import Column, Table
 from ...source import Source, column, grouped
-from ...text import month_name, percent
+from ...text import listed, month_name, percent
 from .shared import heading, source_note
 
 _TIMING = """
@@ -32,12 +32,23 @@ _STARTS = """
 SELECT rule.name AS species, coalesce(before_survey_from_month, first_month) AS month
 FROM setting.catch_species AS rule, setting.project
 WHERE rule.name IN (SELECT species FROM catch.before_survey) ORDER BY 1"""
+_PART_MONTHS = """
+SELECT bool_or(source = 'derived') AS raised,
+    bool_or(source = 'supplied' AND from_skippers) AS by_skippers,
+    bool_or(source = 'supplied' AND NOT from_skippers) AS by_days
+FROM catch.model_length AS fish JOIN catch.survey_window AS period
+    ON fish.species = period.species AND make_date(fish.year, fish.month, 1) = survey_month"""
 
 
-def context(db: Source) -> dict[str, Any]:
+def context(db: Source) -> dict[str, Any] | None:
     """The table of surveys and catches, and that of the skippers' shares."""
+    timing = db.rows(_TIMING)
+    if not (table := _table(timing, db.rows(_LANDED))):
+        return None
     return {
-        "table": _table(db.rows(_TIMING), db.rows(_LANDED)),
+        "table": table,
+        "is_timed": bool(timing),
+        "part_months": db.row(_PART_MONTHS),
         "skippers": _skippers(db.rows(_SKIPPERS)),
         "starts": db.rows(_STARTS),
     }
@@ -69,11 +80,14 @@ def _table(timing: list[Row], landed: list[Row]) -> Table | None:
                         f"{key} weight": part["mean_weight_g"],
                     }
                 )
+    contents = ["The start of each recruit survey", "its time t in months after 1 May"]
+    contents += ["the catch's cut-off in that month", "the juveniles landed before it"]
+    if not (timing and landed):
+        contents = contents[:2] if timing else ["The juveniles landed before each recruit survey"]
     return Table(
         "catch-before-survey",
-        "The start of each recruit survey, its time t in months after 1 May, the catch's cut-off "
-        "in that month, and the juveniles landed before it.",
-        columns,
+        f"{listed(contents)}.",
+        [c for c in columns if any(row.get(c.key) is not None for row in years.values())],
         [years[year] for year in sorted(years)],
         source_note(landed),
     )

@@ -7,11 +7,12 @@ from matplotlib.ticker import PercentFormatter
 from ....store.tables import Row
 from ...blocks import Column, Figure, Table
 from ...figures import GREY, finish, legend_above, panels, series_style, year_axis
+from ...fishery import Fishery, fishery_of
 from ...source import Source, column, grouped
 from ...text import percent
-from .shared import FLEETS, heading
+from .shared import heading
 
-_SAMPLERS = {"both": "Both", "field": "Field stations", "observer": "Observers"}
+_SAMPLERS = {"both": "All samples", "field": "Field stations", "observer": "Observers"}
 _SUMMARY = """
 SELECT species, fleet, samplers, sum(landings) AS landings, count(*) AS years,
     count(*) FILTER (round(landings_share, 12) >= $benchmark) AS years_met,
@@ -30,19 +31,27 @@ def coverage_blocks(db: Source, species: list[str]) -> dict[str, Any]:
         ORDER BY species, fleet, samplers, year""",
         [species],
     )
+    fishery = fishery_of(db)
+    # With one source of samples, the other's zeros and their sum would say nothing.
+    if not (has_both := db.value("SELECT count(DISTINCT origin) > 1 FROM catch.sample")):
+        summary, years = ([r for r in rows if r["samplers"] == "both"] for rows in (summary, years))
     both = [row for row in summary if row["samplers"] == "both"]
     return {
-        "table": _table(summary, benchmark),
-        "figure": _figure(years, benchmark),
+        "table": _table(summary, benchmark, fishery),
+        "figure": _figure(years, benchmark, fishery) if len(grouped(years, "year")) > 1 else None,
+        "has_both": has_both,
         "years": sum(column(both, "years")),
         "years_met": sum(column(both, "years_met")),
     }
 
 
-def _table(summary: list[Row], benchmark: float) -> Table:
+def _table(summary: list[Row], benchmark: float, fishery: Fishery) -> Table:
     rows = []
     for (species, fleet), parts in grouped(summary, "species", "fleet").items():
-        row = {"fleet": f"{heading(species)}, {FLEETS[fleet]}", "landings": parts[0]["landings"]}
+        row = {
+            "fleet": f"{heading(species)}, {fishery.fleet(fleet)}",
+            "landings": parts[0]["landings"],
+        }
         for part in parts:
             row |= {
                 f"{part['samplers']} {of}": part[f"{of}_share"] for of in ("landings", "tonnes")
@@ -50,14 +59,15 @@ def _table(summary: list[Row], benchmark: float) -> Table:
             if part["samplers"] == "both":
                 row["met"] = f"{part['years_met']} of {part['years']}"
         rows.append(row)
+    apart = {"field": "Field", "observer": "Observers"} if "field landings" in rows[0] else {}
     shares = [
         Column(f"{samplers} {of}", label, group=f"Share of {of}", format=percent)
         for of in ("landings", "tonnes")
-        for samplers, label in (("field", "Field"), ("observer", "Observers"), ("both", "Both"))
+        for samplers, label in (apart | {"both": "All samples"}).items()
     ]
     return Table(
         "catch-coverage",
-        "Coverage over all years: what is allocated at step 0 from each source of samples.",
+        "Coverage over all years: what is allocated at step 0.",
         [
             Column("fleet", "Fleet"),
             Column("landings", "Landings", 0),
@@ -68,7 +78,7 @@ def _table(summary: list[Row], benchmark: float) -> Table:
     )
 
 
-def _figure(rows: list[Row], benchmark: float) -> Figure:
+def _figure(rows: list[Row], benchmark: float, fishery: Fishery) -> Figure:
     fleets = grouped(rows, "species", "fleet")
     down = -(-len(fleets) // _PANELS_ACROSS)
     canvas, all_axes = panels(down, min(len(fleets), _PANELS_ACROSS), 0.6 + 1.5 * down)
@@ -83,7 +93,7 @@ def _figure(rows: list[Row], benchmark: float) -> Figure:
                 label=_SAMPLERS[samplers],
                 **series_style(index, marker=len(line) < 10),
             )
-        axes.set(title=f"{heading(species)}, {FLEETS[fleet]}", ylim=(-0.02, 1.02))
+        axes.set(title=f"{heading(species)}, {fishery.fleet(fleet)}", ylim=(-0.02, 1.02))
         axes.set_xlim(parts[0]["year"] - 1, parts[-1]["year"] + 1)
         axes.yaxis.set_major_formatter(PercentFormatter(1))
         year_axis(axes)
@@ -92,5 +102,5 @@ def _figure(rows: list[Row], benchmark: float) -> Figure:
         canvas,
         "catch-coverage-years",
         "The share of landings allocated at step 0, by fishing year.",
-        "Coverage by year for field stations, observers and both, against the benchmark.",
+        "Coverage by year, against the benchmark.",
     )

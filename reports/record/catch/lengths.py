@@ -18,9 +18,11 @@ from ...figures import (
     series_style,
     year_axis,
 )
+from ...fishery import fishery_of
 from ...source import Source, column, grouped
 from ...text import words
-from .shared import FLEETS, main_species
+from ..totals import numbers_table
+from .shared import FLEETS, heading, main_species
 
 # The last year is often only its first months, so take the last one that is mostly fished.
 _YEAR = """
@@ -52,11 +54,30 @@ SELECT count(DISTINCT (species, fleet, coast, year, month)) AS frequencies,
     count(DISTINCT (species, fleet, coast, year, month)) FILTER (samples = 1) AS on_one_sample,
     median(cv) AS median_cv
 FROM catch.length_cv"""
+_NUMBERS = """
+SELECT species, fishing_year AS year, fsum(numbers) AS numbers FROM catch.model_length
+GROUP BY ALL ORDER BY ALL"""
+_PROPORTIONS = """
+SELECT species, list(DISTINCT year) AS years FROM input.catch_length_proportions
+GROUP BY species ORDER BY species"""
 
 
-def context(db: Source) -> dict[str, Any]:
+def context(db: Source) -> dict[str, Any] | None:
     """A figure for each main species, and what the bootstrap found."""
+    numbers, proportions = db.rows(_NUMBERS), db.rows(_PROPORTIONS)
+    if not (numbers or proportions or db.value("SELECT count(*) FROM catch.tonnes")):
+        return None
     return {
+        "numbers": numbers_table(
+            "catch-numbers",
+            "Fish landed in each fishing year{unit}.",
+            [row | {"group": "", "series": heading(row["species"])} for row in numbers],
+            "Only catch that has a length frequency, its own or borrowed, is counted.",
+        ),
+        "totals": db.rows(
+            f"SELECT species, fsum(numbers) AS numbers FROM ({_NUMBERS}) GROUP BY ALL ORDER BY ALL"
+        ),
+        "proportions": proportions,
         "figures": [_figure(db, species) for species in main_species(db, "catch.model_length")],
         "uncertainty": db.row(_UNCERTAINTY),
         "rules": db.row("FROM setting.catch"),
@@ -64,12 +85,12 @@ def context(db: Source) -> dict[str, Any]:
 
 
 def _figure(db: Source, species: str) -> Figure:
-    year = db.value(_YEAR, [species])
+    year, fishery = db.value(_YEAR, [species]), fishery_of(db)
     canvas, (months, fleets, years) = panels(1, 3, 2.9)
     _draw_months(months, db.rows(_BY_MONTH, [species, year]))
     for fleet, line in grouped(db.rows(_BY_FLEET, [species, year]), "fleet").items():
-        style = series_style(list(FLEETS).index(fleet))
-        label = FLEETS[fleet].capitalize()
+        style = series_style(FLEETS.index(fleet))
+        label = fishery.fleet(fleet).capitalize()
         fleets.plot(column(line, "length_cm"), column(line, "millions"), label=label, **style)
     amount_axis(fleets, "Million fish")
     months.set(title=f"{year}, by month", xlabel="Length (cm)")

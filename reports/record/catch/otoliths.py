@@ -2,6 +2,7 @@
 
 from ....store.tables import Row
 from ...blocks import Column, Table
+from ...fishery import fishery_of
 from ...source import Source, grouped
 from ...text import words
 
@@ -14,8 +15,6 @@ SELECT species, year, quarter, age, numbers / 1000 AS thousands FROM (
 
 def numbers_at_age(db: Source) -> list[Table]:
     """A table for each species whose catch has age-length keys."""
-    if not db.has("catch.annual_at_age"):
-        return []
     return [_table(db, *each) for each in grouped(db.rows(_NUMBERS), "species").items()]
 
 
@@ -25,7 +24,8 @@ def _table(db: Source, species: str, rows: list[Row]) -> Table:
     decimals = 0 if max(row["thousands"] for row in rows) >= 1000 else 2
     note = "A year is summed only if all its catch has an age."
     if db.value("SELECT count(*) FROM catch.quarterly_bycatch WHERE species = ?", [species]):
-        note += " Bycatch with anchovy is aged by its cut-off, and counts in the year alone."
+        bycatch = fishery_of(db).fleet("anchovy_bycatch").capitalize()
+        note += f" {bycatch} is aged by its cut-off, and counts in the year alone."
     return Table(
         f"catch-numbers-at-age-{species}",
         f"Numbers at age of {words(species)} landed, in thousands, from otoliths; all areas.",

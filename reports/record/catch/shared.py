@@ -10,11 +10,7 @@ from ...source import Source, column, grouped
 from ...text import words, year_ranges
 
 AREAS = {"west": "west", "south": "south", "all": "all areas"}
-FLEETS = {
-    "directed": "directed",
-    "other_bycatch": "other bycatch",
-    "anchovy_bycatch": "bycatch with anchovy",
-}
+FLEETS = ("directed", "other_bycatch", "anchovy_bycatch")
 _MOST_SPECIES = 4
 
 
@@ -27,6 +23,16 @@ def main_species(db: Source, table: str) -> list[str]:
     )
     return sorted(
         column([row for row in rows if row["has_rule"]] or rows[:_MOST_SPECIES], "species")
+    )
+
+
+def is_divided(db: Source) -> bool:
+    """Whether the catch has areas. Landings that all fell to one default coast have none."""
+    return bool(
+        db.value(
+            """SELECT count(DISTINCT area) > 1 OR bool_or(source = 'supplied')
+            FROM catch.candidate_tonnes WHERE area <> 'all' AND chosen"""
+        )
     )
 
 

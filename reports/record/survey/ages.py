@@ -20,6 +20,11 @@ from .layout import (
     years_by_source,
 )
 
+_USED = """
+SELECT list(DISTINCT filled) AS fills, bool_or(sampled_from = 'november') AS scaled_weights,
+    bool_or(sampled_from NOT IN ('november', 'catch')) AS curve_weights,
+    bool_or(sampled_from = 'catch') AS catch
+FROM survey.age_length_key"""
 AGES_PER_TABLE = 6  # More ages than this are printed down the page, for the latest survey.
 
 
@@ -29,7 +34,7 @@ def context(db: Source) -> dict[str, Any] | None:
     rows = db.rows(
         f"""SELECT species, area, year, a.age, proportion, standard_error, fish_aged, source,
             mean_weight_g, if(weight_basis IN ('raised', 'mean'), 'light', NULL) AS shade,
-            if(a.age = plus_age, a.age || '+', a.age::VARCHAR) AS label
+            weight_basis, if(a.age = plus_age, a.age || '+', a.age::VARCHAR) AS label
         FROM survey.at_age AS a LEFT JOIN survey.species USING (species)
         QUALIFY bool_or(proportion IS NOT NULL OR weight_basis = 'key')
                 OVER (PARTITION BY species, area, year)
@@ -41,7 +46,8 @@ def context(db: Source) -> dict[str, Any] | None:
         "SELECT species, year, cutoff_cm, proportion AS share FROM survey.age1_share ORDER BY ALL"
     )
     keys = _key_figure(db)
-    if not (rows or cutoffs or keys or db.value("SELECT count(*) FROM survey.estimate")):
+    (used,) = db.rows(_USED)
+    if not (rows or cutoffs or used["fills"] or db.value("SELECT count(*) FROM survey.estimate")):
         return None
     return {
         "years": years_by_source(rows),
@@ -49,6 +55,9 @@ def context(db: Source) -> dict[str, Any] | None:
             """FROM survey.species SEMI JOIN survey.key_estimate USING (species) ORDER BY species"""
         ),
         "keys": keys,
+        "used": used,
+        "has_means": any(row["weight_basis"] == "mean" for row in rows),
+        "of_surveys": bool(rows or cutoffs or db.value("SELECT count(*) FROM survey.estimate")),
         "tables": _tables(db, rows, cutoffs) + _tables_of_other_surveys(db),
     }
 
@@ -60,11 +69,25 @@ def _tables(db: Source, rows: list[Row], cutoffs: list[Row]) -> list[Table]:
     for (species, area), each in grouped(rows, "species", "area").items():
         if len(grouped(each, "age")) > AGES_PER_TABLE:
             tables.append(
-                _latest_ages_table(each, "november", f"{species}-{area}", "survey.at_age")
+                _latest_ages_table(
+                    each, _aged_survey(db, species), f"{species}-{area}", "survey.at_age"
+                )
             )
         else:
             tables.append(_age_table(db, each, shares.pop(species, []) if area == "all" else []))
-    return tables + [_cutoff_table(each) for each in shares.values()]
+    return tables + [_cutoff_table(db, each) for each in shares.values()]
+
+
+def _aged_survey(db: Source, species: str) -> str:
+    """Ready-made ages name no survey, so theirs is November's only if the species has one."""
+    is_named = db.value(
+        """SELECT count(*) FROM (
+            SELECT survey, species FROM survey.estimate
+            UNION SELECT survey, species FROM survey.length
+        ) WHERE survey = 'november' AND species = ?""",
+        [species],
+    )
+    return "the November survey" if is_named else "the survey"
 
 
 def _tables_of_other_surveys(db: Source) -> list[Table]:
@@ -78,7 +101,9 @@ def _tables_of_other_surveys(db: Source) -> list[Table]:
         ORDER BY sampled_from, species, year, age"""
     )
     return [
-        _latest_ages_table(each, survey, f"other-{position}", "survey.key_estimate")
+        _latest_ages_table(
+            each, f"the {survey_label(survey)} survey", f"other-{position}", "survey.key_estimate"
+        )
         for position, ((survey, _), each) in enumerate(
             grouped(rows, "sampled_from", "species").items()
         )
@@ -113,8 +138,8 @@ def _age_table(db: Source, rows: list[Row], cutoffs: list[Row]) -> Table:
         years.setdefault(row["year"], {}).update(row, fish_aged=otoliths.get(row["year"]))
     return Table(
         f"survey-ages-{species}-{area}",
-        f"{stock_label(species, area)}: proportions by number and mean weights at age in the "
-        "November survey.",
+        f"{stock_label(species, area)}: proportions by number and mean weights at age in "
+        f"{_aged_survey(db, species)}.",
         columns,
         [*(years[year] for year in sorted(years)), _means(db, rows[0])],
         _note(rows),
@@ -148,7 +173,7 @@ def _latest_ages_table(rows: list[Row], survey: str, name: str, table: str) -> T
     latest = grouped(rows, "year")[last["year"]]
     return Table(
         f"survey-ages-{name}",
-        f"{stock_label(last['species'], last['area'])}: ages in the {survey_label(survey)} survey "
+        f"{stock_label(last['species'], last['area'])}: ages in {survey} "
         f"of {last['year']}. The table {table} holds every year.",
         [
             Column("label", "Age"),
@@ -168,11 +193,11 @@ def _cutoff_columns(rows: list[Row]) -> list[Column]:
     ]
 
 
-def _cutoff_table(rows: list[Row]) -> Table:
+def _cutoff_table(db: Source, rows: list[Row]) -> Table:
     species = rows[0]["species"]
     return Table(
         f"survey-age1-{species}",
-        f"Share of {words(species)} at age 1 in the November survey, by fixed lengths.",
+        f"Share of {words(species)} at age 1 in {_aged_survey(db, species)}, by fixed lengths.",
         [Column("year", "Year"), *_cutoff_columns(rows)],
         side_by_side(rows, ("cutoff_cm",), ("share",)),
     )

@@ -5,7 +5,7 @@ from typing import Any
 from ....store.tables import Row
 from ...blocks import Column, Figure, Table
 from ...figures import finish
-from ...source import Source, grouped
+from ...source import Source, column, grouped
 from ...text import words
 from .layout import (
     AREA_ORDER,
@@ -18,6 +18,7 @@ from .layout import (
     survey_label,
     years_by_source,
 )
+from .method import acoustic_method
 
 SERIES_PER_TABLE = 6
 
@@ -35,7 +36,8 @@ def context(db: Source) -> dict[str, Any]:
     series = grouped(rows, "survey", "species", "area")
     names = list(series)
     return {
-        "has_surveys": bool(db.value("SELECT count(*) FROM survey.estimate")),
+        **acoustic_method(db),
+        "has_biomass": bool(db.value("SELECT count(*) FROM survey.estimate")),
         "years_by_survey": {
             survey_label(survey): years_by_source(each)
             for survey, each in grouped(rows, "survey").items()
@@ -85,7 +87,9 @@ def _series_figure(series: dict[tuple[str, str, str], list[Row]]) -> Figure:
     return finish(
         series_panels(titled, "Thousand t"),
         "survey-biomass-series",
-        "Survey biomass with lognormal 95% intervals. An estimate whose CV is unknown has no bar.",
+        "Survey biomass with lognormal 95% intervals."
+        + " An estimate whose CV is unknown has no bar."
+        * any(row["cv"] is None for rows in series.values() for row in rows),
         "Biomass estimates and their intervals by year, one panel for each series.",
     )
 
@@ -122,5 +126,5 @@ def _strata_table(db: Source) -> Table | None:
             Column("cv", "CV", 3),
         ],
         [row | {"species": words(row["species"]), "area": area_label(row["area"])} for row in rows],
-        "A stratum with one transect, or with no fish, has no CV.",
+        "A stratum with one transect, or with no fish, has no CV." * (None in column(rows, "cv")),
     )

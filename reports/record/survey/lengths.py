@@ -5,12 +5,27 @@ from typing import Any
 from matplotlib.axes import Axes
 
 from ....store.tables import Row
-from ...blocks import Figure
+from ...blocks import Figure, Table
 from ...figures import BLUE, VERMILION, finish, year_axis
 from ...source import Source, column, grouped
-from .layout import AREA_ORDER, panel_grid, stock_label, survey_label
+from ...text import words
+from ..totals import numbers_table
+from .layout import AREA_ORDER, area_label, panel_grid, stock_label, survey_label, years_by_source
 
 YEAR_WIDTH = 0.9  # The fullest class of a survey reaches nearly to the next year.
+# Ready-made lengths need no species input, and then their spacing gives the width of a class.
+_STEPS = """
+SELECT species, coalesce(any_value(length_step_cm), min(gap_cm), 1) AS length_step_cm FROM (
+    SELECT species,
+        length_cm - lag(length_cm) OVER (PARTITION BY species ORDER BY length_cm) AS gap_cm
+    FROM (SELECT DISTINCT species, length_cm FROM survey.length)
+) LEFT JOIN survey.species USING (species) GROUP BY species"""
+# The whole stock where there is a total, and otherwise each area.
+_TOTALS = f"""
+SELECT survey, species, area, year, min(source) AS source, fsum(numbers) AS numbers
+FROM survey.length GROUP BY survey, species, area, year
+QUALIFY area = 'all' OR NOT bool_or(area = 'all') OVER (PARTITION BY survey, species, year)
+ORDER BY survey, species, {AREA_ORDER}, year"""
 
 
 def context(db: Source) -> dict[str, Any] | None:
@@ -22,7 +37,7 @@ def context(db: Source) -> dict[str, Any] | None:
     rows = db.rows(
         f"""SELECT survey, species, area, year, length_cm, length_step_cm, cutoff_cm,
             numbers / max(numbers) OVER (PARTITION BY survey, species, area, year) AS height
-        FROM survey.length JOIN survey.species USING (species)
+        FROM survey.length JOIN ({_STEPS}) USING (species)
         LEFT JOIN (SELECT 'recruit' AS survey, * FROM input.recruit_cutoffs)
             USING (survey, species, year)
         WHERE numbers > 0
@@ -30,7 +45,31 @@ def context(db: Source) -> dict[str, Any] | None:
         ORDER BY survey, species, {AREA_ORDER}, year, length_cm"""
     )
     surveys = enumerate(grouped(rows, "survey").items())
-    return {"figures": [_figure(position, survey, each) for position, (survey, each) in surveys]}
+    totals = db.rows(_TOTALS)
+    last_year = max(column(totals, "year"), default=None)
+    return {
+        "is_derived": bool(db.value("SELECT count(*) FROM survey.acoustic_length")),
+        "years": years_by_source(totals),
+        "latest": [
+            row | {"survey": survey_label(row["survey"]), "stock": _stock(row)}
+            for row in totals
+            if row["year"] == last_year
+        ],
+        "table": _table(totals),
+        "figures": [_figure(position, survey, each) for position, (survey, each) in surveys],
+    }
+
+
+def _stock(row: Row) -> str:
+    return words(row["species"]) + f" ({area_label(row['area'])})" * (row["area"] != "all")
+
+
+def _table(totals: list[Row]) -> Table | None:
+    rows = [
+        row | {"group": f"{survey_label(row['survey'])} survey", "series": _stock(row).capitalize()}
+        for row in totals
+    ]
+    return numbers_table("survey-numbers", "Fish of all lengths in each survey{unit}.", rows)
 
 
 def _figure(position: int, survey: str, rows: list[Row]) -> Figure:

@@ -5,6 +5,7 @@ from typing import Any
 from ....store.tables import Row
 from ...blocks import Column, Figure, Table
 from ...figures import GREY, finish, legend_above, panels, series_style, year_axis
+from ...fishery import fishery_of
 from ...source import Source, column, grouped
 from ...text import words
 from .layout import (
@@ -19,16 +20,16 @@ from .layout import (
 )
 
 _COLUMNS = {
-    "method1_kt": ("Method 1", 3),
-    "method2_kt": ("Method 2", 3),
+    "method1_kt": ("Method 1 (thousand t)", 3),
+    "method2_kt": ("Method 2 (thousand t)", 3),
     "cv": ("CV", 3),
-    "mean_weight_g": ("Weight", 3),
-    "numbers_billion": ("Numbers", 3),
+    "mean_weight_g": ("Weight (g)", 3),
+    "numbers_billion": ("Numbers (billions)", 3),
 }
 
 
 def context(db: Source) -> dict[str, Any] | None:
-    """Nothing without any survey; one sentence without a recruit survey."""
+    """Nothing without a recruit survey."""
     rows = db.rows(
         f"""SELECT species, area, year, cv, mean_weight_g, numbers_billion, source,
             biomass_method1_t / 1000 AS method1_kt, biomass_method2_t / 1000 AS method2_kt,
@@ -38,20 +39,23 @@ def context(db: Source) -> dict[str, Any] | None:
         FROM survey.recruits ORDER BY species, {AREA_ORDER}, year"""
     )
     if not rows:
-        return {"tables": []} if db.value("SELECT count(*) FROM survey.estimate") else None
+        return None
     series = {stock_label(*key): each for key, each in grouped(rows, "species", "area").items()}
     return {
         "years": years_by_source(rows),
+        "boundary": fishery_of(db).recruit_area_boundary,
+        "has_areas": any(row["area"] != "all" for row in rows),
         "share": db.setting("survey.recruit_share"),
         "index_areas": db.rows(
             """SELECT species, recruit_index_area AS area FROM survey.species
-            SEMI JOIN survey.recruits USING (species) WHERE area IS NOT NULL ORDER BY species"""
+            SEMI JOIN (FROM survey.recruits WHERE area = 'all') USING (species)
+            WHERE area IS NOT NULL ORDER BY species"""
         ),
         "tables": [_table(species, each) for species, each in grouped(rows, "species").items()],
         "index": finish(
             series_panels(series, "Billions"),
             "survey-recruit-series",
-            "Recruit numbers by Method 1, with lognormal 95% intervals from the CV of Method 2.",
+            "Recruit numbers, with lognormal 95% intervals.",
             "Recruit numbers and their intervals by year, one panel for each species and area.",
         ),
         "methods": _methods_figure(series),
@@ -78,11 +82,11 @@ def _table(species: str, rows: list[Row]) -> Table:
         Column(cell_key(key, area), heading, decimals, area_label(area).capitalize())
         for area in grouped(rows, "area")
         for key, (heading, decimals) in _COLUMNS.items()
+        if any(row[key] is not None for row in rows)
     ]
     return Table(
         f"survey-recruits-{species}",
-        f"Recruits of {words(species)}: biomass by each method (thousand t), the CV of Method 2, "
-        "mean weight (g) and numbers (billions).",
+        f"Recruits of {words(species)} in the recruit survey.",
         [Column("year", "Year"), *columns],
         side_by_side(rows, ("area",), list(_COLUMNS)),
     )

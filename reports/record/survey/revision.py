@@ -15,13 +15,15 @@ _OF_SURVEY = "survey = $survey AND year = $year AND species = $species"
 
 
 def context(db: Source) -> dict[str, Any] | None:
-    """The table and figures of each revised survey; nothing without any survey."""
-    if not db.value("SELECT count(*) FROM survey.estimate"):
-        return None
+    """The table and figures of each revised survey, if there is one."""
     surveys = db.rows(
         "SELECT DISTINCT survey, year, species FROM survey.revised_estimate ORDER BY ALL"
     )
-    return {"surveys": [_survey(db, survey, position) for position, survey in enumerate(surveys)]}
+    if not surveys:
+        return None
+    shown = [_survey(db, survey, position) for position, survey in enumerate(surveys)]
+    methods = {revision["method"] for survey in shown for revision in survey["revisions"]}
+    return {"surveys": shown, "methods": methods}
 
 
 def _survey(db: Source, survey: Row, position: int) -> dict[str, Any]:
