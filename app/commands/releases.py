@@ -30,8 +30,12 @@ def verify(
     ] = False,
 ) -> None:
     """Recompute a release and compare it."""
+    from ..releases.verify import INTACT
+
     if differences := open_project(project).verify(name, resample):
-        raise AgulhasError("\n  ".join([f"Release {name} does not verify:", *differences]))
+        by_code = differences[0].startswith(INTACT)
+        verdict = "comes out otherwise in this version" if by_code else "does not verify"
+        raise AgulhasError("\n  ".join([f"Release {name} {verdict}:", *differences]))
     print(f"Release {name} verifies: its files are intact, and its tables come out the same again.")
 
 
