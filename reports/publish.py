@@ -18,7 +18,12 @@ from .pdf import load_weasyprint, to_pdf
 from .source import Source
 
 # Each kind of document, and the package whose `documents(db)` lists those that can be made.
-KINDS = {"data-record": "record", "assessment": "assessment", "advice": "advice"}
+KINDS = {
+    "data-record": "record",
+    "assessment": "assessment",
+    "advice": "advice",
+    "rule-evaluation": "evaluation",
+}
 
 
 def list_documents(db: Source, kinds: Sequence[str] = ()) -> list[Document]:
