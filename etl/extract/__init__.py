@@ -1,0 +1,1 @@
+"""Snapshots of database servers. Nothing else in agulhas connects to one."""
