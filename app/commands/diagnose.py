@@ -26,7 +26,8 @@ def diagnose(
         list[str] | None,
         typer.Option(
             metavar="CHECK",
-            help="retrospective, jitter, profile, self_test, hindcast or residuals; repeatable.",
+            help="retrospective, jitter, profile, self_test, hindcast, residuals or last_survey; "
+            "repeatable.",
         ),
     ] = None,
     profile: Annotated[

@@ -15,7 +15,8 @@ from ...store.trace import Trace, forget
 from ..assess import StoredFit, depend_on_fit, fitted_runs, load_fit
 from ..blas import one_blas_thread
 from ..jobs.pool import Pool
-from . import hindcast, jitter, profile, residuals, retrospective, self_test
+from ..projection.response import leading_split
+from . import hindcast, jitter, last_survey, profile, residuals, retrospective, self_test
 from .study import Study, Subject
 
 # Each has `check(study)`, and lists the `SETTINGS` that it reads and the `TABLES` that it fills.
@@ -26,6 +27,7 @@ CHECKS: dict[str, ModuleType] = {
     "hindcast": hindcast,
     "profile": profile,
     "self_test": self_test,
+    "last_survey": last_survey,
 }
 
 
@@ -62,7 +64,8 @@ def diagnose_runs(
     for fit in fits:
         subject = Subject(fit.problem, fit.mode, settings.assessment.gradient_tolerance)
         for name in checks:
-            _run_check(con, name, Study(fit, subject, wanted, pool, f"{fit.name}, {name}"))
+            study = Study(fit, subject, wanted, pool, f"{fit.name}, {name}")
+            _run_check(con, _trace(con, name, study, settings), name, study)
 
 
 def _check_names(settings: Settings, fits: Sequence[StoredFit]) -> None:
@@ -102,9 +105,9 @@ def _with_profiles(
     return settings.model_copy(update={"profiles": profiles, "quantities": quantities})
 
 
-def _run_check(con: Connection, name: str, study: Study) -> None:
+def _run_check(con: Connection, trace: Trace, name: str, study: Study) -> None:
     fit, module = study.fit, CHECKS[name]
-    trace, key = _trace(con, name, study), {**fit.key, "check_name": name}
+    key = {**fit.key, "check_name": name}
     failures = f"""FROM {REFIT.name} WHERE run = $run AND species = $species
         AND check_name = $check_name AND status = 'failed'"""
     if trace.is_stored() and not fetch_rows(con, failures, key):
@@ -122,7 +125,7 @@ def _run_check(con: Connection, name: str, study: Study) -> None:
     _tell_of_losses(study)
 
 
-def _trace(con: Connection, name: str, study: Study) -> Trace:
+def _trace(con: Connection, name: str, study: Study, settings: Settings) -> Trace:
     fit, trace = study.fit, Trace(con, name, study.fit.name)
     depend_on_fit(trace, fit.species, fit.run)
     for key in CHECKS[name].SETTINGS:
@@ -131,6 +134,10 @@ def _trace(con: Connection, name: str, study: Study) -> Trace:
         # Profiles from the command line are in no table of settings.
         own = [each for each in study.settings.profiles if each.species == fit.species]
         trace.rows("SELECT ?", [" ".join(each.model_dump_json() for each in own)])
+    if name == "last_survey" and fit.species == "sardine":
+        trace.settings("projection")
+        asked = settings.projection
+        study.advice = (asked, *leading_split(trace, asked, fit.problem.last_year))
     return trace
 
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from ...store.errors import ModelError
 from ...store.settings.diagnostics import DiagnosticSettings
+from ...store.settings.projection import ProjectionSettings, Split
 from ...store.tables import Row, Table
 from ..assess import StoredFit
 from ..fitting.mode import Mode, find_mode
@@ -99,6 +100,8 @@ class Study:
     settings: DiagnosticSettings
     pool: Pool
     description: str
+    # For the check that gives advice: how to project, and the split with its name.
+    advice: tuple[ProjectionSettings, str, Split] | None = None
     rows: Rows = field(default_factory=dict)
     refits: list[Row] = field(default_factory=list)
 

@@ -34,6 +34,8 @@ class SardineProblem(Problem):
         self.model, self.notes = model, notes
         self.first_year, self.last_year = data.years[[0, -1]].tolist()
         self.parameters = sardine_parameters(model, data)
+        # A check on the records, so redrawn or withheld surveys leave it as it is.
+        self._doubtful_catch = data.catch_above_surveys()
         self._observe(data, ())
 
     def _observe(self, data: SardineData, pins: Sequence[Pin]) -> None:
@@ -141,7 +143,7 @@ class SardineProblem(Problem):
         return [strict, swapped][: len(self.data.areas)]
 
     def faults(self, values: Vector) -> list[str]:
-        return list(catch_faults(self.solve(values)))
+        return list(catch_faults(self.solve(values), self._doubtful_catch))
 
     def peel(self, last_year: int) -> Self:
         if not self.first_year < last_year <= self.last_year:
@@ -157,6 +159,16 @@ class SardineProblem(Problem):
         else:
             data.surveys[index].biomass_t[:, data.novembers > after_year] = np.nan
         return self._with(data)
+
+    def with_last_survey(self, area: str, factor: float) -> Self:
+        """The problem as it would be read with the first survey's latest estimates scaled."""
+        data = deepcopy(self.data)
+        for name, biomass_t in zip(
+            data.areas, next(iter(data.surveys.values())).biomass_t, strict=True
+        ):
+            if area in (name, ALL_AREAS):
+                biomass_t[np.flatnonzero(np.isfinite(biomass_t))[-1:]] *= factor
+        return type(self)(self.model, data)
 
     def simulate(self, values: Vector, generator: np.random.Generator) -> Self:
         return self._with(redraw(self.data, self._entries, self.solve(values).work, generator))

@@ -19,11 +19,14 @@ WITH limits AS (
             WHEN 'share_returned' THEN threshold.min_share_returned
             WHEN 'coverage' THEN threshold.min_coverage
             WHEN 'relative_bias' THEN -threshold.max_relative_bias
+            WHEN 'last_year_bias' THEN -threshold.max_relative_bias
             WHEN 'runs_p_value' THEN threshold.min_p_value
         END AS least_passing,
         CASE found.statistic
             WHEN 'mohn_rho' THEN threshold.max_mohn_rho
             WHEN 'relative_bias' THEN threshold.max_relative_bias
+            WHEN 'last_year_bias' THEN threshold.max_relative_bias
+            WHEN 'largest_rise' THEN threshold.max_ceiling_rise
             WHEN 'mase' THEN threshold.max_mase
         END AS most_passing,
         found.used >= threshold.min_share_usable * found.attempted AS has_enough_refits

@@ -4,7 +4,9 @@ from ..tables import Field, Table
 from .assessment import AREA, FIT_KEY, PARAMETER_NAME, QUANTITY, YEAR
 
 _CHECK = Field(
-    "check_name", "VARCHAR", "retrospective, jitter, profile, self_test, hindcast or residuals."
+    "check_name",
+    "VARCHAR",
+    "retrospective, jitter, profile, self_test, hindcast, residuals or last_survey.",
 )
 _CONVERGED = Field("converged", "BOOLEAN", "True if the refit converged.")
 _JITTER = Field("jitter", "INTEGER", "Number of the start, from 1.")
@@ -29,8 +31,8 @@ STATISTIC = Table(
         Field(
             "statistic",
             "VARCHAR",
-            "mohn_rho, lowest_objective_change, share_returned, coverage, relative_bias, mase or "
-            "runs_p_value.",
+            "mohn_rho, lowest_objective_change, share_returned, coverage, relative_bias, "
+            "last_year_bias, mase, runs_p_value or largest_rise.",
         ),
         Field("subject", "VARCHAR", "The quantity, parameter or data that it is about."),
         AREA,
@@ -48,7 +50,7 @@ REFIT = Table(
         *FIT_KEY,
         _CHECK,
         Field("position", "INTEGER", "Order within the check."),
-        Field("refit", "VARCHAR", "Which peel, start, point, replicate or prediction it is."),
+        Field("refit", "VARCHAR", "Which peel, start, point, replicate, prediction or level."),
         Field("status", "VARCHAR", "converged, not_converged, or failed if it gave no result."),
         Field("reason", "VARCHAR", "Why it failed or did not converge.", nullable=True),
         Field("objective", "DOUBLE", "Objective at its mode.", nullable=True),
@@ -159,6 +161,22 @@ RESIDUAL_RUN = Table(
     ),
 )
 
+SURVEY_RESPONSE = Table(
+    "assessment.survey_response",
+    "The sardine advice from fits with the last survey scaled.",
+    (
+        *FIT_KEY,
+        Field("area", "VARCHAR", "The component whose estimate was scaled, or all."),
+        Field("level", "DOUBLE", "What the estimate was multiplied by."),
+        _CONVERGED,
+        Field("survey_t", "DOUBLE", "The scaled estimate of that area."),
+        Field("fitted_t", "DOUBLE", "The refit's prediction of it."),
+        Field("split", "VARCHAR", "How the catch is shared out, as in advice.catch_ceiling."),
+        Field("ceiling_t", "DOUBLE", "The catch ceiling.", nullable=True),
+        Field("largest_t", "DOUBLE", "The largest catch by the key diagnostic.", nullable=True),
+    ),
+)
+
 TABLES = (
     STATISTIC,
     REFIT,
@@ -170,4 +188,5 @@ TABLES = (
     SELF_TEST,
     HINDCAST,
     RESIDUAL_RUN,
+    SURVEY_RESPONSE,
 )

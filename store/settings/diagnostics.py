@@ -1,6 +1,6 @@
 """Settings under `[diagnostics]`."""
 
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -38,7 +38,9 @@ class Thresholds(Section):
     min_coverage: float = Field(default=0.85, ge=0, le=1)
     """The least share of the self-test's 95% intervals that must hold the truth."""
     max_relative_bias: float = Field(default=0.10, gt=0)
-    """The largest size of the self-test's median relative error."""
+    """The largest size of the self-test's median relative error, in all years or in the last."""
+    max_ceiling_rise: float = Field(default=0.10, ge=0)
+    """The largest relative rise in the catch ceiling as the last survey falls by one level."""
     max_mase: float = Field(default=1.0, gt=0)
     """The largest MASE. At 1 the model predicts as well as the previous survey does."""
     min_p_value: float = Field(default=0.05, gt=0, lt=1)
@@ -70,6 +72,18 @@ class DiagnosticSettings(Section):
     """How many simulated data sets the self-test refits; 0 for none."""
     hindcast_years: int = Field(default=5, ge=0, le=100)
     """How many of the last years each index is predicted in; 0 for none."""
+    survey_levels: tuple[Annotated[float, Field(gt=0, le=10)], ...] = (
+        0.75,
+        0.5,
+        0.35,
+        0.25,
+        0.2,
+        0.1,
+        0.05,
+    )
+    """What the last sardine survey is multiplied by, in refits that give advice; [] for none."""
+    survey_areas: tuple[Literal["all", "west", "south"], ...] = ("all", "west")
+    """Where it is scaled: in all components together, or in one alone if the fit has it."""
     quantities: Annotated[tuple[str, ...], Field(min_length=1)] = (
         "spawning_biomass_t",
         "recruits_billion",

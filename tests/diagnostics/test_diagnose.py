@@ -133,6 +133,16 @@ def test_mase_and_coverage_follow_from_the_stored_rows(diagnosed):
     assert 0.05 < spread < 0.5
 
 
+@pytest.mark.parametrize(
+    ("quantity", "year"), [("spawning_biomass_t", 2010), ("recruits_billion", 2009)]
+)
+def test_the_last_years_bias_is_reported_apart(diagnosed, quantity, year):
+    query = """SELECT median(estimate / truth - 1) FROM assessment.self_test
+        WHERE converged AND quantity = ? AND year = ?"""
+    bias = diagnosed.sql(query, [quantity, year]).item()
+    assert statistic(diagnosed, "last_year_bias", quantity) == pytest.approx(bias)
+
+
 def test_a_profile_of_three_standard_errors_rises_by_about_four_and_a_half(diagnosed):
     rises = diagnosed.sql("SELECT objective_change FROM assessment.profile ORDER BY value")
     assert rises.to_series().to_list() == pytest.approx([4.5, 0, 4.5], rel=0.15, abs=1e-6)
@@ -161,7 +171,8 @@ def test_a_threshold_changes_verdicts_without_refits(troubled):
 def test_every_check_is_drawn_and_only_the_stale_one_is_marked(troubled):
     changed, _, html = troubled
     assert {row["check_name"] for row in json.loads(changed.stdout) if row["stale"]} == {"jitter"}
-    assert all(f'id="{check}-base"' in html for check in CHECKS)
+    assert all(f'id="{check}-base"' in html for check in CHECKS.keys() - {"last_survey"})
+    assert "last survey" not in html
     assert "Out of date: jitter." in html
     assert html.count("OUT OF DATE") == 1
 

@@ -5,6 +5,7 @@ from typing import Any
 from ...source import Source
 from ..fit import OF_FIT, Fit
 from .refits import jitter_figure, profile_figure
+from .response import last_survey_figure
 from .series import retrospective_figure, self_test_figure
 from .surveys import hindcast_figure, runs_figure
 from .verdicts import CHECK_NAMES, summarise
@@ -16,6 +17,7 @@ _FIGURES = {
     "hindcast": hindcast_figure,
     "profile": profile_figure,
     "self_test": self_test_figure,
+    "last_survey": last_survey_figure,
 }
 
 

@@ -20,6 +20,7 @@ CHECK_NAMES = {
     "hindcast": "Hindcast",
     "profile": "Profile",
     "self_test": "Self-test",
+    "last_survey": "Last survey",
 }
 # Each statistic's name, and its decimals; a share has None, and prints as a percentage.
 STATISTICS = {
@@ -30,6 +31,8 @@ STATISTICS = {
     "mase": ("MASE", 2),
     "coverage": ("Coverage", None),
     "relative_bias": ("Median error", None),
+    "last_year_bias": ("Error in last year", None),
+    "largest_rise": ("Largest rise", None),
 }
 PANEL_HEIGHT_IN = 1.6
 
@@ -45,6 +48,10 @@ def summarise(fit: Fit, verdicts: list[Row]) -> dict[str, Any]:
         GROUP BY check_name HAVING failed + unconverged > 0 ORDER BY check_name"""
     )
     done = grouped(verdicts, "check_name")
+    # Only sardine is projected.
+    expected = [
+        check for check in CHECK_NAMES if check != "last_survey" or fit.species == "sardine"
+    ]
     return {
         "table": _table(fit, verdicts),
         "passed": sum(row["verdict"] == "pass" for row in verdicts),
@@ -54,7 +61,7 @@ def summarise(fit: Fit, verdicts: list[Row]) -> dict[str, Any]:
             for check, rows in grouped(failed, "check_name").items()
         ],
         "stale": [CHECK_NAMES[check].lower() for check, rows in done.items() if rows[0]["stale"]],
-        "missing": [name.lower() for check, name in CHECK_NAMES.items() if check not in done],
+        "missing": [CHECK_NAMES[check].lower() for check in expected if check not in done],
         "losses": [row | {"check": CHECK_NAMES[row["check_name"]]} for row in losses],
     }
 
@@ -76,7 +83,14 @@ def subject_name(row: Row) -> str:
         subject = index_name(subject)
     elif check == "jitter":
         subject = "Objective"
+    elif check == "last_survey":
+        return f"Ceiling, {scaled_name(row['area']).lower()}"
     return subject + f", {row['area']}" * (row["area"] != "all")
+
+
+def scaled_name(area: str) -> str:
+    """Which part of the last survey was scaled."""
+    return "Whole survey scaled" if area == "all" else f"{area.capitalize()} alone scaled"
 
 
 def shown(row: Row, key: str = "value") -> str:
