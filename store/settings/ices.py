@@ -77,10 +77,14 @@ class IcesSurvey(Section):
     """Hauls of the `hauls` table that are not to be used."""
 
     @property
+    def side_tables(self) -> list[str]:
+        """The paths of its side tables."""
+        return [*self.strata, *self.transects, *self.hauls, *self.target_strength]
+
+    @property
     def patterns(self) -> list[str]:
         """The paths of all its files."""
-        side_tables = (*self.strata, *self.transects, *self.hauls, *self.target_strength)
-        return [*self.acoustic, *self.biotic, *side_tables]
+        return [*self.acoustic, *self.biotic, *self.side_tables]
 
     @model_validator(mode="after")
     def _nothing_counts_twice(self) -> Self:

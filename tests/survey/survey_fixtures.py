@@ -1,5 +1,7 @@
 """A survey small enough to work by hand, and ways to read its results."""
 
+import math
+
 SQUARE_METRES = 1852**2
 SPECIES_HEADER = (
     "species,length_step_cm,catch_weight_a,catch_weight_b,survey_weight_a,survey_weight_b,"
@@ -58,3 +60,13 @@ def mapping(con, query):
 def findings(con, check):
     query = "SELECT message FROM audit.finding WHERE check_name = ? ORDER BY message"
     return [message for (message,) in con.execute(query, [check]).fetchall()]
+
+
+def fish_in(nasc, proportions, step_cm=1):
+    """Numbers at length on 100 nmi² with a mean backscatter, worked from first principles."""
+    section = sum(p * 10**-7.12 * (cm + step_cm / 2) ** 2 for cm, p in proportions.items())
+    return {cm: p * nasc * 100 / (4 * math.pi * section) for cm, p in proportions.items()}
+
+
+def notes(con):
+    return " ".join(message for (message,) in rows(con, "SELECT message FROM meta.input_note"))

@@ -1,12 +1,11 @@
 """Surveys as they are recorded: groups of hauls, layers, logs, single fish and any name."""
 
-import math
 from pathlib import Path
 
 import pytest
 from pytest import approx
 from support import build_tables
-from survey_fixtures import findings, mapping, row, rows
+from survey_fixtures import findings, fish_in, mapping, notes, row, rows
 
 from agulhas.reports.document import gather
 from agulhas.reports.source import Source
@@ -34,16 +33,6 @@ def sprat(**changes):
 def intervals(columns, *lines):
     lines = (f"november,2020,A,{line}" for line in lines)
     return sprat(acoustic_intervals="\n".join([f"{HEADER},{columns}", *lines]))
-
-
-def fish_in(nasc, proportions):
-    """Numbers at length on 100 nmi² with a mean backscatter, worked from first principles."""
-    section = sum(p * 10**-7.12 * (cm + 0.5) ** 2 for cm, p in proportions.items())
-    return {cm: p * nasc * 100 / (4 * math.pi * section) for cm, p in proportions.items()}
-
-
-def notes(con):
-    return " ".join(message for (message,) in rows(con, "SELECT message FROM meta.input_note"))
 
 
 def test_depth_layers_are_summed():

@@ -41,8 +41,9 @@ class SurveyFiles:
     hashes: dict[tuple[str, str], str] = field(default_factory=dict)
     """By input and file."""
 
-    def _matching(self, patterns: Sequence[str]) -> list[str]:
-        files, found = listed_files(self.folder, self.settings), []
+    def _matching(self, patterns: Sequence[str], but: Sequence[str] = ()) -> list[str]:
+        listed, found = listed_files(self.folder, self.settings), []
+        files = [file for file in listed if not any(matches(file, other) for other in but)]
         for pattern in patterns:
             if not (own := [file for file in files if matches(file, pattern)]):
                 expected = f"a file in the inputs folder.{suggest(pattern, files)}"
@@ -50,9 +51,15 @@ class SurveyFiles:
             found += own
         return list(dict.fromkeys(found))
 
-    def ices(self, kind: str, patterns: Sequence[str], serves: str) -> Tables:
-        """The tables of all the Acoustic or all the Biotic files, with `FILE` and `ROW`."""
-        files = [self._ices_file(kind, file, serves) for file in self._matching(patterns)]
+    def ices(
+        self, kind: str, patterns: Sequence[str], serves: str, side_tables: Sequence[str] = ()
+    ) -> Tables:
+        """The tables of all the Acoustic or all the Biotic files, with `FILE` and `ROW`.
+
+        A side table is not among them, though Biotic* fits BioticAssignment.txt.
+        """
+        found = self._matching(patterns, but=side_tables)
+        files = [self._ices_file(kind, file, serves) for file in found]
         return {name: pl.concat(each[name] for each in files) for name in TABLES[kind]}
 
     def _ices_file(self, kind: str, file: str, serves: str) -> Tables:
