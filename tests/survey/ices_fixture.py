@@ -4,16 +4,11 @@ import copy
 import gzip
 from itertools import groupby
 
-SETTINGS = """[[inputs.ices]]
-survey = "spring"
-acoustic = "acoustic*"
-biotic = "biotic*"
-strata = "StratumAreaData.txt"
-transects = ["Stratum_PSU.txt", "EDSU_PSU.txt"]
-hauls = "BioticAssignment.txt"
-target_strength = "AcousticTargetStrengthTable.txt"
-species.herring = { categories = ["HER"], code = 126417 }
-"""
+from support import ROOT, blocks_in
+
+(SETTINGS,) = (
+    block for block in blocks_in(ROOT / "docs" / "own-data.md", "toml") if "inputs.ices" in block
+)
 
 
 def data(minute, value, **changes):
@@ -43,7 +38,7 @@ def catch(haul, category=1, **fields):
 
 
 def biology(haul, fish, code, length, grams=None):
-    key = {name: value for name, value in list(catch(haul).items())[:4]}
+    key = dict(list(catch(haul).items())[:4])
     measures = {"BiologyLengthCode": code, "BiologyLengthClass": length}
     weight = {"BiologyWeightUnit": "gr", "BiologyIndividualWeight": grams}
     return key | {"BiologyFishID": fish} | measures | weight
@@ -108,7 +103,7 @@ _SURVEY = {
     "AcousticTargetStrengthTable.txt": '"AcousticCategory"\t"Frequency"\t"TargetStrength0"\t'
     '"LengthExponent"\n"HER"\t38000\t-71.2\t20\n',
 }
-_CODED = "Origin Validity Type Unit SaCategory Gear Code".split()
+_CODED = ["Origin", "Validity", "Type", "Unit", "SaCategory", "Gear", "Code"]
 
 
 def survey():

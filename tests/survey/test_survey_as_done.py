@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 from pytest import approx
-from support import build_tables
+from support import ROOT, blocks_in, build_tables
 from survey_fixtures import findings, fish_in, mapping, notes, row, rows
 
 from agulhas.reports.document import gather
@@ -145,6 +145,18 @@ def test_distance_comes_from_a_cumulative_log(columns, readings, expected):
     con = build_tables(intervals(columns, *lines), targets=[])
     found = rows(con, "SELECT distance_nmi FROM input.acoustic_intervals ORDER BY source_row")
     assert [distance for (distance,) in found] == expected
+
+
+def test_the_manuals_export_by_layer_and_log():
+    (settings,) = (b for b in blocks_in(ROOT / "docs" / "own-data.md", "toml") if "echoes.csv" in b)
+    inputs = {
+        name: text.replace("november", "spring") for name, text in grouped("G,H1,", "G,H2,").items()
+    }
+    del inputs["acoustic_intervals"]
+    inputs["echoes"] = "transect,log,depth,sA\n1,7.5,10,30\n1,7.5,20,30\n1,8.5,10,0\n2,20,10,90"
+    inputs["transects"] = "transect,stratum,trawl\n1,A,G\n2,A,G"
+    con = build_tables(inputs, settings, ESTIMATES)
+    assert mapping(con, NUMBERS) == approx(fish_in(50, {12: 0.5, 14: 0.5}))
 
 
 def test_a_break_in_the_log_is_named():

@@ -180,7 +180,10 @@ def test_plain_side_tables_several_cruises_and_echo_types(tmp_path):
         biotic = "biotic*"
         transects = "legs.csv"
         hauls = "hauls.csv"
-        species.herring = {categories = ["HER", "ET1"], code = 126417, ts_slope = 20, ts_intercept = -71}
+        species.herring.categories = ["HER", "ET1"]
+        species.herring.code = 126417
+        species.herring.ts_slope = 20
+        species.herring.ts_intercept = -71.2
     """
     with pytest.raises(InputError, match=r"`frequency_khz`.*38, 120"):
         Read(tmp_path, records, settings=settings)
