@@ -82,7 +82,7 @@ def _measure(own: list[Batch], log: Log) -> None:
             log.warn(
                 batch.file,
                 f"the log makes the interval of {name_rows(breaks.get_column(ROW).to_list())} "
-                f"far longer than its neighbours (up to {breaks.get_column(LENGTH).max():g} nmi). "
+                f"far longer than its neighbours (up to {max(breaks.get_column(LENGTH)):g} nmi). "
                 "If the ship broke off there, give distance_nmi for it.",
             )
         batch.rows = rows.with_columns(_DISTANCE.fill_null(pl.col(LENGTH))).select(

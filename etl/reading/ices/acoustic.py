@@ -159,8 +159,8 @@ def _measured(
     )
     # Of logs with one reading, the ship moved during only one.
     reading = pl.struct(on)
-    moved = pl.when(pl.col(ORIGIN) == "end").then(reading.is_first_distinct())
-    moved = moved.otherwise(reading.is_last_distinct())
+    at_end = pl.col(ORIGIN) == "end"
+    moved = pl.when(at_end).then(reading.is_first_distinct()).otherwise(reading.is_last_distinct())
     return placed.with_columns(_DISTANCE.fill_null(pl.col(LENGTH) * moved))
 
 

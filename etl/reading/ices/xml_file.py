@@ -58,7 +58,8 @@ class _Reader:
         raise self._refusal("XML without a document type, which ICES files never have", "<!DOCTYPE")
 
     def _start(self, name: str, attributes: dict[str, str]) -> None:
-        name, depth, row = name.rpartition(":")[2], len(self.open), None
+        name, depth = name.rpartition(":")[2], len(self.open)
+        row: list[Any] | None = None
         if not depth and name != self.kind:
             raise self._refusal(f"an ICES {self.kind} file, which starts with <{self.kind}>", name)
         if depth >= MAX_DEPTH:
@@ -106,7 +107,7 @@ class _Reader:
                 # Expat may wait for an unfinished tag to double before it looks at it again.
                 if fed - self.parser.CurrentByteIndex > 2 * MAX_MARKUP_BYTES:
                     raise self._refusal("no tag or comment of over 1 MB")
-                if len(self.parser.intern) > MAX_NAMES:  # type: ignore[attr-defined]
+                if len(self.parser.intern) > MAX_NAMES:
                     raise self._refusal(f"at most {MAX_NAMES:,} names of elements and attributes")
             self.parser.Parse(b"", True)
         except expat.ExpatError as error:
