@@ -6,7 +6,7 @@ from ...store.errors import count_of
 from .batch import Batch, as_text
 from .derived import Batches, derived_batch
 from .grid import ROW, with_row_fault
-from .log import Log, name_rows
+from .log import IN_ENTRY, Log, name_rows
 from .ship_log import BREAK_RATIO, LENGTH, ORIGIN, READING, USUAL, lengths_between
 from .values import fault_column
 
@@ -15,14 +15,13 @@ _CELL = (*_SURVEY, *_TRACK, "interval_no", "interval_name", "layer", "species")
 _START, _END = pl.col("log_start_nmi"), pl.col("log_end_nmi")
 _DISTANCE, _TRAWL = pl.col("distance_nmi"), pl.col("trawl")
 _ECHO = pl.coalesce("nasc", "density_g_m2")
-_IN_ENTRY = "in an [[inputs.files]] entry"
 _ONE_ROW = (
     "no duplicate rows: one for each interval and species. Depth layers need a column layer, "
-    f'or `repeated_rows = "sum"` {_IN_ENTRY}; several hauls need a group in trawl_groups'
+    f'or `repeated_rows = "sum"` {IN_ENTRY}; several hauls need a group in trawl_groups'
 )
 _NOT_A_LAYER = (
     "no duplicate rows, but this has the same backscatter as an earlier row of its interval. "
-    f"If it is another depth layer, give a column as `layer` under `columns` {_IN_ENTRY}"
+    f"If it is another depth layer, give a column as `layer` under `columns` {IN_ENTRY}"
 )
 
 

@@ -57,7 +57,7 @@ def test_named_layers_keep_their_own_trawls():
         ("", SUMMED, "H1,50", "same backscatter"),
         ("", SUMMED, "H2,50", "same backscatter"),
         ("a a", "", "H1,50", "no duplicate rows"),
-        ("a Total", "", "H1,50", "one depth layer"),
+        ("a WaterColumn", "", "H1,50", "one depth layer"),
     ],
 )
 def test_a_doubled_row_is_no_layer(layers, settings, second, expected):

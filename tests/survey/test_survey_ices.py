@@ -55,7 +55,9 @@ def test_an_invented_survey_gives_its_worked_numbers(tmp_path, ending):
         approx(sum(EXPECTED[cm] * grams[cm] for cm in grams) / 1e6),
     )
     assert "4 of 5 logs are on transects" in notes(con)
-    assert row(con, "SELECT count(DISTINCT file) FROM meta.input_file") == (7,)
+    assert row(con, "SELECT count(DISTINCT file) FROM meta.input_file WHERE rows_loaded > 0") == (
+        7,
+    )
 
 
 class Read:
@@ -242,6 +244,7 @@ WHOLE_COLUMN = ices.data(0, 200, SampleChannelDepthLower=100)
         (replaced("AcousticTargetStrengthTable.txt", "38000", "200000"), "'200 kHz'.*38, 120"),
         (replaced("AcousticTargetStrengthTable.txt", "HER", "SPR"), "frequency_khz"),
         (replaced("StratumAreaData.txt", '"Area"', '"km2"'), "a column area_nmi2"),
+        (replaced("StratumAreaData.txt", '"Area"', '"Area"\n\tkm2'), "surfaces in nmi²"),
     ],
 )
 def test_what_cannot_be_read_is_named(tmp_path, records, expected):

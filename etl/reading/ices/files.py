@@ -1,7 +1,6 @@
 """Opening the files of one ICES survey."""
 
 import gzip
-import hashlib
 import zlib
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
@@ -11,13 +10,16 @@ from pathlib import Path
 import polars as pl
 
 from ....store.errors import suggest
+from ....store.hashing import hash_of_file
 from ....store.settings import SETTINGS_NAME, Settings
 from ....store.settings.inputs import FileMapping
 from ...inputs import declared_inputs
+from ..conversion import unit_factors
 from ..discovery import Source, check_readable, listed_files, matches
 from ..formats import read_grids
-from ..grid import ROW, ROW_FAULT, Cells
+from ..grid import ROW, ROW_FAULT, Cells, Grid
 from ..log import Log, refusal
+from ..margins import keep_data_rows
 from ..spelling import BLANKS, squash, tidy
 from ..words import respell
 from .csv_file import read_csv
@@ -40,6 +42,8 @@ class SurveyFiles:
     log: Log
     hashes: dict[tuple[str, str], str] = field(default_factory=dict)
     """By input and file."""
+    side_rows: dict[tuple[str, str], int] = field(default_factory=dict)
+    """The rows of each side table, likewise."""
 
     def _matching(self, patterns: Sequence[str], but: Sequence[str] = ()) -> list[str]:
         listed, found = listed_files(self.folder, self.settings), []
@@ -64,8 +68,7 @@ class SurveyFiles:
 
     def _ices_file(self, kind: str, file: str, serves: str) -> Tables:
         check_readable(self.folder, file, self.settings.inputs.max_file_mb)
-        with (self.folder / file).open("rb") as raw:
-            self.hashes[serves, file] = hashlib.file_digest(raw, "sha256").hexdigest()
+        self.hashes[serves, file] = hash_of_file(self.folder / file)
         chunks = self._chunks(file)
         head = next(chunks, b"")
         if head.startswith(b"PK\x03\x04"):
@@ -122,6 +125,7 @@ class SurveyFiles:
         source = Source(self.folder, file, declared_inputs()[serves], FileMapping(input=serves))
         (grid, *_), digest = read_grids(source, None, score, self.settings.inputs, self.log)
         self.hashes[serves, file] = digest
+        keep_data_rows(grid, self.log)
         rows = grid.cells.with_columns(pl.lit(file).alias(FILE))
         if ROW_FAULT in rows.columns:
             refuse(rows.drop_nulls(ROW_FAULT), "no more fields than there are headings")
@@ -130,6 +134,8 @@ class SurveyFiles:
             name = known.get(squash(heading))
             if name in columns:
                 raise refusal(file, f"one column for {name}", grid.shown_headings, grid.heading_row)
+            if name in ("area", "area_nmi2"):
+                self._check_surface(grid, position, source)
             if name:
                 cells = grid.column(position)
                 columns[name] = respell(cells, cells.drop_nulls().unique(), _tidied)
@@ -140,7 +146,16 @@ class SurveyFiles:
                 file, "the headings of a side table", grid.shown_headings, grid.heading_row
             )
         rows = rows.select(FILE, ROW, **columns)
-        return rows.filter(pl.any_horizontal(pl.col(list(columns)).is_not_null()))
+        rows = rows.filter(pl.any_horizontal(pl.col(list(columns)).is_not_null()))
+        self.side_rows[serves, file] = rows.height
+        return rows
+
+    def _check_surface(self, grid: Grid, position: int, source: Source) -> None:
+        """A title or a row of units may say that it is not in nmi²."""
+        surface = {source.declared.by_name["area_nmi2"]: position}
+        if unit_factors(grid, surface, source.mapping, Log()):
+            expected = "surfaces in nmi². Others go in the strata input, through [[inputs.files]]"
+            raise refusal(grid.file, expected, grid.units.get(position), grid.heading_row)
 
 
 def _tidied(cell: str) -> str | None:
