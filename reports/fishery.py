@@ -24,6 +24,7 @@ class Fishery:
     """The words for one project."""
 
     name: str
+    is_south_african: bool
     area_boundary: str | None
     """The place between west and south, if it has a name."""
     recruit_area_boundary: str | None
@@ -50,6 +51,7 @@ def fishery_of(db: Source) -> Fishery:
     dominant = db.setting("catch.dominant_species")
     return Fishery(
         name,
+        at_home,
         db.setting("project.area_boundary") or ("Cape Agulhas" if at_home else None),
         db.setting("project.recruit_area_boundary") or ("Cape Infanta" if at_home else None),
         words(dominant) if at_home or dominant in species else None,

@@ -9,18 +9,31 @@ from ..store.tables import Row
 from . import figures
 from .blocks import Column, Figure, Table
 from .document import Document, Section
+from .fishery import fishery_of
 from .html import Imprint
 from .publish import write_document
-from .source import column, grouped
-from .text import number
+from .record.survey.layout import survey_label
+from .source import Source, column, grouped
+from .text import month_name, number
 
 ESTIMATES = {
-    "november_survey": "November survey",
+    "november_survey": "{survey} survey",
     "assessment": "Assessment",
     "combined": "Both surveys, lognormal",
     "combined_normal": "Both surveys, normal",
     "midyear_survey": "Mid-year survey plus catch",
 }
+# Without a project, the figures are those of the command's options and of its source.
+_USUAL_WORDS = {"month": "November", "survey": "November", "is_south_african": True}
+
+
+def season_words(db: Source) -> dict[str, Any]:
+    """When a project's season opens, and which survey opens it."""
+    return {
+        "month": month_name(db.setting("project.first_month")),
+        "survey": survey_label(db.setting("advice.survey")),
+        "is_south_african": fishery_of(db).is_south_african,
+    }
 
 
 def write_inseason(
@@ -33,6 +46,9 @@ def write_inseason(
 ) -> Path:
     """Write it at `path`, or else in `folder` under the season's name."""
     stem = re.sub(r"\W+", "-", f"inseason {season['title']}")
+    season = {**_USUAL_WORDS, **season}
+    names = {key: _opening(name.format(survey=season["survey"])) for key, name in ESTIMATES.items()}
+    rows = [row | {"name": names[row["estimate"]]} for row in rows]
     with figures.house_style():
         figure = _rates(rows)
     largest_t = max(column(rows, "extra_catch_t"))
@@ -40,9 +56,9 @@ def write_inseason(
         **season,
         "now": _range_of(rows, min(column(rows, "extra_catch_t"))),
         "most": _range_of(rows, largest_t),
-        "given": _given(season),
-        "rates": _table(rows, "exploitation_rate", "Exploitation rate"),
-        "mortalities": _table(rows, "fishing_mortality", "Fishing mortality, F,"),
+        "given": _given(season, names["november_survey"]),
+        "rates": _table(rows, "exploitation_rate", "Exploitation rate", season["month"]),
+        "mortalities": _table(rows, "fishing_mortality", "Fishing mortality, F,", season["month"]),
         "figure": figure,
     }
     section = Section("inseason/exploitation.html", values)
@@ -51,16 +67,20 @@ def write_inseason(
     return write_document(document, [section], imprint, path or folder / f"{stem}.pdf")[0]
 
 
+def _opening(text: str) -> str:
+    return text[0].upper() + text[1:]
+
+
 def _range_of(rows: Sequence[Row], extra_t: float) -> Row:
     rates = [row["exploitation_rate"] for row in rows if row["extra_catch_t"] == extra_t]
     return {"extra_t": extra_t, "lowest": min(rates), "highest": max(rates)}
 
 
-def _given(season: Mapping[str, Any]) -> Table:
+def _given(season: Mapping[str, Any], survey: str) -> Table:
     figures_used = {
-        "november": ("November survey, as reported", season["november"]),
+        "november": (f"{survey}, as reported", season["november"]),
         "midyear": ("Mid-year survey, as reported", season["midyear"]),
-        "assessment_t": ("Assessment, last November", season["assessment_t"]),
+        "assessment_t": (f"Assessment, last {season['month']}", season["assessment_t"]),
         "catch_t": ("Catch so far", season["catch_t"]),
     }
     rows = [
@@ -74,29 +94,26 @@ def _given(season: Mapping[str, Any]) -> Table:
     return Table("given", "The figures used.", columns, rows)
 
 
-def _table(rows: Sequence[Row], key: str, name: str) -> Table:
+def _table(rows: Sequence[Row], key: str, name: str, month: str) -> Table:
     by_estimate = grouped(rows, "estimate")
     extras_t = dict.fromkeys(column(rows, "extra_catch_t"))
     columns = [
-        Column("name", "Estimate of last November’s biomass"),
+        Column("name", f"Estimate of last {month}’s biomass"),
         Column("biomass_t", "Tonnes", 0),
         Column("cv", "CV", 2),
         *(Column(str(t), number(t), 2, group="Further catch (t)") for t in extras_t),
     ]
-    wide = [
-        own[0] | {"name": ESTIMATES[estimate]} | {str(r["extra_catch_t"]): r[key] for r in own}
-        for estimate, own in by_estimate.items()
-    ]
+    wide = [own[0] | {str(r["extra_catch_t"]): r[key] for r in own} for own in by_estimate.values()]
     note = "A catch of the whole biomass or more has no F." if None in column(rows, key) else ""
     return Table(key, f"{name} over the season, with the catch so far.", columns, wide, note)
 
 
 def _rates(rows: Sequence[Row]) -> Figure:
     canvas, (axes,) = figures.panels(height_in=1.7)
-    for index, (estimate, own) in enumerate(grouped(rows, "estimate").items()):
+    for index, (name, own) in enumerate(grouped(rows, "name").items()):
         style = figures.series_style(index, marker=True)
         extras_kt = [row["extra_catch_t"] / 1000 for row in own]
-        axes.plot(extras_kt, column(own, "exploitation_rate"), label=ESTIMATES[estimate], **style)
+        axes.plot(extras_kt, column(own, "exploitation_rate"), label=name, **style)
     axes.set_xlabel("Further catch (thousand t)")
     axes.set_ylabel("Exploitation rate")
     figures.legend_above(canvas, columns=3)

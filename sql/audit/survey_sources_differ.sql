@@ -39,7 +39,7 @@ differences AS (
     GROUP BY survey, year, species, area
     HAVING min(one_source) <> max(other_source)
     UNION ALL
-    SELECT species, area, year, 'November proportions at age', abs(s.proportion - d.proportion)
+    SELECT species, area, year, 'survey proportions at age', abs(s.proportion - d.proportion)
     FROM survey.supplied_at_age AS s
     JOIN survey.derived_at_age AS d USING (species, area, year, age)
     UNION ALL

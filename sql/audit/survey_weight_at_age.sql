@@ -11,7 +11,7 @@ WITH weights AS (
 )
 SELECT
     concat_ws(' ', species, area, year) AS subject,
-    format('The November weight of {} ({}) in {} falls from {:.3f} g at age {} to {:.3f} g at age {}.',
+    format('The survey weight of {} ({}) in {} falls from {:.3f} g at age {} to {:.3f} g at age {}.',
         species, area, year, younger_g, younger_age, mean_weight_g, age) AS message,
     'warning' AS severity
 FROM weights
@@ -20,7 +20,7 @@ UNION ALL
 -- In derived weights a fall is common where few old fish were aged, so a series gives one finding.
 SELECT
     concat_ws(' ', species, area),
-    format('November weights of {} ({}) fall below that of the age before in {}.', species, area,
+    format('Survey weights of {} ({}) fall below that of the age before in {}.', species, area,
         string_agg(format('{} (age {})', year, age), ', ' ORDER BY year, age)),
     'warning'
 FROM weights
@@ -29,7 +29,7 @@ GROUP BY species, area
 UNION ALL
 SELECT
     concat_ws(' ', species, area),
-    format('November weights of {} ({}) were raised to that of a younger age in {}.', species, area,
+    format('Survey weights of {} ({}) were raised to that of a younger age in {}.', species, area,
         string_agg(format('{} (age {})', year, age), ', ' ORDER BY year, age)),
     'notice'
 FROM survey.at_age
