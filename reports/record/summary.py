@@ -14,14 +14,22 @@ _SERIES = """
     FROM (
         SELECT 1 AS place, 'Catch, monthly tonnes' AS series, NULL AS survey, species, year, source
         FROM catch.tonnes
-        UNION ALL SELECT 2, 'Catch at age', NULL, species, year, source FROM catch.at_age
+        UNION ALL SELECT 2, 'Catch at age', NULL, species, year, source FROM (
+            SELECT species, year, source FROM catch.at_age
+            UNION SELECT species, year, source FROM survey.catch_age_proportion
+        )
         UNION ALL SELECT 3, 'Catch at length', NULL, species, year, source
-        FROM catch.quarterly_length
+        FROM (
+            SELECT species, year, source FROM catch.quarterly_length
+            UNION SELECT species, year, source FROM catch.length_proportion
+        )
         UNION ALL SELECT 4, 'Survey biomass', survey, species, year, source FROM survey.estimate
         UNION ALL SELECT 5, 'Recruit numbers', NULL, species, year, source FROM survey.recruits
-        UNION ALL SELECT 6, 'Survey lengths', NULL, species, year, source FROM survey.length
+        UNION ALL SELECT 6, 'Survey lengths', survey, species, year, source FROM survey.length
         UNION ALL SELECT 7, 'Survey ages', NULL, species, year, source FROM survey.at_age
-        WHERE proportion IS NOT NULL
+        WHERE proportion IS NOT NULL OR weight_basis = 'key'
+        UNION ALL SELECT 7, 'Survey ages', sampled_from, species, year, 'derived'
+        FROM survey.key_estimate WHERE sampled_from NOT IN ('november', 'catch')
     )
     GROUP BY place, series, survey, species ORDER BY place, survey, species
 """
@@ -47,4 +55,5 @@ def context(db: Source) -> dict[str, Any]:
     return {
         "table": Table("series", caption, columns, series) if series else None,
         **counts,
+        "is_derived": any("derived" in row["source"] for row in series),
     }
