@@ -14,6 +14,10 @@ def context(db: Source) -> dict[str, Any]:
         "lacking": [
             species for species in ("sardine", "anchovy") if species not in working.species
         ],
+        "range_cautions": db.values(
+            "SELECT caution FROM advice.simulated_range_caution ORDER BY species DESC, caution"
+        ),
+        "is_revised": db.value("SELECT count(*) > 0 FROM advice.revised_limit"),
         "revisions": db.rows(
             """SELECT species, used.biomass_t AS used_t, latest.biomass_t AS latest_t
             FROM advice.rule_input AS used JOIN survey.estimate AS latest USING (species)
