@@ -57,7 +57,7 @@ unused AS (
     ANTI JOIN catch.quarterly USING (species, year, quarter)
     WHERE species IN (SELECT species FROM catch.quarterly)
     UNION ALL
-    SELECT 'parasite_counts', species, year, NULL, NULL, 'only the sardine assessment reads parasites', true, source_file, source_row
+    SELECT 'parasite_counts', species, year, NULL, NULL, 'no assessment of this species reads parasites', true, source_file, source_row
     FROM input.parasite_counts
     WHERE species <> 'sardine'
     UNION ALL
