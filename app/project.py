@@ -241,15 +241,19 @@ class Project:
         return compare(self.folder, before, after)
 
     def export(
-        self, tables: Sequence[str] = (), file_format: str = "xlsx", folder: Path | None = None
+        self,
+        tables: Sequence[str] = (),
+        file_format: str = "xlsx",
+        folder: Path | None = None,
+        document: str | None = None,
     ) -> list[Path]:
-        """Write tables (by default the main results) as xlsx, csv or parquet."""
-        from .export import export_tables
-        from .sources import is_outdated
+        """Write tables (by default the main results) as xlsx, csv or parquet.
+
+        With `document`, a kind of document, write the tables that it prints to a workbook.
+        """
+        from .export import export
 
         if folder is None:
             database.refuse_release(self.folder)
             folder = own_folder(self.folder / "exports")
-        with self.reading() as con:
-            is_outdated(con, self.folder, self.settings)
-            return export_tables(con, tables, file_format, folder)
+        return export(self, tables, file_format, folder, document)
