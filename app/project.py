@@ -20,6 +20,7 @@ from ..store.tables import Parameters, Row
 if TYPE_CHECKING:
     import polars as pl
 
+    from ..etl.extract.stage import Extracted
     from ..etl.runner import SqlRunner
     from ..model.evaluation.simulate import OwnRule
     from ..store.settings import Settings
@@ -104,6 +105,12 @@ class Project:
             if not rebuild:
                 settle(runner, con)
             store_changes(con, self.folder)
+
+    def extract(self, queries: Sequence[str] = (), dry_run: bool = False) -> list["Extracted"]:
+        """Save snapshots of the servers' queries, or of those named. Nothing else connects."""
+        from .extract import extract_snapshots
+
+        return extract_snapshots(self, [queries] if isinstance(queries, str) else queries, dry_run)
 
     def build(self) -> None:
         """Load the inputs, and run the SQL models and audits."""
