@@ -18,10 +18,8 @@ from ...store.settings.tables import flatten
 from ...store.tables import insert_rows, quote_name
 from ..sources import INPUTS_FOLDER
 from .manifest import find_release, list_releases
+from .tables import EXACT_TOLERANCE, FITTED_TOLERANCE
 
-# Sums in SQL repeat to about 1e-12; a fit repeats only to its optimiser's tolerance.
-EXACT_TOLERANCE = 1e-9
-FITTED_TOLERANCE = 1e-5
 _ROWS_LISTED_OF_AN_INPUT = 20
 
 

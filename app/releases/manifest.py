@@ -18,7 +18,7 @@ from ...store.version import code_version
 Item = TypeVar("Item")
 
 RELEASES_FOLDER = "releases"
-_NUMERICAL_PACKAGES = ("duckdb", "polars", "numba", "numpy", "scipy")
+NUMERICAL_PACKAGES = ("duckdb", "polars", "numba", "numpy", "scipy")
 
 
 class Manifest(BaseModel):
@@ -76,7 +76,7 @@ def write_manifest(folder: Path, name: str) -> None:
         name=name,
         created_at=datetime.now(UTC),
         code_version=code_version(),
-        packages={package: metadata.version(package) for package in _NUMERICAL_PACKAGES},
+        packages={package: metadata.version(package) for package in NUMERICAL_PACKAGES},
         files={file: hash_of_file(path) for file, path in _files(folder).items()},
     )
     (folder / RELEASE_MANIFEST_NAME).write_text(
