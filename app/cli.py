@@ -71,6 +71,10 @@ def main() -> None:
     except BrokenPipeError:
         # The reader has had enough, as `| head` does; Python must not flush to it at exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-    except OSError as error:
+    except Exception as error:
+        # A stored view can fail wherever it is read. DuckDB is imported only by what needs it.
+        duckdb = sys.modules.get("duckdb")
+        if not isinstance(error, (OSError, duckdb.Error) if duckdb else OSError):
+            raise
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(1)

@@ -10,6 +10,7 @@ from duckdb import DuckDBPyConnection as Connection
 
 from ..store.confinement import macro_definition
 from ..store.errors import SqlModelError
+from ..store.progress import warn
 from ..store.tables import Row, fetch_rows, quote_name, quote_text
 from .sql_model import SqlModel
 
@@ -30,6 +31,11 @@ class Macro:
     def name(self) -> str:
         """In lower case, with its schema if it was given one."""
         return self.definition.partition("(")[0].strip().strip('"').lower()
+
+    @property
+    def is_temporary(self) -> bool:
+        """Whether it lasts only as long as the connection."""
+        return bool(re.search(r"\bTEMP(ORARY)?\s+(MACRO|FUNCTION)\b", self.sql, re.IGNORECASE))
 
     def run(self, con: Connection, sql: str) -> None:
         """Run a statement whose faults are this macro's."""
@@ -59,14 +65,18 @@ def read_macros(con: Connection, files: Mapping[Path, str]) -> list[Macro]:
 def store_macros_of_views(
     con: Connection, macros: Sequence[Macro], models: Sequence[SqlModel]
 ) -> None:
-    """Copy the macros that each view needs into its schema, where any client will find them."""
-    for view in (model for model in models if model.is_view):
-        schema = view.name.split(".")[0]
-        for macro in _called_by(view.sql, macros):
-            if not _stored(con, schema, macro.name):
-                macro.run(con, f"CREATE MACRO {quote_name(schema)}.{macro.definition}")
-                for row in _stored(con, schema, macro.name)[:1]:
-                    con.execute(f"COMMENT ON {_in_sql(row)} IS {quote_text(_STORED)}")
+    """Copy the macros that views need into the database, where any client will find them."""
+    for macro in _called_by([model.sql for model in models if model.is_view], macros):
+        stored = _stored(con, macro.name)
+        if not stored:
+            macro.run(con, f"CREATE MACRO main.{macro.definition}")
+            con.execute(
+                f"COMMENT ON {_in_sql(_stored(con, macro.name)[0])} IS {quote_text(_STORED)}"
+            )
+        elif stored[0]["comment"] != _STORED and macro.is_temporary:
+            warn(
+                f"Views will call the database's own macro {macro.name}, not that in {macro.path}."
+            )
 
 
 def drop_stored_macros(con: Connection) -> None:
@@ -76,29 +86,28 @@ def drop_stored_macros(con: Connection) -> None:
             con.execute(f"DROP {_in_sql(row)}")
 
 
-def _called_by(sql: str, macros: Sequence[Macro]) -> list[Macro]:
+def _called_by(views: Sequence[str], macros: Sequence[Macro]) -> list[Macro]:
     """Directly or not, in the order in which they are defined."""
     called: list[Macro] = []
     for macro in reversed(macros):  # A macro can call only those before it.
         call = re.compile(rf'(?<!\w){re.escape(macro.name)}"?\s*\(', re.IGNORECASE)
-        texts = (sql, *(each.definition for each in called))
+        texts = (*views, *(each.definition for each in called))
         if "." not in macro.name and any(map(call.search, texts)):
             called.append(macro)
     # Of two definitions of one name, the later is in force.
     return list({macro.name: macro for macro in reversed(called)}.values())
 
 
-def _stored(con: Connection, schema: str | None = None, name: str | None = None) -> list[Row]:
+def _stored(con: Connection, name: str | None = None) -> list[Row]:
     return fetch_rows(
         con,
-        """SELECT DISTINCT schema_name, function_name, function_type, comment
-        FROM duckdb_functions() WHERE database_name = current_database()
-            AND schema_name = coalesce(?, schema_name)
+        """SELECT DISTINCT function_name, function_type, comment FROM duckdb_functions()
+        WHERE database_name = current_database() AND schema_name = 'main'
             AND lower(function_name) = coalesce(?, lower(function_name))""",
-        [schema, name],
+        [name],
     )
 
 
 def _in_sql(row: Row) -> str:
     kind = "MACRO TABLE" if row["function_type"] == "table_macro" else "MACRO"
-    return f"{kind} {quote_name(row['schema_name'])}.{quote_name(row['function_name'])}"
+    return f"{kind} main.{quote_name(row['function_name'])}"

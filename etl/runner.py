@@ -9,6 +9,7 @@ from duckdb import DuckDBPyConnection as Connection
 
 from ..store import meta
 from ..store.confinement import as_subquery
+from ..store.database_faults import is_damage
 from ..store.errors import AuditError, SqlModelError, abridge, count_of
 from ..store.format import table_columns
 from ..store.progress import track
@@ -192,6 +193,8 @@ def _fault_of(model: SqlModel, step: Callable[[], None]) -> str:
     except _STORAGE_FAULTS:
         raise
     except (duckdb.Error, SqlModelError) as error:
+        if isinstance(error, duckdb.Error) and is_damage(error):
+            raise
         return f"{model.file}: {error}"
     return ""
 

@@ -98,7 +98,7 @@ def only_reads(con: Connection, sql: str, parameters: Parameters = None) -> bool
         return False
     if "with" in sql.lower():
         try:
-            con.execute(f"DESCRIBE FROM {subquery}", parameters)
+            con.execute(f"DESCRIBE FROM {subquery}", parameters).fetchall()
         except duckdb.Error as error:
             if "must be at the top level" in str(error):
                 return False

@@ -32,13 +32,12 @@ def opening_fault(error: duckdb.Error, path: Path) -> DatabaseError:
     )
 
 
-def is_damage(error: BaseException) -> bool:
+def is_damage(error: duckdb.Error) -> bool:
     """Whether a query met a damaged part of a file that had opened."""
-    storage_faults = (duckdb.IOException, duckdb.SerializationException, duckdb.FatalException)
-    return isinstance(error, storage_faults) and bool(_DAMAGED.search(str(error)))
+    return bool(_DAMAGED.search(str(error).partition("\n")[0]))
 
 
-def damaged(error: BaseException, path: Path) -> DatabaseError:
+def damaged(error: duckdb.Error, path: Path) -> DatabaseError:
     """The remedy for a file that cannot be read."""
     reason = str(error).partition("\n")[0]
     return DatabaseError(
