@@ -8,7 +8,10 @@ from typing import Any
 
 import numpy as np
 
-_OUR_MODELS = f"{__name__.rsplit('.', 2)[0]}."
+from ...store.tables import Table
+
+# A refit's rows are keyed by the declarations of their tables.
+_OUR_MODELS = (f"{__name__.rsplit('.', 2)[0]}.", Table.__module__)
 _COLLECTIONS = {kind.__name__: kind for kind in (list, tuple, set, frozenset, dict)}
 
 
