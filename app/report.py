@@ -4,7 +4,6 @@ import pickle
 from collections.abc import Iterator, Sequence
 from concurrent.futures import CancelledError
 from contextlib import closing, contextmanager, suppress
-from dataclasses import replace
 from pathlib import Path
 from threading import Thread
 from typing import TYPE_CHECKING
@@ -58,19 +57,13 @@ def write_reports(
     project: ProjectLike, kinds: Sequence[str], html: bool, workers: Workers
 ) -> list[Path]:
     """Render documents from the database as it stands."""
-    from ..reports.document import OUTDATED_BANNER
-    from ..reports.publish import imprint_of, list_documents
-    from ..reports.source import Source
-    from .sources import is_outdated
+    from .documents import documents_of
 
     database.refuse_release(project.folder)
-    settings, folder = project.settings, own_folder(project.reports_folder)
+    folder = own_folder(project.reports_folder)
     with completed(project) as path:
         with database.reading(path) as con:
-            documents = list_documents(Source(con), kinds)
-            imprint = imprint_of(Source(con), settings.documents, project.folder)
-            if is_outdated(con, project.folder, settings):
-                documents = [replace(d, banners=[OUTDATED_BANNER, *d.banners]) for d in documents]
+            documents, imprint = documents_of(project, con, kinds)
         jobs = [Job(_render, (path, document, imprint, folder, html)) for document in documents]
         finished = (workers if len(jobs) > 1 else ThisProcess()).run(jobs, _ignore_progress)
         replies = sorted(track(finished, "Rendering documents", len(jobs)))
