@@ -181,22 +181,24 @@ def write_pdf(
     """The short document, at `path` or else among the project's reports."""
     from ..reports.document import OUTDATED_BANNER
     from ..reports.html import Imprint
-    from ..reports.inseason import write_inseason
+    from ..reports.inseason import season_words, write_inseason
     from ..reports.publish import imprint_of
     from ..reports.source import Source
     from .sources import is_outdated
 
     imprint, folder = Imprint("In-season biomass model", datetime.date.today()), Path()
     banners: list[str] = []
+    words: dict[str, Any] = {}
     if project:
         with database.reading(project.database_path) as con:
             banners += [OUTDATED_BANNER] * is_outdated(con, project.folder, project.settings)
             imprint = imprint_of(Source(con), project.settings.documents, project.folder)
+            words = season_words(Source(con))
         if path is None:
             folder = own_folder(project.reports_folder)
     checks = [
         (*CHECK_LENGTHS_CM, mortality, growth_times_survival(*CHECK_LENGTHS_CM, mortality))
         for mortality in CHECK_MORTALITIES
     ]
-    values = asdict(season) | {"title": season.title, "checks": checks}
+    values = asdict(season) | words | {"title": season.title, "checks": checks}
     return write_inseason(values, rows, imprint, path, folder, banners)
