@@ -4,7 +4,8 @@
 WITH departures AS (
     SELECT
         cutoff.species, cutoff.year, cutoff.month, cutoff.cutoff_cm, cutoff.rule_cm,
-        override.source_file, override.source_row, rule.cutoff_cm IS NOT NULL AS is_fixed
+        override.source_file, override.source_row,
+        rule.cutoff_cm IS NOT NULL AND NOT rule.follow_recruit_survey AS is_fixed
     FROM catch.cutoff AS cutoff
     JOIN input.cutoff_overrides AS override
         ON cutoff.species = override.species AND cutoff.year = override.year AND cutoff.month = override.month
@@ -47,3 +48,15 @@ JOIN catch.cutoff AS cutoff
     ON recruits.species = cutoff.species
     AND year(timing.start_date) = cutoff.year AND month(timing.start_date) = cutoff.month
 WHERE cutoff.cutoff_cm <> round(recruits.cutoff_cm, 6)
+UNION ALL
+SELECT
+    format('{} {}', recruits.species, recruits.year),
+    format(
+        'The {} cut-offs of {} cannot follow the recruit survey''s ({}, row {}), as recruit_survey_dates has no date for it; the fixed ones are used.',
+        recruits.species, recruits.year, recruits.source_file, recruits.source_row
+    ),
+    'warning'
+FROM input.recruit_cutoffs AS recruits
+JOIN setting.catch_species AS rule ON recruits.species = rule.name
+ANTI JOIN survey.timing AS timing ON recruits.year = timing.year
+WHERE rule.follow_recruit_survey

@@ -14,11 +14,35 @@ spans AS (
     GROUP BY species
 ),
 
+surveyed AS (
+    SELECT recruits.species, recruits.year, recruits.cutoff_cm, calendar.month, calendar.month_of_year
+    FROM input.recruit_cutoffs AS recruits
+    JOIN survey.timing AS timing ON recruits.year = timing.year
+    JOIN catch.calendar AS calendar ON month(timing.start_date) = calendar.month
+),
+
 ruled AS (
-    SELECT spans.species, spans.year, calendar.month, rule.cutoff_cm[calendar.month] AS rule_cm
+    SELECT
+        spans.species, spans.year, calendar.month,
+        CASE
+            WHEN NOT rule.follow_recruit_survey OR survey.year IS NULL THEN rule.cutoff_cm[calendar.month]
+            -- Up to the survey, the table is kept within reach of the survey's cut-off.
+            WHEN calendar.month_of_year <= survey.month_of_year THEN least(
+                survey.cutoff_cm,
+                greatest(
+                    rule.cutoff_cm[calendar.month],
+                    survey.cutoff_cm - rule.largest_monthly_rise_cm * (survey.month_of_year - calendar.month_of_year)
+                )
+            )
+            -- After a survey of small recruits, the table runs a month late.
+            WHEN survey.cutoff_cm < rule.cutoff_cm[survey.month] THEN rule.cutoff_cm[(calendar.month + 10) % 12 + 1]
+            ELSE greatest(rule.cutoff_cm[calendar.month], survey.cutoff_cm)
+        END AS rule_cm
     FROM spans
     JOIN setting.catch_species AS rule ON spans.species = rule.name
     JOIN catch.calendar AS calendar ON spans.year + calendar.year_offset >= spans.first_year
+    LEFT JOIN surveyed AS survey
+        ON spans.species = survey.species AND spans.year + calendar.year_offset = survey.year
     WHERE rule.cutoff_cm IS NOT NULL
     UNION ALL
     SELECT
