@@ -4,6 +4,7 @@
 
 The table is from de Moor and Butterworth, "Catch to natural predation ratios for sardine and
 anchovy". It rests on earlier assessments, and its sardine catches are by calendar year.
+The second line printed follows the ratio of the sardine losses through other definitions.
 """
 
 import json
@@ -27,9 +28,35 @@ COMPARISON = """
     JOIN read_csv(?) AS printed USING (species, year)
     WHERE run = 'base' AND area = 'all'
     GROUP BY species ORDER BY species"""
+# Each step keeps the changes before it.
+STEPS = """
+    WITH ours AS (
+        SELECT run, species, year, sum(predation_t) AS all_t,
+            sum(predation_t) FILTER (age > 0) AS adult_t,
+            sum(at_opening_weight_t) FILTER (age > 0) AS opening_t
+        FROM assessment.predation_at_age WHERE area = 'all' AND species = 'sardine' GROUP BY ALL
+    )
+    SELECT run, round(median(all_t / loss_t), 2) AS all_ages,
+        round(median(adult_t / loss_t), 2) AS ages_1_and_over,
+        round(median(opening_t / loss_t), 2) AS at_opening_weights,
+        round(corr(ln(opening_t), ln(loss_t)), 3) AS log_correlation_of_the_last
+    FROM ours JOIN read_csv(?) USING (species, year) GROUP BY run ORDER BY run"""
+LOWER_MORTALITY = """
+[assessment.sardine.runs.lower_m]
+juvenile_mortality = 0.8
+adult_mortality = 0.8
+
+[assessment.sardine.runs.assumed_growth_lower_m]
+fit_weights_at_age = false
+juvenile_mortality = 0.8
+adult_mortality = 0.8
+"""
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
         project = Project.init(folder, "published")
+        with (project.folder / "agulhas.toml").open("a", encoding="utf-8") as settings:
+            settings.write(LOWER_MORTALITY)
         project.fit()
-        print(json.dumps(project.sql(COMPARISON, [str(TABLE)]).to_dicts()))
+        for query in (COMPARISON, STEPS):
+            print(json.dumps(project.sql(query, [str(TABLE)]).to_dicts()))

@@ -8,6 +8,7 @@ Numbers are in billions and weights in grams, so biomass is in thousand tonnes.
 import numpy as np
 
 from ..jit import jit
+from ..predation import mean_weights
 
 
 @jit
@@ -54,17 +55,15 @@ def fewest_for_catch(catch: np.ndarray, half_survival: np.ndarray) -> np.ndarray
     return np.append(at_age1[0], (at_age1[1:] / juvenile + catch[:, 0]) / juvenile)
 
 
-@jit
+def natural_deaths(numbers: np.ndarray, catch: np.ndarray, half_survival: np.ndarray) -> np.ndarray:
+    """[year, age] billions. Fish that are caught at mid-year escape the second half's deaths."""
+    deaths = numbers[:-1] * (1 - half_survival**2)
+    deaths[:, :2] -= catch * (1 - half_survival[:2])
+    return deaths
+
+
 def loss_to_predation(
     numbers: np.ndarray, catch: np.ndarray, half_survival: np.ndarray, weight: np.ndarray
 ) -> np.ndarray:
     """Each year's natural deaths, at the mean of their weights in the Novembers either side."""
-    years, oldest = len(catch), len(half_survival) - 1
-    loss = np.zeros(years)
-    for year in range(years):
-        for age in range(oldest + 1):
-            deaths = numbers[year, age] * (1 - half_survival[age] ** 2)
-            if age < 2:
-                deaths -= catch[year, age] * (1 - half_survival[age])
-            loss[year] += deaths * (weight[year, age] + weight[year + 1, min(age + 1, oldest)]) / 2
-    return loss
+    return (natural_deaths(numbers, catch, half_survival) * mean_weights(weight)).sum(axis=1)

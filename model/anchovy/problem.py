@@ -6,11 +6,14 @@ from typing import Self
 import numpy as np
 
 from ...store.errors import ModelError
+from ...store.results.assessment import PREDATION_AT_AGE
 from ...store.settings.anchovy import AnchovyModel
 from ..fitting.parameters import Block, Label, Parameters, Vector
 from ..fitting.problem import NumbersAtAge, Observations, Problem, Scale, Series, Term, Years
+from ..fitting.storage import Columns
 from ..fitting.uncertainty import from_scale
-from .dynamics import fewest_for_catch, loss_to_predation, project
+from ..predation import predation_at_age
+from .dynamics import fewest_for_catch, loss_to_predation, natural_deaths, project
 from .likelihood import (
     ABSOLUTE,
     AGE1_SHARE,
@@ -90,6 +93,12 @@ class AnchovyProblem(Problem):
         numbers[-1, 0] = np.nan
         years = np.arange(self.first_year - 1, self.last_year + 1)
         return [NumbersAtAge("all", years, np.arange(numbers.shape[1]), numbers, self.data.weight)]
+
+    def tables(self, values: Vector) -> dict[str, Columns]:
+        data = self.data
+        deaths = natural_deaths(self._numbers(values), data.catch, data.half_survival)
+        columns = predation_at_age(["all"], self.years, deaths[None], data.weight[None])
+        return {PREDATION_AT_AGE.name: columns}
 
     def peel(self, last_year: int) -> Self:
         if not self.first_year < last_year <= self.last_year:

@@ -6,7 +6,9 @@ from typing import Any
 import numpy as np
 
 from ...store.results import sardine as tables
+from ...store.results.assessment import PREDATION_AT_AGE
 from ..fitting.storage import Columns, join_columns
+from ..predation import predation_at_age
 from .data import ALL_AREAS, TONNES_PER_UNIT, class_edges, selectivity_periods
 from .kernels.common import QUARTERS, Array
 from .kernels.dynamics import WEST
@@ -30,6 +32,7 @@ def detail_tables(solution: Solution) -> dict[str, Columns]:
         tables.PREVALENCE_FIT: _prevalence,
         tables.LENGTH_AT_AGE: _length_at_age,
         tables.MOVEMENT: _movement,
+        PREDATION_AT_AGE: _predation,
     }
     joined = {table.name: join_columns(part(solution)) for table, part in parts.items()}
     # Columns that mix None with values are object arrays, which Polars cannot type.
@@ -202,6 +205,10 @@ def _length_at_age(solution: Solution) -> Iterator[Columns]:
         "length_cm": edges,
         "proportion": growth.key[:, growth.row[-2], : 1 + QUARTERS, :, : len(edges)].clip(0),
     }
+
+
+def _predation(solution: Solution) -> Iterator[Columns]:
+    yield predation_at_age(solution.data.areas, solution.data.years, *solution.natural_deaths())
 
 
 def _movement(solution: Solution) -> Iterator[Columns]:

@@ -9,6 +9,7 @@ from scipy.special import ndtr
 from ...store.settings.sardine import SardineModel
 from ..fitting.parameters import Parameters, Vector
 from ..fitting.problem import Scale, Series
+from ..predation import mean_weights
 from .data import ALL_AREAS, TONNES_PER_UNIT, SardineData, class_edges, class_midpoints
 from .kernels.census import BIOMASS, SPAWNING_BIOMASS
 from .kernels.common import QUARTERS, Array
@@ -93,15 +94,18 @@ class Solution:
         weight_g = self.work.selectivity.at_age[..., WEIGHT]
         return TONNES_PER_UNIT * (self.bycatch_billion * weight_g).sum(axis=3)
 
-    def predation_t(self) -> Array:
-        """[component, year] natural deaths, at the mean of a cohort's two November weights."""
+    def natural_deaths(self) -> tuple[Array, Array]:
+        """[component, year, age] billions, and the weights by November that they are counted at."""
         numbers = self.work.stock.numbers[:, :-1, :, ALL]
         caught = (self.directed_billion + self.bycatch_billion).sum(axis=2)
-        deaths = numbers[:, :, 0] - numbers[:, :, QUARTERS] - caught
-        after = self.weight_at_age_g[:, 1:]
-        before = np.concatenate([after[:, :1], after[:, :-1]], axis=1)
-        older = np.concatenate([after[..., 1:], after[..., -1:]], axis=2)
-        return TONNES_PER_UNIT * (deaths * (before + older) / 2).sum(axis=2)
+        weight_g = self.weight_at_age_g.copy()
+        weight_g[:, 0] = weight_g[:, 1]  # No survey scales the November before the first year.
+        return numbers[:, :, 0] - numbers[:, :, QUARTERS] - caught, weight_g
+
+    def predation_t(self) -> Array:
+        """[component, year] natural deaths, at the mean of a cohort's two November weights."""
+        deaths, weight_g = self.natural_deaths()
+        return TONNES_PER_UNIT * (deaths * mean_weights(weight_g)).sum(axis=2)
 
     def movement(self) -> tuple[Array, Array]:
         """[year, age] the share of the west that moves at each year's end, and its billions."""

@@ -14,20 +14,24 @@ from ..text import listed, words
 _RATIOS = """
     WITH ratios AS (
         SELECT run, species, area AS place, false AS is_region, year, predation_t, catch_t,
-            catch_to_predation AS ratio, lower, upper
+            catch_to_predation AS ratio, lower, upper, adult_predation_t
         FROM assessment.catch_to_predation
         UNION ALL BY NAME
         SELECT run, species, region AS place, true AS is_region, year, predation_t, catch_t,
             catch_to_predation AS ratio
         FROM assessment.regional_catch_to_predation
     )
-    SELECT *, predation_t / 1000 AS predation_kt, catch_t / 1000 AS catch_kt FROM ratios
+    SELECT *, predation_t / 1000 AS predation_kt, catch_t / 1000 AS catch_kt,
+        adult_predation_t / 1000 AS adult_kt
+    FROM ratios
     WHERE species = $species AND run = $run AND catch_t IS NOT NULL
 """
 _SUMMARY = f"""
     SELECT place, is_region, min(year) AS first_year, max(year) AS last_year,
         favg(predation_kt ORDER BY year) AS predation_kt, favg(catch_kt ORDER BY year) AS catch_kt,
         fsum(catch_t ORDER BY year) / nullif(fsum(predation_t ORDER BY year), 0) AS overall,
+        favg(adult_kt ORDER BY year) AS adult_kt,
+        fsum(catch_t ORDER BY year) / nullif(fsum(adult_predation_t ORDER BY year), 0) AS vs_adult,
         median(ratio) AS median, max(ratio) AS highest,
         arg_max(year, (ratio, year)) AS highest_year, arg_max_null(ratio, year) AS latest,
         list(year ORDER BY year) FILTER (ratio IS NULL) AS undefined_years
@@ -47,6 +51,7 @@ def context(db: Source, species: str, run: str) -> dict[str, Any] | None:
     return {
         "species": species,
         "whole": summaries[0],
+        "adult_share": (summaries[0]["adult_kt"] or 0) / summaries[0]["predation_kt"],
         "regions": [row for row in summaries if row["is_region"]],
         "table": _summary_table(summaries),
         "figure": _whole_stock(whole, species),
@@ -63,17 +68,20 @@ def _name(row: Row) -> str:
 
 
 def _summary_table(summaries: Sequence[Row]) -> Table:
-    mean, ratio = "Yearly mean (thousand t)", "Catch / loss"
+    mean, ratio, adult = "Yearly mean (thousand t)", "Catch / loss, all ages", "Ages 1+"
     return Table(
         "predation-summary",
-        "Catch and loss to predation. The overall ratio is that of the sums over the years.",
+        "Catch and loss to predation. An overall ratio is that of the sums over the years, and "
+        "always has the catch of all ages.",
         [
             Column("name", ""),
             Column("years", "Years"),
             Column("predation_kt", "Loss", 1, mean),
+            Column("adult_kt", "Of 1+", 1, mean),
             Column("catch_kt", "Catch", 1, mean),
             *(Column(key, key.capitalize(), 2, ratio) for key in ("overall", "median", "highest")),
             Column("latest", "Last year", 2, ratio),
+            Column("vs_adult", "Overall", 2, adult),
         ],
         [row | {"years": f"{row['first_year']}–{row['last_year']}"} for row in summaries],
     )
@@ -88,8 +96,10 @@ def _plot(axes: Axes, rows: Sequence[Row], key: str, index: int, **options: Any)
 
 def _whole_stock(rows: Sequence[Row], species: str) -> Figure:
     canvas, (masses, ratios) = figures.panels(1, 2, height_in=2.4)
-    _plot(masses, rows, "predation_kt", 0, label="Loss to predation")
+    _plot(masses, rows, "predation_kt", 0, label="Loss, all ages")
     _plot(masses, rows, "catch_kt", 1, label="Catch")
+    if rows[0]["adult_kt"] is not None:  # A fit by an earlier version has no ages.
+        _plot(masses, rows, "adult_kt", 2, label="Loss, ages 1+")
     figures.amount_axis(masses, "Thousand t")
     bounded = [row for row in rows if None not in (row["lower"], row["upper"])]
     years, lower, upper = (column(bounded, key) for key in ("year", "lower", "upper"))
@@ -97,7 +107,9 @@ def _whole_stock(rows: Sequence[Row], species: str) -> Figure:
     _plot(ratios, rows, "ratio", 0)
     figures.amount_axis(ratios, "Catch / loss to predation")
     figures.legend_above(canvas)
-    caption = f"Catch of {species} and its loss to predation (left), and their ratio (right)"
+    caption = (
+        f"Catch of {species} and its loss to predation (left), and the ratio for all ages (right)"
+    )
     caption += ", with the 95% interval that follows from that of the loss." if bounded else "."
     return figures.finish(canvas, "predation", caption, f"Two line charts by year. {caption}")
 

@@ -33,6 +33,13 @@ totals AS (
     GROUP BY species, year
 ),
 
+adults AS (
+    SELECT run, species, area, year, fsum(predation_t ORDER BY age) AS adult_predation_t
+    FROM assessment.predation_at_age
+    WHERE age > 0
+    GROUP BY run, species, area, year
+),
+
 paired AS (
     SELECT
         loss.run, species, area, year, loss.estimate, loss.lower, loss.upper,
@@ -55,5 +62,8 @@ SELECT
     catch_t, -- Catch in tonnes; null if the year has no record.
     catch_t / nullif(estimate, 0) AS catch_to_predation, -- The catch over that loss.
     catch_t / nullif(upper, 0) AS lower, -- Lower end of its 95% interval, from that of the loss.
-    CASE WHEN lower > 0 THEN catch_t / lower END AS upper -- Upper end of its 95% interval.
+    CASE WHEN lower > 0 THEN catch_t / lower END AS upper, -- Upper end of its 95% interval.
+    adult_predation_t, -- The part of the loss that was aged 1 or more at the start of the year.
+    catch_t / nullif(adult_predation_t, 0) AS catch_to_adult_predation -- The whole catch, of all ages, over that part.
 FROM paired
+LEFT JOIN adults USING (run, species, area, year)

@@ -134,4 +134,28 @@ NUMBERS_AT_AGE = Table(
     ),
 )
 
-TABLES = (RUN, NOTE, PARAMETER, COVARIANCE, SERIES, LIKELIHOOD, OBSERVATION, NUMBERS_AT_AGE)
+PREDATION_AT_AGE = Table(
+    "assessment.predation_at_age",
+    "Natural deaths by age at the mode, which are taken as predation. `all` sums the components.",
+    (
+        *FIT_KEY,
+        AREA,
+        YEAR,
+        Field("age", "INTEGER", "Age at the start of the year; the oldest is a plus group."),
+        Field("deaths_billion", "DOUBLE", "Fish that died naturally in the year."),
+        Field("predation_t", "DOUBLE", "Their mass at the mean of the two Novembers' weights."),
+        Field("at_opening_weight_t", "DOUBLE", "Their mass at the opening November's weights."),
+    ),
+)
+
+TABLES = (
+    RUN,
+    NOTE,
+    PARAMETER,
+    COVARIANCE,
+    SERIES,
+    LIKELIHOOD,
+    OBSERVATION,
+    NUMBERS_AT_AGE,
+    PREDATION_AT_AGE,
+)
