@@ -27,6 +27,7 @@ from .log import Log
 from .plausibility import doubtful_values
 from .reader import SourceReader
 from .single_fish import arrange_fish
+from .snapshots import remark_on_snapshots
 from .spelling import squash
 from .subtotals import drop_subtotals
 from .values import Parser
@@ -171,6 +172,7 @@ def read_inputs(folder: Path, settings: Settings, only: Collection[str] | None) 
     inputs.drop_subtotals()
     inputs.count_rows()
     inputs.check()
+    remark_on_snapshots(folder, settings, inputs.tables, inputs.log)
     if problems := list(dict.fromkeys(inputs.log.problems)):
         raise InputError(sorted(problems, key=lambda problem: (problem.file, problem.row or 0)))
     return inputs
