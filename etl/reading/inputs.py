@@ -47,6 +47,8 @@ class Inputs:
     batches: dict[str, list[Batch]] = field(default_factory=dict)
     hashes: dict[tuple[str, str], str] = field(default_factory=dict)
     """By input and file."""
+    side_rows: dict[tuple[str, str], int] = field(default_factory=dict)
+    """The rows of the side tables of ICES surveys, likewise."""
     files: list[tuple[str, str, str, int]] = field(default_factory=list)
     """The rows of `meta.input_file`."""
     unreadable: set[str] = field(default_factory=set)
@@ -83,6 +85,7 @@ class Inputs:
         with self.log.collecting():
             add_survey(files, entry, self.synonyms(), self.batches)
         self.hashes |= files.hashes
+        self.side_rows |= files.side_rows
         if len(self.log.problems) > known_problems:
             self.unreadable.update(FILLED_INPUTS)
 
@@ -119,7 +122,12 @@ class Inputs:
     def count_rows(self) -> None:
         """Count each file's rows as it has them, before layers or fish are added together."""
         self.files = [
-            (name, file, digest, rows_loaded(self.batches.get(name, []), file))
+            (
+                name,
+                file,
+                digest,
+                self.side_rows.get((name, file)) or rows_loaded(self.batches.get(name, []), file),
+            )
             for (name, file), digest in sorted(self.hashes.items())
         ]
 
