@@ -10,7 +10,7 @@ SELECT
             CASE lacks
                 WHEN 'otoliths' THEN 'there are no otoliths for quarter {}. Otoliths with a blank quarter serve any that has none.'
                 WHEN 'lengths' THEN 'some of the catch of quarter {} has no lengths.'
-                ELSE 'its bycatch with anchovy has no cut-off length in quarter {}.'
+                ELSE 'its juvenile bycatch has no cut-off length in quarter {}.'
             END,
             array_to_string(list(DISTINCT quarter ORDER BY quarter), ', ')
         )
