@@ -9,6 +9,7 @@ from ..inputs import declared_inputs
 from .batch import Batch, Origin
 from .discovery import Source
 from .grid import ROW
+from .plausibility import PLUS_GROUP
 from .values import POLARS_TYPES
 
 Batches = dict[str, list[Batch]]
@@ -26,4 +27,5 @@ def derived_batch(name: str, folder: Path, file: str, rows: pl.DataFrame) -> Bat
     ]
     origins = {name: Origin(file, name) for name in declared.by_name if name in rows.columns}
     source = Source(folder, file, declared, FileMapping(input=name))
-    return Batch(source, file, rows.select(pl.col(ROW).cast(pl.Int32), *columns), origins)
+    kept = rows.select(pl.col(ROW).cast(pl.Int32), *columns, pl.col(f"^{PLUS_GROUP}$"))
+    return Batch(source, file, kept, origins)

@@ -44,6 +44,7 @@ SELECT haul, fish_measured, mean_length_cm, source_file, source_row, sum(transec
 FROM survey.haul_influence, total WHERE {_WITHIN}
 GROUP BY haul, fish_measured, mean_length_cm, source_file, source_row, total_t
 ORDER BY round(share, 12) DESC, haul"""
+_INDEX = "FROM survey.recruits WHERE species = $species AND year = $year ORDER BY area"
 _PEAK = f"""{_TOTAL}
 SELECT stratum, transect, concat_ws(' ', interval_no, interval_name) AS name,
     fsum(i.density_g_m2 * i.distance_nmi) * any_value(tonnes_per_unit) / any_value(total_t) AS share
@@ -120,7 +121,13 @@ def _species_lines(db: Source, key: Key, limit: int) -> Iterator[str]:
         raise UsageError("An earlier agulhas built this database. Run `agulhas build` first.")
     if derived["recruit_biomass_t"] is not None:
         recruits = _amount(derived["recruit_biomass_t"], derived["recruit_cv"])
-        yield f"  Recruits, by Method 2: {recruits}."
+        yield f"  Recruits in these strata, by Method 2: {recruits}."
+    if key["survey"] == "recruit":
+        for row in db.rows(_INDEX, {name: key[name] for name in ("species", "year")}):
+            yield (
+                f"  The recruit index in use ({row['area']}, {row['source']}) is "
+                f"{significant(row['numbers_billion'])} billion, CV {number(row['cv'], 3)}."
+            )
     strata, transects, hauls = (db.rows(query, key) for query in (_STRATA, _TRANSECTS, _HAULS))
     yield from _driver_lines(strata, transects, hauls, db.rows(_PEAK, key)[0])
     for heading, lines in (

@@ -17,8 +17,7 @@ slips AS (
     WHERE n.survey NOT IN ('november', 'recruit')
         -- Names such as leg1 and leg2 differ on purpose.
         AND regexp_replace(n.survey, '\d+', '', 'g') <> regexp_replace(k.survey, '\d+', '', 'g')
-        AND (damerau_levenshtein(lower(n.survey), lower(k.survey)) <= length(k.survey) // 4
-            OR (k.first_year = 0 AND starts_with(lower(n.survey), k.survey[:3])))
+        AND resembles(n.survey, k.survey)
     GROUP BY n.survey
 )
 SELECT

@@ -14,6 +14,7 @@ FILLED_INPUTS = (
     "trawl_lengths",
     "trawl_groups",
     "fish_weights",
+    "otoliths",
 )
 
 
@@ -63,6 +64,8 @@ class IcesSurvey(Section):
     """StoX's table of target strength by acoustic category."""
     species: dict[str, IcesSpecies] = Field(min_length=1)
     """The species to estimate, by our name for each."""
+    ages: bool = False
+    """Read the ages of the assigned hauls' fish as the survey's otoliths."""
     frequency_khz: PositiveFloat | None = None
     """The frequency to use, where the files have several and `target_strength` names none."""
     instruments: Names = []

@@ -12,7 +12,12 @@ from agulhas import Project
 from agulhas.reports.explain import explain_survey
 from agulhas.reports.source import Source
 
-TABLES = ["survey.transect_influence", "survey.haul_influence", "survey.estimate", "survey.length"]
+TABLES = [
+    "survey.transect_influence",
+    "survey.haul_influence",
+    "survey.estimate",
+    "survey.recruits",
+]
 TRANSECTS = {"1": (4, 20), "2": (2, 5), "3": (7, 0), "4": (3, 90)}
 
 
@@ -51,7 +56,7 @@ def test_areas_recruits_and_supplied_figures_are_told():
     assert "anchovy, all: 5,000 t, CV 0.200, supplied ready-made and in use." in text
     assert "stratum A (88%), transect 1 of A (78%) and haul mixed (71%)" in text
     assert "interval, 2 on transect 1 of A, holds 59% of it" in text
-    assert "Recruits, by Method 2" in text
+    assert "Recruits in these strata" in text and "index in use (west, derived)" in text
     south = "\n".join(explain_survey(db, "recruit", 2000, "sardine", "south", 1))
     assert f"sardine: {tonnes(4, 50):,.0f} t, CV 1.000" in south
     assert "1 more; --limit 0" in south and " of A" not in south

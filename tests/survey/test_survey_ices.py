@@ -203,6 +203,19 @@ def test_two_instruments_at_one_frequency_need_a_choice(tmp_path):
     assert Read(tmp_path, records, 'instruments = "I38"').track() == TRACK
 
 
+def test_ages_are_read_when_asked_for(tmp_path):
+    with pytest.raises(InputError, match="IndividualAge"):
+        Read(tmp_path, ices.survey(), "ages = true")
+    records = changed("Biology", 0, BiologyIndividualAge=1)
+    records["Biology"][1] |= {"BiologyIndividualAge": 2}
+    con = build_tables(
+        ices.write(tmp_path, records), ices.SETTINGS + "ages = true", ["survey.key_estimate"]
+    )
+    assert mapping(con, "SELECT age, numbers FROM survey.key_estimate") == approx(
+        {1: EXPECTED[15], 2: EXPECTED[20] + EXPECTED[25]}
+    )
+
+
 def test_a_correction_reaches_ices_rows(tmp_path):
     corrections = (
         "input,condition,action,column_name,value,row_count,reason\n"

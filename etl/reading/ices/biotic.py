@@ -1,4 +1,4 @@
-"""From the Catch and Biology of ICES Biotic files to each haul's lengths, and its weighed fish."""
+"""From the Catch and Biology of ICES Biotic files to each haul's lengths, and its single fish."""
 
 from collections.abc import Mapping
 
@@ -34,7 +34,7 @@ _WHICH = pl.format("{} of haul {}", "species", "trawl")
 def trawl_samples(
     tables: Tables, hauls: pl.DataFrame, species_of: Mapping[str, str], entry: IcesSurvey, log: Log
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """The lengths of these hauls, with `width_cm` and `sample_mass_g`; and the weighed fish.
+    """The lengths of these hauls, with `width_cm` and `sample_mass_g`; and their single fish.
 
     Size categories are raised to the haul, then scaled to add up to the fish that were measured.
     """
@@ -55,12 +55,10 @@ def trawl_samples(
     catches = _in_parts(_in_grams(valid, "CatchWeightUnit", *_TOTAL_WEIGHTS, "CatchWeightAtLength"))
     lengths = _lengths(catches, fish, log)
     _check_length_types(catches.join(lengths, on=_SAMPLE, how="semi"), log)
-    weighed = fish.with_columns(weight_g="BiologyIndividualWeight").filter(
-        pl.col("weight_g") > 0, pl.col("length_cm") > 0
-    )
-    parts = _raised(_with_mean_mass(_parts(catches, lengths, log), weighed), entry, log)
+    fish = fish.with_columns(weight_g="BiologyIndividualWeight").filter(pl.col("length_cm") > 0)
+    parts = _raised(_with_mean_mass(_parts(catches, lengths, log), fish), entry, log)
     lengths = lengths.join(parts.select(*_PART, "factor", "sample_mass_g"), on=_PART)
-    return lengths.with_columns(_COUNT * pl.col("factor")).sort(FILE, ROW), weighed
+    return lengths.with_columns(_COUNT * pl.col("factor")).sort(FILE, ROW), fish
 
 
 def _of(rows: pl.DataFrame, hauls: pl.DataFrame, species_of: Mapping[str, str]) -> pl.DataFrame:
@@ -180,9 +178,10 @@ def _parts(catches: pl.DataFrame, lengths: pl.DataFrame, log: Log) -> pl.DataFra
     )
 
 
-def _with_mean_mass(parts: pl.DataFrame, weighed: pl.DataFrame) -> pl.DataFrame:
+def _with_mean_mass(parts: pl.DataFrame, fish: pl.DataFrame) -> pl.DataFrame:
     """Fish weighed singly outrank a basket's weight, so where there are many a blank is kept for
     the weight curve to fill."""
+    weighed = fish.filter(pl.col("weight_g") > 0)
     many = weighed.filter(pl.len().over("species") >= _FISH_FOR_A_CURVE).get_column("species")
     in_bulk = pl.coalesce(
         _SUBSAMPLE_WEIGHT / _SUBSAMPLED, _WEIGHT / _NUMBER, _SUBSAMPLE_WEIGHT / _COUNT

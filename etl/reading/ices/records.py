@@ -27,7 +27,8 @@ FIELDS = {
     "Catch": "DataType SpeciesCode SpeciesValidity SpeciesCategory SpeciesCategoryNumber "
     "WeightUnit SpeciesCategoryWeight SpeciesSex SubsampledNumber SubsamplingFactor "
     "SubsampleWeight LengthCode LengthClass LengthType NumberAtLength WeightAtLength",
-    "Biology": "FishID LengthCode LengthClass WeightUnit IndividualWeight",
+    "Biology": "FishID LengthCode LengthClass WeightUnit IndividualWeight IndividualAge "
+    "AgePlusGroup",
 }
 _REFERENCES = {"SampleInstrument": "InstrumentID", "DataEchoType": "EchoTypeID"}
 

@@ -11,6 +11,7 @@ from ...inputs import declared_inputs
 from ..derived import Batches, derived_batch
 from ..grid import ROW
 from ..log import refusal
+from ..plausibility import PLUS_GROUP
 from ..single_fish import lower_edge
 from ..values import Parser
 from .acoustic import acoustic_intervals
@@ -19,9 +20,10 @@ from .choices import IN_ENTRY
 from .design import TRACK, assign_hauls, read_strata
 from .files import SurveyFiles
 from .hauls import find_hauls
-from .records import FILE, refuse, some_of
+from .records import FILE, as_numbers, refuse, some_of
 from .species import read_strengths, settle_species
 
+_AGE = "BiologyIndividualAge"
 _GROUP = pl.format("hauls of {} in {}", "transect", "stratum")
 
 
@@ -43,7 +45,7 @@ def add_survey(
     biotic = files.ices("Biotic", entry.biotic, "trawl_lengths", entry.side_tables)
     assigned = assign_hauls(files, entry, intervals.select(TRACK).unique())
     assigned, hauls = find_hauls(assigned, biotic["Haul"], entry, log)
-    lengths, weighed = trawl_samples(biotic, hauls, by_code, entry, log)
+    lengths, fish = trawl_samples(biotic, hauls, by_code, entry, log)
     assigned = assigned.join(lengths, on="trawl", how="semi", maintain_order="left")
     _check_assigned(intervals, assigned, lengths)
 
@@ -51,7 +53,8 @@ def add_survey(
         "strata": read_strata(files, entry),
         "acoustic_intervals": [intervals.with_columns(trawl=_GROUP)],
         "trawl_groups": [assigned.with_columns(trawl_group=_GROUP)],
-        "fish_weights": [weighed],
+        "fish_weights": [fish.filter(pl.col("weight_g") > 0)],
+        "otoliths": [_otoliths(fish)] if entry.ages else [],
         "trawl_lengths": [],
         "species": [],
     }
@@ -69,7 +72,7 @@ def add_survey(
     year = entry.year or _year_of(acoustic["Cruise"])
     for name, frames in filled.items():
         for frame in frames:
-            rows = frame.with_columns(survey=survey, year=year)
+            rows = frame.with_columns(survey=survey, source=survey, year=year)
             for (file,), part in rows.group_by(FILE, maintain_order=True):
                 batches.setdefault(name, []).append(derived_batch(name, files.folder, file, part))
 
@@ -83,6 +86,19 @@ def _check_assigned(intervals: pl.DataFrame, assigned: pl.DataFrame, lengths: pl
         bare.unique([*TRACK, "species"], keep="first", maintain_order=True),
         "in a table of `hauls` a haul with lengths of this species, for its transect or stratum",
         pl.format("{} on transect {} of {}", "species", "transect", "stratum"),
+    )
+
+
+def _otoliths(fish: pl.DataFrame) -> pl.DataFrame:
+    aged = as_numbers(fish.drop_nulls(_AGE), _AGE)
+    if aged.is_empty():
+        raise refusal(
+            SETTINGS_NAME, "`ages` only where fish of the assigned hauls have an IndividualAge"
+        )
+    refuse(aged.filter(pl.col(_AGE) % 1 != 0), "a whole number", _AGE)
+    is_plus = pl.col("BiologyAgePlusGroup").is_in(["plusgroup", "+"]).fill_null(False)
+    return aged.with_columns(
+        is_plus.alias(PLUS_GROUP), age=pl.col(_AGE).clip(0, 999), area=pl.lit("all"), count=1
     )
 
 
