@@ -1,6 +1,8 @@
 import pytest
 from support import build_tables
 
+from agulhas.etl.runner import SqlRunner
+from agulhas.etl.sql_model import load_library
 from agulhas.model.omp.stage import apply_rule
 from agulhas.reports.advice import documents
 from agulhas.reports.document import gather
@@ -96,3 +98,30 @@ def test_a_declaration_overrides_the_rule_and_stays_text(advise):
 def test_advice_asked_for_is_refused_without_its_data(advise, text, message):
     with pytest.raises(ModelError, match=message):
         advise(text)
+
+
+def test_a_missed_survey_counts_as_exceptional_for_each_species(advise):
+    assert advise("year = 2011") == {}
+    reasons = advise.db.rows("SELECT year, species FROM advice.exceptional ORDER BY species")
+    assert reasons == [{"year": 2011, "species": name} for name in ("anchovy", "sardine")]
+    assert "estimate of sardine for 2010; the last is that of 2009" in page(advise.db)
+
+
+@pytest.mark.parametrize(
+    ("settings", "catch_year", "remedy"),
+    [
+        ("year = 2008", 2007, "Remove year and vintage"),
+        ("", 2010, "If the survey of 2010 was missed, set year = 2011"),
+        ("", 2009, None),
+    ],
+)
+def test_an_earlier_years_limits_say_that_newer_data_are_on_file(settings, catch_year, remedy):
+    catch = f"species,area,fleet,year,month,tonnes\nsardine,west,directed,{catch_year},6,100"
+    inputs = {"survey_biomass": SURVEYS, "tac_history": HISTORY, "catch_tonnes": catch}
+    text = f"[advice]\n{settings}"
+    con = build_tables(inputs, text, ["survey.estimate", "survey.recruits", "catch.tonnes"])
+    apply_rule(con, parse_settings(text))
+    runner = SqlRunner(con, load_library())
+    runner.run([model for model in runner.models if model.name == "advice.newer_data"])
+    messages = Source(con).values("SELECT message FROM advice.newer_data")
+    assert [remedy in message for message in messages] == [True] * bool(remedy)

@@ -4,82 +4,24 @@ import numpy as np
 import pytest
 from pypdf import PdfReader
 
-from agulhas.etl.runner import SqlRunner
-from agulhas.etl.sql_model import load_library
-from agulhas.model.assess import fit_runs, load_fit
+from agulhas.model.assess import fit_runs
 from agulhas.model.fitting.optimiser import minimise
 from agulhas.model.projection.draws import draw
 from agulhas.model.projection.profile import Point, Profile
-from agulhas.model.projection.stage import choose_limits, project_stock
 from agulhas.model.projection.starts import from_best_fit
 from agulhas.model.projection.stock import build_stock, resample_coefficients
 from agulhas.reports.advice.projection import FORCED_BANNER, banners
-from agulhas.reports.document import Document, gather
-from agulhas.reports.html import Imprint, to_html
-from agulhas.reports.source import Source
-from agulhas.store import database
 from agulhas.store.errors import ModelError, SettingsError
 from agulhas.store.settings import parse_settings
 from agulhas.store.settings.projection import ProjectionSettings
-from agulhas.store.settings.tables import store_settings
 from agulhas.store.trace import Trace, mark_stale
 
-SUMMARIES = ["advice.projection_percentile", "advice.projection_summary", "advice.catch_ceiling"]
-QUICK = {
-    "start": '"best_fit"',
-    "simulations": 100,
-    "years": 1,
-    "models": "{}",
-    "sensitivities": "{}",
-}
 CHOICE = {
     "scenarios": "{ big = { west_t = 9_000_000, bycatch_t = 1000 } }",
     "choice": """{ year = 2011, scenario = "big", directed_tac_t = 8_999_000, \
 small_with_directed_t = 400, large_bycatch_t = 600, small_with_anchovy_t = 900, \
 small_with_round_herring_t = 100 }""",
 }
-
-
-class Desk(Source):
-    """A copy of the fitted database, in which 2011 is exceptional."""
-
-    def project(self, force=False, **keys):
-        lines = (f"{key} = {value}" for key, value in (QUICK | keys).items() if value is not None)
-        settings = parse_settings("\n".join(["[projection]", *lines]))
-        store_settings(self.con, settings)
-        project_stock(self.con, settings, force)
-        return settings
-
-    def advise(self, force=False, **keys):
-        settings = self.project(force, **keys)
-        library = load_library()
-        for name in SUMMARIES:
-            self.con.execute(f"DROP TABLE {name}")
-        SqlRunner(self.con, library).run_for(SUMMARIES)
-        choose_limits(self.con, settings)
-
-    def text(self, *sections):
-        document = Document("advice", "advice", "Advice", sections)
-        date = self.value("SELECT current_date")
-        page = to_html(document, list(gather(self, sections, {})), Imprint("Fishery", date))
-        return " ".join(page.split())
-
-    @property
-    def notes(self):
-        return " ".join(self.values("SELECT note FROM advice.projection_note"))
-
-
-@pytest.fixture
-def desk(published_fitted, editable):
-    with database.writing(editable(published_fitted).database_path) as con:
-        con.execute("INSERT INTO advice.exceptional VALUES (2011, 'sardine', 'Declared.')")
-        yield Desk(con)
-
-
-@pytest.fixture(scope="module")
-def fit(published_fitted):
-    with published_fitted.reading() as con:
-        return load_fit(con, published_fitted.settings, "sardine", "base")
 
 
 def test_the_illustration_is_labelled_on_every_page_and_sets_no_limit(published):
@@ -145,7 +87,8 @@ def test_weights_follow_their_autoregression_within_the_past_range():
 
 
 def test_without_a_choice_there_is_a_trade_off_but_no_limit(desk):
-    desk.advise()
+    # On its weights at age this stock is not growing, and the key diagnostic needs one that is.
+    desk.advise(run='"assumed_growth"')
     assert desk.value("SELECT count(*) FROM advice.catch_limit") == 0
     assert "People must choose" in desk.text("advice.projection.headline", "advice.projection")
     # The solver works in NumPy and the summary in SQL.
@@ -154,7 +97,8 @@ def test_without_a_choice_there_is_a_trade_off_but_no_limit(desk):
         WHERE is_key AND scenario = 'largest_recent'"""
     ) == pytest.approx(0.8, abs=1e-4)
     assessed = """SELECT estimate FROM assessment.series WHERE area = 'west'
-        AND quantity = 'effective_spawning_biomass_t' AND year IN (2007, 2010) ORDER BY year"""
+        AND run = 'assumed_growth' AND quantity = 'effective_spawning_biomass_t'
+        AND year IN (2007, 2010) ORDER BY year"""
     start = desk.row("SELECT threshold_t, start_t FROM advice.projection_start WHERE area = 'west'")
     assert list(start.values()) == pytest.approx(desk.values(assessed), rel=1e-6)
 
@@ -240,7 +184,7 @@ def test_simulations_start_from_posterior_draws(desk, fit):
         """INSERT INTO assessment.parameter_draw
         SELECT run, species, 1, draw, parameter, estimate + if(block = 'log_recruits', draw - 1, 0)
         FROM assessment.parameter, range(1, 3) AS draws(draw)
-        WHERE species = 'sardine' AND status <> 'fixed';
+        WHERE species = 'sardine' AND run = 'base' AND status <> 'fixed';
         INSERT INTO assessment.convergence (run, species, converged, verdict)
         VALUES ('base', 'sardine', false, 'R-hat is 1.3.')"""
     )

@@ -62,7 +62,7 @@ def _starts(db: Source, rules: Row) -> Table:
         Column("survey_t", "Found", 0, group),
         Column("fitted_t", "Best fit", 0, group),
         Column("start_t", "Median start", 0, group),
-        Column("verdict", "Start"),
+        Column("verdict", "Start", format=str),
     ]
     lines = [
         row

@@ -28,6 +28,9 @@ def context(db: Source, purpose: str = "advice") -> Context:
             WHERE split = ? AND area = 'all' AND {BASE_RUN}""",
             [split["split"]],
         ),
+        "start_disagrees": db.value(
+            f"SELECT bool_or(disagrees) FROM advice.projection_survey WHERE {BASE_RUN}"
+        ),
         "choice": db.row("FROM advice.projection_choice"),
         "unsurveyed": db.rows(
             """SELECT year, lower_t, upper_t FROM advice.projection_spread

@@ -20,7 +20,7 @@ def context(db: Source, run: Row) -> Context:
         Column("year", "Year", format=str),
         *catch_columns(run),
         Column("assumed_t", "Of which assumed", format=thousands, group="Catch (thousand t)"),
-        Column("surveyed", "Recruit survey used"),
+        Column("surveyed", "Recruit survey used", format=str),
     ]
     lines = [
         row | {"surveyed": listed(map(area_name, row["recruit_survey_areas"])) or "None"}
