@@ -36,6 +36,11 @@ def significant(value: float | None, digits: int = 3) -> str:
     )
 
 
+def constant(value: float) -> str:
+    """A constant with the digits that it was given, or six if it was computed."""
+    return format(Decimal(f"{value:.6g}"), "f").replace("-", "−")
+
+
 def tonnes(value: float | None, decimals: int = 0) -> str:
     """90,776 t, kept on one line."""
     return MISSING if value is None else f"{number(value, decimals)}\N{NO-BREAK SPACE}t"
@@ -91,6 +96,7 @@ FILTERS = {
     for function in (
         number,
         significant,
+        constant,
         tonnes,
         limit_tonnes,
         at_most,
