@@ -61,7 +61,8 @@ def last_survey(
 def compare(survey: LastSurvey, start: Start, best_t: np.ndarray, rules: Ceiling) -> list[Row]:
     """A row for each component and for their sum. `best_t` is the best fit's survey biomass."""
     drawn = np.median(start.by_simulation("survey_biomass_t") * start.scale, axis=0) / best_t
-    columns = survey._asdict() | {"area": start.layout.areas, "start_t": survey.fitted_t * drawn}
+    columns: Row = survey._asdict()
+    columns |= {"area": start.layout.areas, "start_t": survey.fitted_t * drawn}
     del columns["was_fitted"]
     rows = [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
     if len(rows) > 1 and len(set(survey.year)) == 1 and survey.survey_t.any():

@@ -64,12 +64,11 @@ def test_a_missed_survey_is_bridged_with_the_catch_and_widens_the_interval(desk)
 def test_a_posterior_is_set_beside_the_start_in_use_and_stales_nothing(desk, fit):
     settings = desk.project()
     assert desk.value("SELECT count(*) FROM advice.projection_posterior") == 0
-    # One draw has so few young fish that it must grow, and the other so many old that it cannot.
+    # One draw is the mode, and the other has so many old fish that it must decline.
     desk.con.execute(
         """INSERT INTO assessment.parameter_draw
         SELECT run, species, 1, draw, parameter,
-            estimate + if(parameter = 'log_recruits[west,2009]' AND draw = 1, -1.5, 0)
-                + if(parameter = 'log_recruits[west,2007]' AND draw = 2, 5, 0)
+            estimate + if(parameter = 'log_recruits[west,2007]', 5 * (draw - 1), 0)
         FROM assessment.parameter, range(1, 3) AS draws(draw)
         WHERE species = 'sardine' AND run = 'base' AND status <> 'fixed';
         INSERT INTO assessment.convergence (run, species, converged)
@@ -77,10 +76,18 @@ def test_a_posterior_is_set_beside_the_start_in_use_and_stales_nothing(desk, fit
     )
     Trace(desk.con, "posterior", fit.name).record()
     compare_with_posterior(desk.con, settings)
-    assert desk.value("SELECT decline_chance FROM advice.projection_posterior") == 0.5
+    compared = desk.row("FROM advice.projection_posterior")
     assert {"kind": "projection", "name": "sardine"} not in mark_stale(desk.con)
     desk.advise()
-    assert "<b>From the posterior</b> it is 50%" in desk.page
+    assert f"<b>From the posterior</b> it is {compared['decline_chance']:.0%}" in desk.page
+    desk.advise(start='"posterior"')
+    declines = desk.value(
+        """SELECT avg((next_t < start_t)::INTEGER) FROM advice.projection_draw
+        JOIN advice.projection_start USING (area, simulation)
+        WHERE area = 'west' AND scenario = 'no_catch'"""
+    )
+    assert 0.5 <= compared["decline_chance"] == declines < 1
+    assert "These results start from the posterior." in desk.page
 
 
 def test_autocorrelation_is_at_a_lag_of_one_year():
