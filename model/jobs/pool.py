@@ -4,14 +4,14 @@ import pickle
 import sys
 import time
 from collections.abc import Iterator, Sequence
-from contextlib import closing, contextmanager, suppress
+from contextlib import closing, contextmanager
 from pathlib import Path
 from threading import Lock
 from typing import Protocol
 
 from ...store.errors import UsageError
 from ...store.files import own_folder
-from ...store.progress import notice, progress_bar
+from ...store.progress import notice, progress_bar, warn
 from . import plain
 from .checkpoints import Checkpoints, fingerprints
 from .cluster import ClusterWorkers
@@ -59,8 +59,10 @@ class Pool:
         if isinstance(outcome, WorkerError):
             raise outcome
         if outcome.failure is None:
-            with suppress(TypeError):  # What is not plain data is not kept, but computed again.
+            try:
                 self._checkpoints.save(fingerprint, plain.dumps(outcome.value))
+            except TypeError as error:
+                warn(f"A finished job would have to run again after a stop: {error}.")
         else:
             self.any_failed = True
         return outcome

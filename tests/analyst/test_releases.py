@@ -1,5 +1,6 @@
 import json
 import shutil
+from itertools import permutations
 
 import duckdb
 import pytest
@@ -8,7 +9,8 @@ from support import cli
 
 from agulhas import AgulhasError, Project
 from agulhas.app.releases.changes import compare
-from agulhas.app.releases.manifest import write_manifest
+from agulhas.app.releases.manifest import altered_files, write_manifest
+from agulhas.store.version import code_version
 
 
 def replace_in(path, old, new):
@@ -109,3 +111,67 @@ def test_nothing_outdated_is_released_or_printed_as_advice(project, editable):
     with pytest.raises(AgulhasError, match="advice is stale"):
         copy.report()
     assert [path.name for path in (copy.folder / "releases").iterdir()] == ["2007"]
+
+
+def reseal(release, statements, version=None):
+    """Change a release's database as its maker might have left it, and seal it again."""
+    with duckdb.connect(release / "agulhas.duckdb") as con:
+        con.execute(statements)
+        for table in ("meta.database", "meta.result") if version else ():
+            con.execute(f"UPDATE {table} SET code_version = ?", [version])
+    write_manifest(release, release.name)
+    if version:
+        replace_in(release / "release.json", code_version(), version)
+
+
+def test_what_other_systems_do_to_files_is_no_damage(project, editable):
+    release = editable(project).folder / "releases" / "2007"
+    for name in ("Thumbs.db", "reports/Desktop.ini", "inputs/~$catch.xlsx", "__MACOSX/inputs/a"):
+        (release / name).parent.mkdir(parents=True, exist_ok=True)
+        (release / name).write_text("litter")
+    for path in (release / "agulhas.toml", *release.glob("inputs/*.csv")):
+        path.write_bytes(path.read_bytes().replace(b"\n", b"\r\n"))
+    assert altered_files(release) == []
+    replace_in(release / "inputs" / "tac_history.csv", "162436", "162437")
+    (release / "sql").symlink_to(project.folder / "inputs")
+    (release / "agulhas.toml").unlink()
+    assert altered_files(release) == [
+        "agulhas.toml is missing.",
+        "inputs/tac_history.csv was altered.",
+        "sql was added.",
+    ]
+
+
+def test_verify_names_an_earlier_version_and_tells_its_code_from_damage(project, editable):
+    copy = editable(project)
+    release = copy.folder / "releases" / "2007"
+    earlier_code = """UPDATE advice.catch_limit SET tonnes = tonnes + 0.5 WHERE name = 'directed';
+        DROP TABLE advice.projection_note; ALTER TABLE advice.rule_step DROP unit;
+        INSERT INTO audit.finding VALUES ('dropped_since', 'notice', 'a', 'b')"""
+    reseal(release, earlier_code, "0.0.9+abc")
+    outcome = cli("verify", "2007", "--project", copy.folder)
+    verdict = outcome.stderr[outcome.stderr.index("Error: ") :].splitlines()
+    assert outcome.exit_code == 1
+    assert "comes out otherwise in this version" in verdict[0]
+    assert "Its files are intact. It was made by agulhas 0.0.9+abc" in verdict[1]
+    assert verdict[2].strip() == "advice.catch_limit differs in 1 row."
+    assert "sardine TAC directed is 90,777 t in the release, and 90,776 t" in verdict[3]
+
+    reseal(release, "UPDATE survey.estimate SET cv = cv / 2 WHERE year = 1990", "0.0.9+abc")
+    unexplained, *_ = copy.verify("2007")
+    assert unexplained.startswith("survey.estimate differs")
+    assert unexplained.endswith("Neither its SQL nor what it reads has changed.")
+
+
+def test_a_diff_across_versions_lists_no_setting_that_nobody_set(project, tmp_path):
+    earlier = shutil.copy(project.database_path, tmp_path / "earlier.duckdb")
+    with duckdb.connect(earlier) as con:
+        con.execute(
+            """UPDATE meta.database SET code_version = '0.0.9'; DROP TABLE input.tac_history;
+            DELETE FROM meta.setting WHERE key LIKE 'sampling.%' OR key = 'advice.vintage';
+            DROP TABLE advice.rule_input; DELETE FROM meta.result"""
+        )
+    for pair in permutations([str(earlier), str(project.database_path)]):
+        changes = {(change.topic, change.subject) for change in compare(project.folder, *pair)}
+        assert {subject for topic, subject in changes if topic == "setting"} == {"advice.vintage"}
+        assert {("survey behind the advice", "sardine 2007"), ("result", "advice rule")} < changes
