@@ -22,6 +22,7 @@ SCALAR_SETTINGS = (
     "catch_length_weight",
     "cohort_variance",
     "recruit_sd",
+    "closing_recruit_years",
     "movement_prior",
     "log_acoustic_bias_mean",
     "log_acoustic_bias_sd",

@@ -1,6 +1,7 @@
 // The two-component sardine assessment of docs/methods/sardine.md, with cohort growth and catches
-// in numbers. It shares no code with model/sardine. Component 0 is the west; November i opens
-// year i. Numbers are in billions and biomass in thousand tonnes.
+// in numbers. Every survey has lengths, so no weights at age are fitted. It shares no code with
+// model/sardine. Component 0 is the west; November i opens year i. Numbers are in billions and
+// biomass in thousand tonnes.
 #include <TMB.hpp>
 #include <array>
 #include <map>
@@ -179,6 +180,7 @@ Type objective_function<Type>::operator()() {
   DATA_SCALAR(catch_length_weight);
   DATA_SCALAR(cohort_variance);
   DATA_SCALAR(recruit_sd);
+  DATA_INTEGER(closing_recruit_years);
   DATA_SCALAR(movement_prior);
   DATA_SCALAR(log_acoustic_bias_mean);
   DATA_SCALAR(log_acoustic_bias_sd);
@@ -196,6 +198,7 @@ Type objective_function<Type>::operator()() {
   PARAMETER_VECTOR(logistic_width);
   PARAMETER_VECTOR(trawl_midpoint);
   PARAMETER_VECTOR(trawl_width);
+  PARAMETER_VECTOR(log_closing_recruits);  // In the last November
   PARAMETER_VECTOR(log_recruits);         // By component, then November
   PARAMETER_VECTOR(initial_numbers);
   PARAMETER_VECTOR(movement);             // In the November that closes each year
@@ -219,6 +222,7 @@ Type objective_function<Type>::operator()() {
     loss -= dnorm(cohort_deviation(y), zero, sqrt(cohort_variance), true);
     loss -= dbeta(movement(y), movement_prior, movement_prior, true);
   }
+  shift -= shift.sum() / Type(years);  // Every cohort is measured.
 
   Shares<Type> shares = {share_knee, largest_share, share_penalty_from, zero};
   Growth<Type> growth[COMPONENTS];
@@ -246,8 +250,10 @@ Type objective_function<Type>::operator()() {
     }
 
     vector<Type> spread = log_recruits.segment(c * years, years);
+    Type recent = spread.tail(closing_recruit_years).sum() / Type(closing_recruit_years);
+    Type closing = log_closing_recruits(c) - recent;
     spread -= spread.sum() / Type(years);
-    loss += (spread * spread).sum() / (Type(2) * recruit_sd * recruit_sd);
+    loss += ((spread * spread).sum() + closing * closing) / (Type(2) * recruit_sd * recruit_sd);
     numbers[c] = infected[c] = vector<Type>(ages).setZero();
     numbers[c](1) = initial_numbers(c);
   }
@@ -308,7 +314,7 @@ Type objective_function<Type>::operator()() {
       matrix<Type> below = growth[c].below(n, NOVEMBER, survey_edges, 1);
       matrix<Type> young_below = below.leftCols(1), adults_below = below.rightCols(ages - 1);
       vector<Type> adults = numbers[c].tail(ages - 1), young(1);
-      young(0) = n < years ? exp(log_recruits(c * years + n)) : zero;
+      young(0) = exp(n < years ? log_recruits(c * years + n) : log_closing_recruits(c));
       vector<Type> adult_lengths = at_length(adults_below, adults, matmul_atomic);
       vector<Type> young_lengths = at_length(young_below, young, false);
       vector<Type> lengths = adult_lengths + young_lengths;
