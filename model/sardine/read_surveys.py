@@ -69,6 +69,11 @@ def in_fishing_years(
     return [row | {"year": row["year"] + offset} for row in rows]
 
 
+def aged_survey(model: SardineModel) -> str:
+    """The survey that `survey.at_age` describes: November's, or else the first."""
+    return "november" if "november" in model.surveys else next(iter(model.surveys))
+
+
 def check_revision(trace: Trace, model: SardineModel) -> None:
     """Refuse a revised survey that would leave the data as they are."""
     if name := model.revised_survey:
@@ -168,11 +173,12 @@ def read_parasites(trace: Trace, layout: Layout) -> None:
     layout.note(early, "Left out, as before infection_from_year: parasite counts of {years}.")
 
 
-def read_ages(trace: Trace, layout: Layout) -> None:
+def read_ages(trace: Trace, layout: Layout, first_month: int = 11) -> None:
     """Proportions at age, where the settings give them weight."""
     data, model = layout.data, layout.model
     if model.survey_age_weight > 0:
         rows = [row for row in trace.rows(_SURVEY_AGES) if row["age"] > 0]
+        rows = in_fishing_years(rows, model, aged_survey(model), first_month)
         _place_ages(layout, rows, data.survey_ages[:, 1:, None], "survey")
     if model.catch_age_weight > 0:
         _place_ages(layout, trace.rows(_CATCH_AGES), data.catch_ages, "catch")

@@ -7,9 +7,8 @@ from ...store.trace import Trace
 from .data import ALL_AREAS, base_weights
 from .kernels.common import Array
 from .layout import Layout
-from .read_surveys import in_fishing_years
+from .read_surveys import aged_survey, in_fishing_years
 
-AGED_SURVEY = "november"  # The survey that `survey.at_age` describes.
 # Years differ by a third or so, and a slip of a digit or of the unit by ten times or more.
 LARGEST_RATIO = 3
 
@@ -24,7 +23,7 @@ ORDER BY ALL"""
 def read_weights(trace: Trace, layout: Layout, first_month: int) -> None:
     """The weights of surveys whose lengths are not fitted, since they derive from those lengths."""
     data, model = layout.data, layout.model
-    name = AGED_SURVEY if AGED_SURVEY in data.surveys else next(iter(data.surveys))
+    name = aged_survey(model)
     survey = data.surveys[name]
     years = data.years if survey.quarter else data.novembers
     rows = in_fishing_years(trace.rows(_WEIGHTS, [model.plus_age]), model, name, first_month)

@@ -47,7 +47,7 @@ def read_problem(trace: Trace, model: SardineModel, settings: Settings) -> Sardi
         surveys.read_recruits(trace, layout, month)
     if model.fit_prevalence and len(data.areas) > 1:
         surveys.read_parasites(trace, layout)
-    surveys.read_ages(trace, layout)
+    surveys.read_ages(trace, layout, month)
     problem = SardineProblem(model, data, tuple(layout.notes))
     check_overrides(model, problem.parameters)
     return problem

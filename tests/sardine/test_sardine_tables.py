@@ -139,6 +139,14 @@ def test_weights_are_fitted_once_and_only_where_they_were_measured(con):
     assert read(con).data.weights_fitted()[:, 1].tolist() == [10, 11]
 
 
+def test_a_january_surveys_ages_and_weights_close_the_year_before(con):
+    toml = "survey_age_weight = 0.5\nlast_year = 2009\n[project]\nfirst_month = 1"
+    data = read(con, toml).data
+    weighed = np.isfinite(data.surveys["november"].weight_at_age_g).any(axis=(0, 2))
+    aged = data.survey_ages.any(axis=(0, 2))
+    assert data.novembers[weighed][0] == data.novembers[aged][0] == 1993 - 1
+
+
 def test_weights_in_the_wrong_unit_are_left_out_with_a_note(con):
     scale = "UPDATE survey.at_age SET mean_weight_g = mean_weight_g * ? WHERE "
     con.execute(scale + "area = 'south'", [0.001])
