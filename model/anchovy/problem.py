@@ -206,12 +206,12 @@ def _cohort_blocks(data: Data, years: Years) -> list[Block]:
     return [
         Block(
             "log_initial_age1",
-            "Log of the billions aged 1 in the November before the first year.",
+            "Log of the billions aged 1 at the start of the first year.",
             *(start[:1], lower[:1], upper[:1]),
         ),
         Block(
             "log_recruits",
-            "Log of the billions of recruits, by the November they enter.",
+            "Log of the billions of recruits, by the fishing year at whose end they enter.",
             *(start[1:], lower[1:], upper[1:]),
             labels=[Label(year=int(year) - 1) for year in years],
         ),

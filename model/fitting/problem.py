@@ -5,6 +5,8 @@ A problem holds arrays only and can be pickled, so a worker never touches the da
 """
 
 from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from types import MappingProxyType
 from typing import Any, Literal, NamedTuple, Self
 
 import numpy as np
@@ -68,6 +70,8 @@ class Problem(ABC):
     first_year: int
     last_year: int
     notes: tuple[str, ...] = ()  # Sentences for the user, such as an observation left out.
+    # By index, what turns a fishing year into the calendar year that users know the survey by.
+    calendar_offsets: Mapping[str, int] = MappingProxyType({})
 
     @abstractmethod
     def evaluate(self, values: Vector) -> tuple[float, Vector]:

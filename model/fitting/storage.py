@@ -78,7 +78,8 @@ def join_columns(parts: Iterable[Columns]) -> Columns:
 
 def _outliers(problem: Problem, mode: Mode) -> Iterator[str]:
     for index in problem.observations(mode.values):
-        for year, size in zip(index.years, residuals(index) / index.sd, strict=True):
+        years = index.years + problem.calendar_offsets.get(index.index, 0)
+        for year, size in zip(years, residuals(index) / index.sd, strict=True):
             if abs(size) > OUTLIER_SD:
                 yield (
                     f"The {index.index} index of {year} ({index.area}) is {abs(size):.1f} SD "

@@ -26,6 +26,7 @@ class Layout:
     def __init__(self, model: SardineModel, data: SardineData) -> None:
         self.model, self.data = model, data
         self.notes: list[str] = []
+        self.calendar_offsets: dict[str, int] = {}  # By survey, as in `Problem`.
 
     def note(self, years: Iterable[int], text: str) -> None:
         """Add a note, with the years in place of `{years}`, unless there are none."""
@@ -37,20 +38,28 @@ class Layout:
         for area, flags in zip(self.data.areas, where, strict=True):
             self.note(years[flags], text.replace("{area}", area))
 
-    def placed(self, rows: Iterable[Row], years: Array, what: str) -> list[tuple[int, int, Row]]:
+    def placed(
+        self, rows: Iterable[Row], years: Array, what: str, survey: str = ""
+    ) -> list[tuple[int, int, Row]]:
         """The rows of the model's areas and years, each with its component and place in time.
 
         Survey tables give the total beside the areas, so a total is noted only where it is alone.
         """
         first, last, areas = int(years[0]), int(years[-1]), self.data.areas
-        rows = list(rows)
+        rows, offset = list(rows), self.calendar_offsets.get(survey, 0)
         outside = {row["year"] for row in rows if not first <= row["year"] <= last}
-        self.note(outside, f"Left out, as outside the model's years: {what} of {{years}}.")
+        self.note(
+            (year + offset for year in outside),
+            f"Left out, as outside the model's years: {what} of {{years}}.",
+        )
         inside = [row for row in rows if row["year"] not in outside]
         kept = [row for row in inside if row["area"] in areas]
         unplaced = {row["year"] for row in inside} - {row["year"] for row in kept}
         why = "for the whole stock" if areas == (ALL_AREAS,) else "by area"
-        self.note(unplaced, f"Left out, as not given {why}: {what} of {{years}}.")
+        self.note(
+            (year + offset for year in unplaced),
+            f"Left out, as not given {why}: {what} of {{years}}.",
+        )
         return [(areas.index(row["area"]), row["year"] - first, row) for row in kept]
 
     def classes(self, rows: list[Row], what: str) -> list[int]:

@@ -183,19 +183,19 @@ def _stock(model: SardineModel, data: SardineData) -> Iterator[Block]:
     flat = model.recruit_prior == "flat"
     lower, upper = FLAT_LOG_RECRUITS if flat else (-math.inf, math.inf)
     prior = None if flat else f"normal(the component's mean, SD {model.recruit_sd:.4g})"
-    text = "Log of the billions of recruits entering in this November"
+    text = "Log of the billions of recruits entering at the end of this fishing year"
     start = np.clip(np.log(recruits), lower, upper)
     yield Block("log_recruits", text, start, lower, upper, labels, prior)
     labels = [Label(area, int(data.novembers[-1])) for area in data.areas]
     labels = labels if _recruits_may_be_seen(model, data) else []
     recent = start[: len(labels), -model.closing_recruit_years :].mean(axis=1)
     prior = f"normal(the mean of the last {model.closing_recruit_years}, SD {model.recruit_sd:.4g})"
-    text = "Log of the billions of recruits entering in the last November"
+    text = "Log of the billions of recruits entering at the end of the last year"
     yield Block("log_closing_recruits", text, recent, labels=labels, prior=prior)
     ages = np.arange(1, model.initial_ages + 1)
     labels = [Label(area, detail=f"age {age}") for area in data.areas for age in ages]
     start = np.minimum(recruits[:, :1] * np.exp(-model.adult_mortality * ages), 25)
-    text = "Billions of fish in the November before the first year"
+    text = "Billions of fish at the start of the first year"
     yield Block("initial_numbers", text, start, 0, 50, labels)
 
 
@@ -239,7 +239,8 @@ def _surveys(model: SardineModel, data: SardineData) -> Iterator[Block]:
     yield Block("log_acoustic_bias", text, mean, prior=prior, fixed=fixed)
     yield _catchability(model, data)
     areas, fixed = len(data.areas), _unless(recruit_counts, "no recruit survey")
-    text = "Coverage of recruits relative to November (k_cov); the south's is relative to the west"
+    text = "Coverage of recruits relative to the biomass survey (k_cov)"
+    text += "; the south's is relative to the west" * (areas > 1)
     start, lower = (0.6, 0.5)[:areas], (0.3, 0)[:areas]
     yield Block("recruit_coverage", text, start, lower, 1, _by_area(data), fixed=fixed)
     labels = [Label(area, detail=name) for name in counts for area in data.areas]

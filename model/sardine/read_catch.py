@@ -61,7 +61,7 @@ def read_catch(trace: Trace, layout: Layout, tonnes: list[Row]) -> None:
         data.undersized_billion[counted] = by_length[:, :smallest].sum(axis=1)
         rows = trace.rows(_BYCATCH, years)
         at_age = _by_record(layout, rows, "numbers_billion", [r["age"] for r in rows], BYCATCH_AGES)
-        counted = _counted(layout, at_age, landed_t[..., 1], "anchovy bycatch")
+        counted = _counted(layout, at_age, landed_t[..., 1], "juvenile bycatch")
         data.bycatch_billion[counted] = _by_component(layout, at_age)[counted]
     if model.catch_length_weight > 0:
         shares = _by_length(layout, trace.rows(_LENGTHS, years), "proportion")

@@ -63,10 +63,15 @@ def in_fishing_years(
     rows: list[Row], model: SardineModel, name: str, first_month: int
 ) -> list[Row]:
     """A survey's rows, with the fishing year in place of the calendar year."""
+    offset = calendar_offset(name, model, first_month)
+    return [row | {"year": row["year"] - offset} for row in rows]
+
+
+def calendar_offset(name: str, model: SardineModel, first_month: int) -> int:
+    """A survey's calendar year less its fishing year."""
     month = model.surveys[name].month or first_month
     # A year from January ends in December, so its closing survey is in the next calendar year.
-    offset = (month > first_month) - (first_month == 1)
-    return [row | {"year": row["year"] + offset} for row in rows]
+    return (first_month == 1) - (month > first_month)
 
 
 def aged_survey(model: SardineModel) -> str:
@@ -88,16 +93,16 @@ def read_biomass(layout: Layout, name: str, rows: list[Row]) -> None:
     data, survey, what = layout.data, layout.data.surveys[name], f"the {name} survey"
     years = data.years if survey.quarter else data.novembers
     biomass_t, cv = survey.biomass_t[:, -len(years) :], survey.cv[:, -len(years) :]
-    for component, year, row in layout.placed(rows, years, what):
+    for component, year, row in layout.placed(rows, years, what, name):
         biomass_t[component, year], cv[component, year] = row["biomass_t"], row["cv"]
-    layout.drop_unusable(what, biomass_t, cv, years)
+    layout.drop_unusable(what, biomass_t, cv, years + layout.calendar_offsets.get(name, 0))
 
 
 def read_lengths(layout: Layout, name: str, rows: list[Row]) -> None:
     """One survey's length frequencies, and the mean weights that they imply."""
     data, model, survey = layout.data, layout.model, layout.data.surveys[name]
     years = data.years if survey.quarter else data.novembers
-    placed, lengths = layout.placed(rows, years, f"{name} survey lengths"), 0 * survey.lengths
+    placed, lengths = layout.placed(rows, years, f"{name} survey lengths", name), 0 * survey.lengths
     classes = layout.classes([row for _, _, row in placed], f"{name} survey's lengths")
     for (component, year, row), length in zip(placed, classes, strict=True):
         lengths[component, year - len(years), length] += row["numbers"]

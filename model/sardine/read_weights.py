@@ -27,7 +27,8 @@ def read_weights(trace: Trace, layout: Layout, first_month: int) -> None:
     survey = data.surveys[name]
     years = data.years if survey.quarter else data.novembers
     rows = in_fishing_years(trace.rows(_WEIGHTS, [model.plus_age]), model, name, first_month)
-    for component, year, row in layout.placed(_by_area(layout, rows), years, "weights at age"):
+    placed = layout.placed(_by_area(layout, rows), years, "weights at age", name)
+    for component, year, row in placed:
         november = year - len(years)
         if not survey.lengths[component, november].any():
             cell = component, november, row["age"]
@@ -39,7 +40,7 @@ def read_weights(trace: Trace, layout: Layout, first_month: int) -> None:
         "Left out, as beyond the length classes or far from other years: weights at age ({area}) "
         "of {years}. Check that they are in grams."
     )
-    layout.note_by_area(slips.sum(axis=2) > 0, data.novembers, text)
+    layout.note_by_area(slips.sum(axis=2) > 0, data.novembers + layout.calendar_offsets[name], text)
     survey.weight_at_age_g[slips] = np.nan
 
 

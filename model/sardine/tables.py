@@ -34,6 +34,7 @@ def read_problem(trace: Trace, model: SardineModel, settings: Settings) -> Sardi
     recruit_quarter = (surveys.MAY - month) % 12 // 3
     data = blank_data(model, _areas(model, *within), first, last, quarters, recruit_quarter)
     layout = Layout(model, data)
+    layout.calendar_offsets = {n: surveys.calendar_offset(n, model, month) for n in model.surveys}
     if not model.components and len(data.areas) == 1 and _has_both_areas(surveyed):
         layout.notes.append("One component is fitted, as not all the catch is split by area.")
     read_catch(trace, layout, tonnes)
@@ -49,6 +50,7 @@ def read_problem(trace: Trace, model: SardineModel, settings: Settings) -> Sardi
         surveys.read_parasites(trace, layout)
     surveys.read_ages(trace, layout, month)
     problem = SardineProblem(model, data, tuple(layout.notes))
+    problem.calendar_offsets = layout.calendar_offsets
     check_overrides(model, problem.parameters)
     return problem
 
