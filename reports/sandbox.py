@@ -22,7 +22,8 @@ class Sandbox(SandboxedEnvironment):
     """Lets templates use text, numbers, dates, collections and the values that agulhas defines."""
 
     def is_safe_attribute(self, obj: Any, attr: str, value: Any) -> bool:
-        return _is_plain(type(obj), attr) and super().is_safe_attribute(obj, attr, value)
+        kind: Any = type(obj)
+        return _is_plain(kind, attr) and super().is_safe_attribute(obj, attr, value)
 
 
 @cache

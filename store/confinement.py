@@ -48,7 +48,8 @@ def connect(scratch_in: Path | None = None) -> Iterator[Connection]:
 
 def confine(con: Connection, folder: Path | None = None, files: Iterable[Path] = ()) -> None:
     """From now on, let it reach only its databases, its scratch, this folder and these files."""
-    folders = [scratch_folder(con), *([folder] if folder else [])]
+    # A connection with no scratch folder gives the current one, which is not to be allowed.
+    folders = [each for each in (scratch_folder(con), folder) if each and each != Path()]
     # The lock also stops enable_logging and enable_profiling, by which a SELECT can write.
     con.execute(
         f"""SET allowed_directories = {_list(folders)}; SET allowed_paths = {_list(files)};

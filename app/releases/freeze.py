@@ -77,7 +77,7 @@ def _require_up_to_date(project: ProjectLike) -> None:
     for path in files:
         if ".." in path.parts or not path.is_relative_to(inputs):
             raise AgulhasError(f"{path} is outside {inputs}, so no release could hold it. Move it.")
-    with project.reading() as con:
+    with database.reading(project.database_path) as con:
         built = bool(files) and Sources.of(project.folder, settings).built(con)
         stale = fetch_rows(con, "SELECT kind, name FROM meta.result WHERE stale ORDER BY ALL")
     if not built:

@@ -42,8 +42,11 @@ class _Findings:
     extended: list[str] = field(default_factory=list)
     """Tables to which another version only adds, or in which it words its checks anew."""
     limits: list[str] = field(default_factory=list)
+    advice_repeated: bool = True
+    """False if a stage failed, so that the stored limits may never have been replaced."""
 
     def add_failure(self, sentence: str) -> None:
+        self.advice_repeated = False
         (self.faults if self.is_same_code else self.of_code).append(sentence)
 
 
@@ -56,6 +59,7 @@ def verify(release: ProjectLike, resample: bool) -> list[str]:
     with database.reading(release.database_path) as con:
         results, makers = Results.of(con), _makers(con, manifest)
     found = _Findings(is_same_code=not makers)
+    notice("Computing it again in a scratch folder; the messages that follow are about that copy.")
     with TemporaryDirectory() as scratch:
         copy_sources(release.folder, Path(scratch))
         again = type(release)(Path(scratch))
@@ -108,7 +112,9 @@ def _verdict(found: _Findings, makers: list[str]) -> Iterator[str]:
         yield from (f"  {sentence}" for sentence in found.of_code)
     yield from found.limits
     if found.of_code:
-        yield f"To check those as they were computed, verify with agulhas {makers[0]}."
+        if found.advice_repeated and not found.limits:
+            yield "Every limit comes out the same."
+        yield f"To check the release as it was computed, verify with agulhas {makers[0]}."
 
 
 def _compare(release: ProjectLike, again: ProjectLike, found: _Findings, of_results: bool) -> None:
