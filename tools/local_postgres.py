@@ -1,5 +1,7 @@
 """A throwaway PostgreSQL on loopback, for the tests and the benchmark."""
 
+from __future__ import annotations  # An old Python must reach the quick start's message.
+
 import os
 import shutil
 import socket

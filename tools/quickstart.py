@@ -8,6 +8,8 @@ Python packages go in `.venv`. From the system come Pango, for PDFs, mdbtools, f
 and for the tests alone PostgreSQL. Each is installed only where that needs no password.
 """
 
+from __future__ import annotations
+
 import argparse
 import hashlib
 import os

@@ -66,7 +66,8 @@ def _find_differing_rows(
     row = f"{named}, hash({', '.join(columns)}) AS digest"
     both = f"(SELECT {row}, -1 AS copies FROM earlier UNION ALL SELECT {row}, 1 FROM later)"
     # DuckDB takes a stream to be tiny, and would build its join table from that.
-    con.execute("SET disabled_optimizers = 'build_side_probe_side'; SET enable_progress_bar = false")
+    con.execute("SET disabled_optimizers = 'build_side_probe_side'")
+    con.execute("SET enable_progress_bar = false")
     for statement in (
         f"CREATE TABLE differing AS SELECT digest FROM {both} GROUP BY 1 HAVING sum(copies) <> 0",
         f"""CREATE TABLE net AS SELECT * EXCLUDE (digest, copies), sum(copies) AS copies
