@@ -74,9 +74,16 @@ def export(
     output: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Where to write; by default exports/.")
     ] = None,
+    document: Annotated[
+        str | None,
+        typer.Option(
+            metavar="KIND",
+            help="Write the tables that a kind of document prints, such as data-record or advice.",
+        ),
+    ] = None,
 ) -> None:
     """Write tables to Excel, CSV or Parquet."""
-    paths = open_project(project).export(tables or (), file_format, output)
+    paths = open_project(project).export(tables or (), file_format, output, document)
     for path in paths:
         print(path)
     if not paths:
