@@ -1,7 +1,11 @@
 """One stored fit as the sections query it, and the words for what it holds."""
 
 import json
+import math
+import re
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from ...store.tables import Row
@@ -30,6 +34,7 @@ class Quantity:
 
 QUANTITIES = {
     "biomass_t": Quantity("Biomass", "thousand t", 1000),
+    "adult_biomass_t": Quantity("Biomass at ages 1 and over", "thousand t", 1000),
     "spawning_biomass_t": Quantity("Spawning biomass", "thousand t", 1000),
     "effective_spawning_biomass_t": Quantity("Effective spawning biomass", "thousand t", 1000),
     "recruits_billion": Quantity("Recruits", "billions"),
@@ -39,6 +44,14 @@ QUANTITIES = {
     "moved_biomass_t": Quantity("Biomass moving", "thousand t", 1000),
     "infection": Quantity("Newly infected", "%", 0.01),
 }
+# These belong to a whole fishing year; every other quantity is counted at its end.
+_OVER_A_YEAR = (
+    "exploitation_rate",
+    "catch_t",
+    "predation_t",
+    "juvenile_mortality",
+    "adult_mortality",
+)
 INDEX_NAMES = {
     "november": "November survey",
     "recruit": "Recruit survey",
@@ -54,6 +67,13 @@ def index_name(index: str) -> str:
 
 def area_name(area: str) -> str:
     return "Whole stock" if area == "all" else words(area).capitalize()
+
+
+def decimals_for(largest: float) -> int:
+    """Decimals that leave about three digits in the largest value of a column."""
+    return (
+        int(largest < 500) if largest >= 5 or largest <= 0 else 2 - math.floor(math.log10(largest))
+    )
 
 
 @dataclass(frozen=True)
@@ -74,14 +94,65 @@ class Fit:
         """The month at whose start the stock is counted."""
         return month_name(self.db.setting("project.first_month"))
 
+    @cached_property
+    def is_by_length(self) -> bool:
+        """Whether it is of the length model, and not of the age model."""
+        return bool(self.rows(f"FROM assessment.selectivity WHERE {OF_FIT} LIMIT 1"))
+
+    @cached_property
+    def has_bycatch(self) -> bool:
+        """Whether juveniles are taken apart from the directed fishery."""
+        sql = f"FROM assessment.modelled_catch WHERE {OF_FIT} AND fishery <> 'directed'"
+        return bool(self.rows(f"{sql} AND numbers_billion > 0 LIMIT 1"))
+
+    @cached_property
+    def lacks_last_recruits(self) -> bool:
+        """Whether biomass holds fish of age 0 in every year but the last."""
+        return self.is_by_length and not self.rows(
+            f"""FROM assessment.numbers_at_age JOIN assessment.run USING (run, species)
+            WHERE {OF_FIT} AND year = last_year AND age = 0 AND numbers_billion > 0"""
+        )
+
+    @cached_property
+    def count_offset(self) -> int:
+        """A year from January is closed by a count in the next calendar year."""
+        return int(self.db.setting("project.first_month") == 1)
+
     def census(self, year: int) -> str:
         """When a fishing year's stock is counted: November 2010."""
-        return f"{self.month} {year + (self.db.setting('project.first_month') == 1)}"
+        return f"{self.month} {year + self.count_offset}"
+
+    def year_offset(self, subject: str | None) -> int:
+        """What turns the fishing year of a quantity, or of a survey, into the year as printed.
+
+        A count or a survey is printed under its calendar year. Catch, which is None, is not.
+        """
+        if subject in self._survey_offsets:
+            return self._survey_offsets[subject]
+        return self.count_offset * (subject in QUANTITIES and subject not in _OVER_A_YEAR)
+
+    @cached_property
+    def _survey_offsets(self) -> dict[Any, int]:
+        first = self.db.setting("project.first_month")
+        months = {
+            match[1]: month or first
+            for key, month in self.settings.items()
+            if (match := re.fullmatch(r"surveys\.(.+)\.month", key))
+        }
+        return {name: self.count_offset - (month > first) for name, month in months.items()}
+
+    def dated(self, rows: Sequence[Row], subject: str | None = "biomass_t") -> list[Row]:
+        """Rows of one quantity or survey, with their years as printed."""
+        return [row | {"year": row["year"] + self.year_offset(subject)} for row in rows]
+
+    def dated_by(self, rows: Sequence[Row], key: str) -> list[Row]:
+        """The same, for rows that each name their quantity or survey."""
+        return [row | {"year": row["year"] + self.year_offset(row[key])} for row in rows]
 
     def rows(self, sql: str, **parameters: Any) -> list[Row]:
         return self.db.rows(sql, {"run": self.run, "species": self.species, **parameters})
 
-    @property
+    @cached_property
     def settings(self) -> dict[str, Any]:
         """The run's own settings when it was fitted, which may no longer be those in force."""
         stored = self.db.value(
@@ -105,7 +176,7 @@ class Fit:
             quantity=quantity,
             per_unit=QUANTITIES[quantity].per_unit,
         )
-        return grouped(rows, "area")
+        return grouped(self.dated(rows, quantity), "area")
 
     def components(self, quantity: str) -> dict[str, list[Row]]:
         """As `series`, without the total where there are parts."""

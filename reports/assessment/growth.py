@@ -48,7 +48,7 @@ def _weights_figure(fit: Fit) -> Figure | None:
             age + 0.4 * (percent_rank() OVER (PARTITION BY area ORDER BY year) - 0.5) AS place
         FROM assessment.weight_fit WHERE {OF_FIT} ORDER BY {BY_AREA}, age, year"""
     )
-    if not rows:
+    if not (rows := fit.dated_by(rows, "survey")):
         return None
     by_area, years = grouped(rows, "area"), column(rows, "year")
     canvas, grid = panels(1, len(by_area), height_in=2.1, sharey=True)

@@ -22,7 +22,7 @@ def context(db: Source, species: str, run: str) -> dict[str, Any] | None:
     rows = fit.rows(
         f"FROM assessment.observation WHERE {OF_FIT} ORDER BY {BY_INDEX}, {BY_AREA}, year"
     )
-    if not rows:
+    if not (rows := fit.dated_by(rows, "index_name")):
         return None
     return {
         "table": _table(fit),
@@ -40,10 +40,15 @@ def _series_name(row: Row) -> str:
     return index_name(row["index_name"]) + f", {row['area']}" * (row["area"] != "all")
 
 
+def _years(fit: Fit, row: Row) -> str:
+    years = {row[end] + fit.year_offset(row["index_name"]) for end in ("first", "last")}
+    return "–".join(map(str, sorted(years)))
+
+
 def _table(fit: Fit) -> Table:
     rows = fit.rows(
-        f"""SELECT index_name, area, count(*) AS observations,
-            min(year) || '–' || max(year) AS years,
+        f"""SELECT index_name, area, unit, count(*) AS observations,
+            min(year) AS first, max(year) AS last,
             median(sd) AS sd,
             avg(standardised_residual ORDER BY year) AS mean,
             sqrt(avg(standardised_residual ** 2 ORDER BY year)) AS spread
@@ -58,8 +63,9 @@ def _table(fit: Fit) -> Table:
         Column("mean", "Mean", 2, "Standardised residuals"),
         Column("spread", "Root mean square", 2, "Standardised residuals"),
     ]
-    note = "SDs are of logs, or of logits for a share, and include any extra variance."
-    named = [row | {"name": _series_name(row)} for row in rows]
+    of_shares = ", or of logits for a share," * any(row["unit"] == "share" for row in rows)
+    note = f"SDs are of logs{of_shares} and include any extra variance."
+    named = [row | {"name": _series_name(row), "years": _years(fit, row)} for row in rows]
     return Table("indices", "The indices fitted, and how closely.", columns, named, note)
 
 

@@ -20,7 +20,7 @@ def context(db: Source, species: str, run: str) -> dict[str, Any] | None:
     fit = Fit(db, species, run)
     (movement,) = fit.rows(
         f"""SELECT avg(estimate ORDER BY year) AS mean, max(estimate) AS peak,
-            arg_max(year, (estimate, year)) AS peak_year
+            arg_max(year, (estimate, year)) + {fit.count_offset} AS peak_year
         FROM assessment.reported_series WHERE {OF_FIT} AND quantity = 'movement'"""
     )
     if movement["mean"] is None:
@@ -31,7 +31,7 @@ def context(db: Source, species: str, run: str) -> dict[str, Any] | None:
         FROM assessment.prevalence_fit WHERE {OF_FIT} AND examined > 0
         ORDER BY year, {BY_AREA}, length_cm"""
     )
-    years = list(grouped(counts, "year").values())
+    years = list(grouped(fit.dated(counts), "year").values())
     return {
         "fit": fit,
         "movement": movement,
@@ -51,7 +51,7 @@ def _movement_figure(fit: Fit) -> Figure:
         FROM assessment.movement WHERE {OF_FIT} AND age > 0 ORDER BY age, year""",
         per_unit=QUANTITIES["moved_biomass_t"].per_unit,
     )
-    ages = grouped(rows, "age")
+    ages = grouped(fit.dated(rows), "age")
     years = values(ages[1], "year")
     canvas, (share, numbers, biomass) = panels(1, 3, height_in=2.3)
     draw_series(share, fit.series("movement").popitem()[1])

@@ -2,8 +2,16 @@
 
 from typing import Any
 
+from ...store.tables import Row
+from ..fishery import fishery_of
 from ..source import Source, column
-from .fit import OF_FIT, Fit
+from .fit import OF_FIT, Fit, index_name
+
+_INDICES = f"SELECT DISTINCT index_name FROM assessment.observation WHERE {OF_FIT} ORDER BY 1"
+_CATCHABILITIES = f"""
+SELECT detail AS survey, year, exp(estimate) AS value, status = 'fixed' AS is_fixed
+FROM assessment.parameter WHERE {OF_FIT} AND block = 'log_catchability'
+    AND reason IS DISTINCT FROM 'no estimates in this period' ORDER BY position"""
 
 
 def context(db: Source, species: str, run: str) -> dict[str, Any]:
@@ -16,10 +24,27 @@ def context(db: Source, species: str, run: str) -> dict[str, Any]:
         "settings": fit.settings,
         "mortality": _mortality(fit),
         "areas": list(fit.components("biomass_t")),
+        "fishery": fishery_of(db),
+        "indices": column(fit.rows(_INDICES), "index_name"),
+        "maturity": _maturity(fit, outcome),
+        "catchabilities": fit.rows(_CATCHABILITIES),
+        "has_acoustic_bias": fit.estimates("log_acoustic_bias"),
+        "index_name": index_name,
         "has_infection": fit.estimates("infection"),
         "has_closing_recruits": fit.estimates("log_closing_recruits"),
         "notes": column(notes, "note"),
     }
+
+
+def _maturity(fit: Fit, outcome: Row) -> list[Row]:
+    """The curves that are in force in some year of the fit."""
+    curves = fit.settings.get("maturity", [])
+    starts = [0, *(curve["from_year"] for curve in curves[1:])]
+    return [
+        curve | {"from_year": start + fit.count_offset}
+        for curve, start, end in zip(curves, starts, [*starts[1:], 9999], strict=False)
+        if start <= outcome["last_year"] and end >= outcome["first_year"]
+    ]
 
 
 def _mortality(fit: Fit) -> str:

@@ -49,7 +49,7 @@ def context(db: Source, species: str, run: str) -> dict[str, Any] | None:
         return None
     summaries = [row | {"name": _name(row)} for row in db.rows(_SUMMARY, fit)]
     return {
-        "species": species,
+        "species": words(species),
         "whole": summaries[0],
         "adult_share": (summaries[0]["adult_kt"] or 0) / summaries[0]["predation_kt"],
         "regions": [row for row in summaries if row["is_region"]],
@@ -108,7 +108,7 @@ def _whole_stock(rows: Sequence[Row], species: str) -> Figure:
     figures.amount_axis(ratios, "Catch / loss to predation")
     figures.legend_above(canvas)
     caption = (
-        f"Catch of {species} and its loss to predation (left), and the ratio for all ages (right)"
+        f"Catch of {words(species)} and its loss to predation (left), and the ratio for all ages (right)"
     )
     caption += ", with the 95% interval that follows from that of the loss." if bounded else "."
     return figures.finish(canvas, "predation", caption, f"Two line charts by year. {caption}")

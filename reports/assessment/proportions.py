@@ -22,6 +22,7 @@ class Sample:
 
     measure: str  # length or age
     survey: str | None  # None for the catch
+    catch_name: str
 
     @property
     def key(self) -> str:
@@ -37,7 +38,7 @@ class Sample:
 
     @property
     def subject(self) -> str:
-        source = index_name(self.survey) if self.survey else "Directed catch"
+        source = index_name(self.survey) if self.survey else self.catch_name
         return f"{source}, proportions at {self.measure}"
 
     @property
@@ -50,10 +51,10 @@ class Sample:
 
 def context(db: Source, species: str, run: str) -> dict[str, Any] | None:
     fit = Fit(db, species, run)
-    if not fit.rows(f"FROM assessment.selectivity WHERE {OF_FIT} LIMIT 1"):
-        return None  # A model without lengths.
+    if not fit.is_by_length:
+        return None
     samples = [
-        Sample(measure, row["survey"])
+        Sample(measure, row["survey"], "Directed catch" if fit.has_bycatch else "Catch")
         for measure in ("length", "age")
         for row in fit.rows(
             f"SELECT DISTINCT survey FROM assessment.{measure}_fit WHERE {OF_FIT} ORDER BY survey"
@@ -102,8 +103,10 @@ def _mean_figure(fit: Fit, sample: Sample) -> Figure:
 
 def _residual_figure(fit: Fit, sample: Sample) -> Figure:
     rows = fit.rows(
-        f"""SELECT area, year + coalesce((quarter - 2.5) / 4, 0) AS time, {sample.key} AS class,
-            standardised_residual {sample.rows_sql} ORDER BY {BY_AREA}, time, class""",
+        f"""SELECT area, year + $offset + coalesce((quarter - 2.5) / 4, 0) AS time,
+            {sample.key} AS class, standardised_residual {sample.rows_sql}
+        ORDER BY {BY_AREA}, time, class""",
+        offset=fit.year_offset(sample.survey),
         survey=sample.survey,
     )
     by_area: dict[str, list[Row]] = grouped(rows, "area")
@@ -120,7 +123,7 @@ def _residual_figure(fit: Fit, sample: Sample) -> Figure:
     canvas.supylabel(sample.label, fontsize="medium")
     legend_above(canvas)
     caption = (
-        f"{sample.subject}: standardised residuals by fishing year. A box’s area follows the "
-        "residual’s size up to 3; those under 0.25 are not drawn."
+        f"{sample.subject}: standardised residuals by {'fishing ' * (not sample.survey)}year. "
+        "A box’s area follows the residual’s size up to 3; those under 0.25 are not drawn."
     )
     return finish(canvas, f"residuals-{sample.id}", caption, caption)

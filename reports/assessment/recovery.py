@@ -46,15 +46,11 @@ def _quantity_name(quantity: str) -> str:
 
 
 def _figure(fit: Fit) -> Figure:
-    truth = grouped(
-        fit.rows(
-            f"""SELECT quantity, area, year, value FROM input.simulated_truth
-            JOIN assessment.series USING (species, area, year, quantity)
-            WHERE {OF_FIT} ORDER BY year"""
-        ),
-        "quantity",
-        "area",
+    given = fit.rows(
+        f"""SELECT quantity, area, year, value FROM input.simulated_truth
+        JOIN assessment.series USING (species, area, year, quantity) WHERE {OF_FIT} ORDER BY year"""
     )
+    truth = grouped(fit.dated_by(given, "quantity"), "quantity", "area")
     drawn = [(quantity, *part) for quantity in DRAWN for part in fit.components(quantity).items()]
     canvas, grid = panels(len(drawn) // 2, 2, height_in=0.3 + 0.95 * len(drawn))
     cut = []

@@ -9,6 +9,7 @@ from ..figures import amount_axis, finish, legend_above, panels, series_style, y
 from ..source import Source, column, grouped
 from ..text import listed, words
 from .fit import BY_AREA, BY_INDEX, QUANTITIES, Fit, area_name, index_name
+from .numbers import standing
 from .plots import values
 
 # As many as there are line styles, and as fit across a page.
@@ -16,12 +17,11 @@ RUNS_SIDE_BY_SIDE = 6
 _MAIN_FIRST = "run <> $run, run"
 _RUNS = f"""
 WITH latest AS (
-    SELECT run, max(year) AS year, arg_max(estimate, year) / 1000 AS biomass,
-        arg_max(estimate, year) / nullif(max(estimate), 0) * 100 AS of_peak
+    SELECT run, max(year) AS year, arg_max(estimate, year) / 1000 AS biomass
     FROM assessment.series
     WHERE species = $species AND quantity = 'biomass_t' AND area = 'all' GROUP BY run
 )
-SELECT run, converged, verdict, objective, parameters_estimated, year, biomass, of_peak
+SELECT run, converged, verdict, objective, parameters_estimated, year, biomass
 FROM assessment.run LEFT JOIN latest USING (run)
 WHERE species = $species ORDER BY {_MAIN_FIRST}"""
 
@@ -50,8 +50,19 @@ def _table(fit: Fit, runs: list[Row]) -> Table:
         Column("biomass", "Thousand t", 1, "Last biomass"),
         Column("of_peak", "% of peak", 1, "Last biomass"),
     ]
-    rows = [row | {"changes": _changes(fit, row["run"]), "state": _state(fit, row)} for row in runs]
-    return Table("runs", "The runs, each at its best fit.", columns, rows)
+    fits = {row["run"]: Fit(fit.db, fit.species, row["run"]) for row in runs}
+    rows = [
+        row
+        | {"changes": _changes(fit, row["run"]), "state": _state(fit, row)}
+        | {"of_peak": 100 * (standing(fits[row["run"]], "series")["of_peak"] or 0)}
+        for row in fit.dated(runs)
+    ]
+    lacking = [name for name, each in fits.items() if each.lacks_last_recruits]
+    note = (
+        f"The last biomass of {listed(lacking)} lacks its recruits, so it is set against the peak "
+        "of ages 1 and over."
+    )
+    return Table("runs", "The runs, each at its best fit.", columns, rows, note * bool(lacking))
 
 
 def _state(fit: Fit, row: Row) -> str:
@@ -73,7 +84,7 @@ def _figure(fit: Fit, names: list[str], position: int) -> Figure:
         WHERE species = $species AND quantity = 'biomass_t' ORDER BY {_MAIN_FIRST}, year""",
         per_unit=shown.per_unit,
     )
-    lines = grouped(rows, "run", "area")
+    lines = grouped(fit.dated(rows), "run", "area")
     canvas, grid = panels(1, len(areas), height_in=2.4)
     for axes, area in zip(grid, areas, strict=True):
         for index, name in enumerate(names):

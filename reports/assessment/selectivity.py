@@ -22,7 +22,9 @@ def context(db: Source, species: str, run: str) -> dict[str, Any] | None:
     return {
         "is_estimated": fit.estimates("logistic_offset", "logistic_width", "dome_height"),
         "survey": _survey_figure(gears["survey"]) if "survey" in gears else None,
-        "catch": _catch_figure(gears["catch"]),
+        "catch": _catch_figure(
+            gears["catch"], "directed fishery" if fit.has_bycatch else "fishery"
+        ),
     }
 
 
@@ -45,10 +47,10 @@ def _one_panel(curves: dict[str, list[Row]], id: str, caption: str) -> Figure:
     return finish(canvas, id, caption, f"{caption} It is drawn against length, from 0 to 1.")
 
 
-def _catch_figure(rows: list[Row]) -> Figure:
+def _catch_figure(rows: list[Row], fishery: str) -> Figure:
     curves = list(grouped(rows, "from_year", "area", "quarter").values())
     if len({tuple(column(curve, "selectivity")) for curve in curves}) == 1:
-        caption = "Selectivity of the directed fishery, the same in every area, year and quarter."
+        caption = f"Selectivity of the {fishery}, the same throughout."
         return _one_panel({"": curves[0]}, "catch-selectivity", caption)
     cells, areas = grouped(rows, "area", "from_year", "to_year"), list(grouped(rows, "area"))
     periods = len(cells) // len(areas)
@@ -61,5 +63,5 @@ def _catch_figure(rows: list[Row]) -> Figure:
     canvas.supxlabel(LENGTH_LABEL, fontsize="medium")
     canvas.supylabel("Selectivity", fontsize="medium")
     legend_above(canvas)
-    caption = "Selectivity of the directed fishery, by period and quarter of the fishing year."
+    caption = f"Selectivity of the {fishery}, by period and quarter of the fishing year."
     return finish(canvas, "catch-selectivity", caption, f"{caption} It is drawn against length.")

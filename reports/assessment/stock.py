@@ -7,7 +7,8 @@ from ..blocks import Column, Figure, Table
 from ..figures import BLUE, GREY, amount_axis, finish, panels
 from ..source import Source, grouped
 from ..text import number, significant
-from .fit import BY_AREA, OF_FIT, QUANTITIES, Fit, area_name
+from .fit import BY_AREA, OF_FIT, QUANTITIES, Fit, area_name, decimals_for
+from .numbers import numbers_table
 from .plots import CUT_OFF, draw_series, fit_amount_axis, values
 
 
@@ -28,6 +29,8 @@ def context(db: Source, species: str, run: str) -> dict[str, Any]:
             if subject and (by_area := fit.components(quantity))
         ],
         "stock_recruit": _stock_recruit_figure(fit),
+        "numbers": numbers_table(fit),
+        "fit": fit,
         "table": _table(fit, with_spawning=spawning != biomass),
     }
 
@@ -48,7 +51,10 @@ def series_figure(
             f"{area_name(area)}: highest at {significant(peak['estimate'])} in {peak['year']}, "
             f"and {significant(rows[-1]['estimate'])} in {rows[-1]['year']}."
         )
-    caption = f"{subject}: {fit.basis}. {CUT_OFF * any(cut)}"
+    lacking = "The last year lacks its recruits. " * (
+        quantity == "biomass_t" and fit.lacks_last_recruits
+    )
+    caption = f"{subject}: {fit.basis}. {lacking}{CUT_OFF * any(cut)}"
     return finish(canvas, id, caption, f"{shown.label} by year. {' '.join(described)}")
 
 
@@ -65,7 +71,7 @@ def _stock_recruit_figure(fit: Fit) -> Figure | None:
         quantity=quantity,
         per_unit=QUANTITIES[quantity].per_unit,
     )
-    if not pairs:
+    if not (pairs := fit.dated(pairs)):
         return None
     by_area = grouped([row for row in pairs if row["area"] != "all"] or pairs, "area")
     canvas, grid = panels(1, len(by_area), height_in=2.4)
@@ -97,7 +103,7 @@ def _table(fit: Fit, with_spawning: bool) -> Table:
         by_area = fit.series(quantity) if quantity == "biomass_t" else fit.components(quantity)
         label, whole = QUANTITIES[quantity].label, "Total" if len(by_area) > 1 else "Estimate"
         largest = max((row["estimate"] for rows in by_area.values() for row in rows), default=0)
-        decimals = 1 if quantity == "exploitation_rate" else int(largest < 500) + int(largest < 5)
+        decimals = 1 if quantity == "exploitation_rate" else decimals_for(largest)
         for area, rows in by_area.items():
             key, heading = f"{quantity} {area}", area_name(area) if area != "all" else whole
             columns.append(Column(key, heading, decimals, label))
@@ -115,7 +121,9 @@ def _table(fit: Fit, with_spawning: bool) -> Table:
         f"The stock by year: {fit.basis}.",
         columns,
         [by_year[year] for year in sorted(by_year)],
-        f"Biomass and recruits are those of 1 {fit.month}; exploitation is over the year to then. "
+        f"Biomass and recruits are those of 1 {fit.month}; exploitation is over the year "
+        f"{'from' if fit.count_offset else 'to'} then. "
+        f"{'The last biomass lacks its recruits. ' * fit.lacks_last_recruits}"
         "Every interval is in the table assessment.reported_series.",
     )
 

@@ -4,8 +4,9 @@ from typing import Any
 
 from ...store.tables import Row
 from ..source import Source, grouped
-from ..text import tonnes
+from ..text import significant, tonnes
 from .fit import BY_AREA, OF_FIT, Fit
+from .numbers import numbers_at_age, standing
 from .stock import series_figure
 
 _LATEST = f"""
@@ -13,10 +14,7 @@ SELECT quantity, area, max(year) AS year,
     arg_max_null(estimate, year) AS estimate,
     arg_max_null(lower, year) AS lower,
     arg_max_null(upper, year) AS upper,
-    arg_max(year, (estimate, year)) AS peak_year,
-    max(estimate) AS peak,
     median(estimate) AS median,
-    arg_max(estimate, year) / nullif(max(estimate), 0) AS of_peak,
     arg_max(estimate, year) / nullif(median(estimate), 0) AS of_median
 FROM assessment.reported_series WHERE {OF_FIT}
 GROUP BY quantity, area ORDER BY quantity, {BY_AREA}"""
@@ -41,6 +39,9 @@ def context(db: Source, species: str, run: str) -> dict[str, Any]:
         "posterior": next(iter(fit.rows(f"FROM assessment.convergence WHERE {OF_FIT}")), None),
         "unconverged_runs": [row["run"] for row in others],
         "biomass": totals["biomass_t"],
+        "standing": standing(fit),
+        "billions": numbers_at_age(fit)[-1]["total"],
+        "in_fish": _in_fish,
         "components": latest["biomass_t"][:-1],
         "recruits": totals.get("recruits_billion"),
         "exploitation": totals.get("exploitation_rate"),
@@ -53,3 +54,8 @@ def context(db: Source, species: str, run: str) -> dict[str, Any]:
 def _roughly(value_t: float) -> str:
     """Three significant digits, as a sentence should claim no more."""
     return tonnes(float(f"{value_t:.3g}"))
+
+
+def _in_fish(billions: float) -> str:
+    amount, unit = (billions, "billion") if billions >= 1 else (1000 * billions, "million")
+    return f"{significant(float(f'{amount:.3g}'))}\N{NO-BREAK SPACE}{unit} fish"

@@ -1,18 +1,12 @@
 """What the catch and survey sections share: counts of fish, and the constants of a species."""
 
 from collections.abc import Sequence
-from decimal import Decimal
 
 from ...store.tables import Row
 from ..blocks import Column, Table
-from ..text import words
+from ..text import constant, words
 
 _UNITS = (("billions", 1e9), ("millions", 1e6), ("thousands", 1e3))
-
-
-def constant(value: float) -> str:
-    """A constant with the digits that it was given, or six if it was fitted."""
-    return format(Decimal(f"{value:.6g}"), "f").replace("-", "−")
 
 
 def numbers_table(id: str, caption: str, rows: Sequence[Row], note: str = "") -> Table | None:

@@ -22,11 +22,13 @@ def retrospective_figure(fit: Fit, verdicts: list[Row]) -> Figure | None:
     if not peels:
         return None
     start = peels[-1]["last_year"] - YEARS_BEFORE_THE_PEELS
-    recent = grouped([row for row in peels if row["year"] >= start], "quantity", "area")
+    peels = [row | {"last_year": row["last_year"] + fit.count_offset} for row in peels]
+    drawn = [row for row in peels if row["year"] >= start]
+    recent = grouped(fit.dated_by(drawn, "quantity"), "quantity", "area")
     full = fit.rows(
         f"FROM assessment.series WHERE {OF_FIT} AND year >= $start ORDER BY year", start=start
     )
-    by_series = grouped(full, "quantity", "area")
+    by_series = grouped(fit.dated_by(full, "quantity"), "quantity", "area")
     canvas, grid = grid_for(len(verdicts), _columns(verdicts))
     cut = []
     for axes, verdict in zip(grid, verdicts, strict=True):
@@ -49,7 +51,7 @@ def self_test_figure(fit: Fit, verdicts: list[Row]) -> Figure | None:
         FROM assessment.self_test WHERE {OF_FIT} AND converged AND truth <> 0
         GROUP BY ALL ORDER BY ALL"""
     )
-    by_series = grouped(errors, "quantity", "area")
+    by_series = grouped(fit.dated_by(errors, "quantity"), "quantity", "area")
     coverages = [
         row
         for row in verdicts

@@ -24,7 +24,8 @@ def runs_figure(fit: Fit, verdicts: list[Row]) -> Figure:
         rows = by_series[verdict["subject"], verdict["area"]]
         colour = VERMILION if verdict["verdict"] == "fail" else BLUE
         heights = values(rows, "residual")
-        draw_stems(axes, values(rows, "year"), 0, heights, color=colour, linewidth=2)
+        offset = fit.year_offset(verdict["subject"].partition("_mean_")[0])
+        draw_stems(axes, values(rows, "year") + offset, 0, heights, color=colour, linewidth=2)
         axes.axhline(0, color=INK, linewidth=0.6, linestyle="-")
         place = "" if verdict["area"] == "all" else f"{area_name(verdict['area'])}: "
         result = f"{place}p = {shown(verdict)}, {verdict['verdict']}"
@@ -45,7 +46,10 @@ def hindcast_figure(fit: Fit, verdicts: list[Row]) -> Figure | None:
         f"FROM assessment.observation WHERE {OF_FIT} AND year >= $start ORDER BY year",
         start=predictions[0]["year"] - YEARS_BEFORE_THE_HINDCAST,
     )
-    unseen, seen = (grouped(rows, "index_name", "area") for rows in (predictions, observations))
+    unseen, seen = (
+        grouped(fit.dated_by(rows, "index_name"), "index_name", "area")
+        for rows in (predictions, observations)
+    )
     drawn = [row for row in verdicts if (row["subject"], row["area"]) in seen]
     if not drawn:
         return None

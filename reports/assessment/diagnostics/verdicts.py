@@ -48,10 +48,8 @@ def summarise(fit: Fit, verdicts: list[Row]) -> dict[str, Any]:
         GROUP BY check_name HAVING failed + unconverged > 0 ORDER BY check_name"""
     )
     done = grouped(verdicts, "check_name")
-    # Only sardine is projected.
-    expected = [
-        check for check in CHECK_NAMES if check != "last_survey" or fit.species == "sardine"
-    ]
+    # Only the length model is projected.
+    expected = [check for check in CHECK_NAMES if check != "last_survey" or fit.is_by_length]
     return {
         "table": _table(fit, verdicts),
         "passed": sum(row["verdict"] == "pass" for row in verdicts),

@@ -4,7 +4,8 @@ from typing import Any
 
 from ...blocks import Column
 from ...source import Source
-from ..totals import constant, constants_table, curve_columns
+from ...text import constant
+from ..totals import constants_table, curve_columns
 
 _FROM_BACKSCATTER = """
 SELECT species FROM input.acoustic_intervals WHERE density_g_m2 IS NULL AND nasc > 0
