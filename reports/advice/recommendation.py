@@ -2,6 +2,8 @@
 
 from typing import Any
 
+from ...store.tables import Row
+from ..blocks import Column, Table
 from ..source import Source
 from ..text import limit_tonnes
 from .working import read_working
@@ -20,7 +22,14 @@ def context(db: Source) -> dict[str, Any]:
         "working": working,
         "newer": db.values("SELECT message FROM advice.newer_data"),
         "limits": [row | {"shown": limit_tonnes(row["tonnes"], row["kind"])} for row in limits],
+        "unnumbered": limits_table(limits),
         "exceptional": exceptional,
         "reasons": db.values("SELECT reason FROM advice.exceptional ORDER BY species DESC, reason"),
         "undecided": [species for species in exceptional if species not in limited],
     }
+
+
+def limits_table(limits: list[Row]) -> Table | None:
+    """The box on page one, for the workbook of the document's tables."""
+    columns = [Column("description", "Limit"), Column("tonnes", "Tonnes", 1)]
+    return Table("Limits", "The limits on page one.", columns, limits) if limits else None

@@ -141,6 +141,12 @@ class Fit:
         }
         return {name: self.count_offset - (month > first) for name, month in months.items()}
 
+    @property
+    def first_survey(self) -> str | None:
+        """The survey that projections are held to. Only the parameters keep the surveys' order."""
+        sql = f"FROM assessment.parameter WHERE {OF_FIT} AND block = 'additional_variance'"
+        return next((row["detail"] for row in self.rows(f"{sql} ORDER BY position")), None)
+
     def dated(self, rows: Sequence[Row], subject: str | None = "biomass_t") -> list[Row]:
         """Rows of one quantity or survey, with their years as printed."""
         return [row | {"year": row["year"] + self.year_offset(subject)} for row in rows]

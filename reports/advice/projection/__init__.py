@@ -2,7 +2,7 @@
 
 from ...document import Document
 from ...source import Source
-from .common import read_run
+from .common import label, read_run
 
 SECTIONS = (
     "limits",
@@ -33,15 +33,21 @@ def banners(db: Source, purpose: str = "advice") -> list[str]:
 
 def illustrations(db: Source) -> list[Document]:
     """The document of a projection that sets no limit, if there is one."""
+    if (run := read_run(db, "illustration")) is None:
+        return []
+    method = (
+        "the method for Exceptional Circumstances"
+        if run["is_south_african_sardine"]
+        else "catch scenarios"
+    )
     return [
         Document(
-            f"advice-illustration-{year}",
+            f"advice-illustration-{run['year']}",
             "advice",
-            f"Sardine projections from November {year - 1}",
+            f"{label(run['species'])} projections from {run['month']} {run['start_count']}",
             ["advice.projection.illustration", "advice.projection", "provenance"],
             scope={"purpose": "illustration"},
-            subtitle="An illustration of the method for Exceptional Circumstances",
+            subtitle=f"An illustration of {method}",
             banners=[ILLUSTRATION_BANNER, *banners(db, "illustration")],
         )
-        for year in db.values("SELECT year FROM advice.projection WHERE purpose = 'illustration'")
     ]

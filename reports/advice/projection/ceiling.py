@@ -30,7 +30,7 @@ def context(db: Source, run: Row) -> Context:
     if not rows:
         return None
     rules = ceiling_rules(db)
-    return {"rules": rules, "ceilings": _ceilings(rows, run), "starts": _starts(db, rules)}
+    return {"rules": rules, "ceilings": _ceilings(rows, run), "starts": _starts(db, run, rules)}
 
 
 def _ceilings(rows: list[Row], run: Row) -> Table:
@@ -51,7 +51,7 @@ def _ceilings(rows: list[Row], run: Row) -> Table:
     return Table("ceilings", caption, columns, lines)
 
 
-def _starts(db: Source, rules: Row) -> Table:
+def _starts(db: Source, run: Row, rules: Row) -> Table:
     rows = db.rows(f"FROM advice.projection_survey {RUN_POSITIONS} ORDER BY position, area DESC")
     group = "Survey biomass (t)"
     columns = [
@@ -68,7 +68,7 @@ def _starts(db: Source, rules: Row) -> Table:
         row
         | {"run": label(row["run"]), "area": area_name(row["area"])}
         | {"verdict": "disagrees" if row["disagrees"] else "agrees"}
-        for row in rows
+        for row in run["fit"].dated(rows, run["fit"].first_survey)
     ]
     caption = (
         "The last survey, and what the assessment makes of it. The error is the SD of the "

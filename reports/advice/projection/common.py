@@ -5,12 +5,15 @@ from functools import wraps
 from typing import Any
 
 from ....store.tables import Row
+from ...assessment.fit import Fit
 from ...blocks import Column
+from ...fishery import fishery_of
 from ...source import Source
 from ...text import number, words
 
 BASE_CASE = "model = 'baseline' AND sensitivity = 'baseline'"
-BASE_RUN = f"run = (SELECT run FROM advice.projection_case WHERE {BASE_CASE})"
+_BASE_RUN_NAME = f"SELECT run FROM advice.projection_case WHERE {BASE_CASE}"
+BASE_RUN = f"run = ({_BASE_RUN_NAME})"
 # Lists the runs as the cases do, the baseline's first.
 RUN_POSITIONS = """JOIN (
     SELECT run, min(position) AS position FROM advice.projection_case GROUP BY run
@@ -19,6 +22,11 @@ SHADING = (
     "Light grey: in some simulations the catch had to spread to other ages. "
     "Dark grey: in some it could not be taken in full even then."
 )
+_BYCATCH = """
+SELECT (SELECT max(bycatch_t) FROM advice.projection_scenario)
+    + (SELECT coalesce(max(bycatch_share), 0) FROM advice.projection_split)
+    + (SELECT coalesce(max(bycatch_t), 0) FROM advice.projection_unsurveyed) > 0"""
+_COUNTED = {"fit": "fit_year", "start": "start_year", "end": "year", "risk": "risk_year"}
 
 Context = dict[str, Any] | None
 
@@ -53,11 +61,32 @@ def read_run(db: Source, purpose: str) -> Row | None:
         "risk": "level of",
     }[run["key_statistic"]]
     where = "" if run["key_area"] == "all" else f"{run['key_area']} "
-    return run | {
-        "parts": ("west", "south", "bycatch") if len(run["areas"]) > 1 else ("directed", "bycatch"),
-        "ordinal": ordinal(run["key_percentile"]),
-        "measure": f"{measure} {where}effective spawning biomass",
+    is_split, fishery = len(run["areas"]) > 1, fishery_of(db)
+    biomass = f"{'effective ' * is_split}spawning biomass"
+    has_bycatch = bool(db.value(_BYCATCH))
+    fit = Fit(db, run.get("species") or "sardine", db.value(_BASE_RUN_NAME))
+    # The stock is counted when a fishing year ends, and is printed under that calendar year.
+    counts = {
+        f"{name}_count": run[key] and run[key] + fit.count_offset for name, key in _COUNTED.items()
     }
+    return (
+        run
+        | counts
+        | {
+            "fit": fit,
+            "species": words(fit.species),
+            "month": fit.month,
+            "biomass": biomass,
+            "fishery": fishery,
+            "is_south_african_sardine": fishery.is_south_african and fit.species == "sardine",
+            "has_bycatch": has_bycatch,
+            "parts": ("west", "south") * is_split
+            + ("directed",) * (has_bycatch and not is_split)
+            + ("bycatch",) * has_bycatch,
+            "ordinal": ordinal(run["key_percentile"]),
+            "measure": f"{measure} {where}{biomass}",
+        }
+    )
 
 
 def ceiling_rules(db: Source) -> Row:

@@ -33,9 +33,9 @@ def context(db: Source, purpose: str = "advice") -> Context:
         ),
         "choice": db.row("FROM advice.projection_choice"),
         "unsurveyed": db.rows(
-            """SELECT year, lower_t, upper_t FROM advice.projection_spread
-            WHERE area = ? AND year IN (?, ?) ORDER BY year""",
-            [run["key_area"], run["fit_year"], run["start_year"]],
+            """SELECT year + ? AS year, lower_t, upper_t FROM advice.projection_spread AS spread
+            WHERE area = ? AND spread.year IN (?, ?) ORDER BY year""",
+            [run["fit"].count_offset, run["key_area"], run["fit_year"], run["start_year"]],
         ),
         "models": db.row(
             """SELECT count(*) AS models, min(total_t) AS lowest_t, max(total_t) AS highest_t,

@@ -19,7 +19,8 @@ def context(db: Source, run: Row) -> Context:
     own = {row["area"]: row for row in estimates if row["position"] == 1}
     history = grouped(
         db.rows(
-            f"""SELECT *, effective_spawning_t / 1000 AS spawning_kt,
+            f"""SELECT * REPLACE (year + {run["fit"].count_offset} AS year),
+                effective_spawning_t / 1000 AS spawning_kt,
                 lag(weight_coefficient) OVER by_year AS previous_coefficient,
                 lag(weight_is_drawn) OVER by_year AS previous_is_drawn
             FROM advice.projection_history WHERE {BASE_RUN}
@@ -31,8 +32,8 @@ def context(db: Source, run: Row) -> Context:
     return {
         "table": _estimates(estimates),
         "numbers": _numbers(db, run),
-        "recruits": _recruits(history, own),
-        "weights": [_weights(db, run), _coefficients(history, own)] if weights_vary else [],
+        "recruits": _recruits(history, own, run),
+        "weights": [_weights(db, run), _coefficients(history, own, run)] if weights_vary else [],
     }
 
 
@@ -49,11 +50,11 @@ def _estimates(rows: list[Row]) -> Table:
         Column("recruit_log_sd", "SD of logs", 2, stick),
     ]
     lines = [row | {"run": label(row["run"]), "area": area_name(row["area"])} for row in rows]
-    caption = (
-        "Estimates from each run’s best fit. Autocorrelations are at a lag of one year, and "
-        "movement is the mean share of 1-year-olds that went south in recent years."
-    )
-    return Table("estimates", caption, columns, lines)
+    caption = "Estimates from each run’s best fit. Autocorrelations are at a lag of one year."
+    if any(row["movement"] is not None for row in rows):
+        caption += " Movement is the mean share of 1-year-olds that went south in recent years."
+    known = [each for each in columns if any(row[each.key] is not None for row in rows)]
+    return Table("estimates", caption, known, lines)
 
 
 def _numbers(db: Source, run: Row) -> Figure:
@@ -78,13 +79,13 @@ def _numbers(db: Source, run: Row) -> Figure:
         figures.amount_axis(axes, "Billions")
     figures.legend_above(canvas)
     caption = (
-        f"Numbers at age in November {run['fit_year']} at each run’s best fit. The oldest age is "
-        "a plus group."
+        f"Numbers at age in {run['month']} {run['fit_count']} at each run’s best fit. The oldest "
+        "age is a plus group."
     )
     return figures.finish(canvas, "numbers", caption, f"Bar charts. {caption}")
 
 
-def _recruits(history: dict[str, list[Row]], estimates: dict[str, Row]) -> Figure:
+def _recruits(history: dict[str, list[Row]], estimates: dict[str, Row], run: Row) -> Figure:
     canvas, panels = figures.panels(2, len(history), height_in=3.5)
     for index, (area, years) in enumerate(history.items()):
         series, curve, fitted = panels[index], panels[index + len(history)], estimates[area]
@@ -101,11 +102,11 @@ def _recruits(history: dict[str, list[Row]], estimates: dict[str, Row]) -> Figur
             corners = [0, fitted["hinge_t"] / 1000, max(column(rows, "spawning_kt"))]
             levels = [0, fitted["plateau_billion"], fitted["plateau_billion"]]
             curve.plot(corners, levels, "-", color=figures.ORANGE, label="Hockey stick")
-        curve.set(xlabel="Effective spawning biomass (thousand t)", xlim=(0, None))
+        curve.set(xlabel=f"{label(run['biomass'])} (thousand t)", xlim=(0, None))
         for axes in (series, curve):
             figures.amount_axis(axes, "Recruits (billions)")
     figures.legend_above(canvas)
-    caption = "Recruits by the November in which they entered, and against their parents."
+    caption = f"Recruits by the {run['month']} in which they entered, and against their parents."
     return figures.finish(canvas, "past-recruits", caption, f"Bars and scatter plots. {caption}")
 
 
@@ -116,8 +117,8 @@ def _weights(db: Source, run: Row) -> Figure:
     areas = grouped(rows, "area")
     canvas, panels = figures.panels(1, len(areas), height_in=2.2)
     for axes, (area, own) in zip(panels, areas.items(), strict=True):
-        for year, curve in grouped(own, "year").items():
-            is_last = year == run["fit_year"]
+        for year, curve in grouped(run["fit"].dated(own), "year").items():
+            is_last = year == run["fit_count"]
             axes.plot(
                 column(curve, "length_cm"),
                 column(curve, "weight_g"),
@@ -129,11 +130,11 @@ def _weights(db: Source, run: Row) -> Figure:
         axes.set(title=area_name(area), xlabel="Length (cm)")
         figures.amount_axis(axes, "Weight (g)")
     figures.legend_above(canvas)
-    caption = "Weight at length in each November of the fit."
+    caption = f"Weight at length in each {run['month']} of the fit."
     return figures.finish(canvas, "past-weights", caption, f"Curves, one a year. {caption}")
 
 
-def _coefficients(history: dict[str, list[Row]], estimates: dict[str, Row]) -> Figure:
+def _coefficients(history: dict[str, list[Row]], estimates: dict[str, Row], run: Row) -> Figure:
     canvas, panels = figures.panels(2, len(history), height_in=3.6)
     for index, (area, rows) in enumerate(history.items()):
         series, lagged, fitted = panels[index], panels[index + len(history)], estimates[area]
@@ -155,7 +156,7 @@ def _coefficients(history: dict[str, list[Row]], estimates: dict[str, Row]) -> F
         lagged.locator_params(nbins=5)
     figures.legend_above(canvas)
     caption = (
-        "The coefficient a of weight = a × length^b, fitted to each November’s weights: by year "
+        "The coefficient a of weight = a × length^b, fitted to each year’s weights: by year "
         "above, and against that of the year before below."
     )
     return figures.finish(canvas, "coefficients", caption, f"Line and scatter plots. {caption}")

@@ -4,7 +4,7 @@ from ....store.tables import Row
 from ... import figures
 from ...blocks import Column, Figure, Table
 from ...source import Source, column, grouped
-from .common import BASE_CASE, Context, area_name, label, section
+from .common import BASE_CASE, BASE_RUN, Context, area_name, label, section
 
 
 @section
@@ -33,6 +33,11 @@ def context(db: Source, run: Row) -> Context:
         "base": db.row(f"FROM advice.projection_case WHERE {BASE_CASE}"),
         "holds_recruits": run["fit_year"] == run["start_year"]
         and db.value("SELECT min(age) = 0 FROM advice.projection_numbers"),
+        # A projection stored before its history was does not say.
+        "weights_vary": db.value(
+            f"""SELECT coalesce(bool_or(weight_autocorrelation IS NOT NULL), true)
+            FROM advice.projection_estimate WHERE {BASE_RUN}"""
+        ),
         "variants": table if variants else None,
         "profile": _profile(profiles, run) if profiles else None,
         "notes": db.values(
@@ -57,7 +62,7 @@ def _profile(rows: list[Row], run: Row) -> Figure:
     if len(runs) > 1:
         figures.legend_above(canvas)
     caption = (
-        f"Likelihood profile of the biomass that the assessment predicts for the "
-        f"{run['fit_year']} survey, as the density that starting points are drawn from."
+        f"Likelihood profile of the biomass that the assessment predicts for a survey "
+        f"in {run['month']} {run['fit_count']}, as the density that starting points are drawn from."
     )
     return figures.finish(canvas, "profile", caption, f"Density curves. {caption}")

@@ -7,7 +7,7 @@ from ... import figures
 from ...blocks import Figure
 from ...source import Source, column, grouped
 from ...text import words
-from .common import Context, area_name, ordinal, section, thousands
+from .common import Context, area_name, label, ordinal, section, thousands
 
 NEAR_YEARS = 5
 
@@ -24,7 +24,8 @@ def context(db: Source, run: Row) -> Context:
     return {
         "figures": [_paths(db, run, model, scenarios) for model in ("baseline", worst) if model],
         "worst": worst,
-        "last_year": db.value("SELECT max(year) FROM advice.projection_path"),
+        "last_year": db.value("SELECT max(year) FROM advice.projection_path")
+        + run["fit"].count_offset,
         "strained": db.row(
             """SELECT total_t, area, year, fell_short FROM advice.projection_path
             JOIN advice.projection_scenario USING (scenario)
@@ -66,11 +67,11 @@ def _paths(db: Source, run: Row, model: str, scenarios: list[Row]) -> Figure:
     cells = [row[position] for row in rows_of_cells for position in range(row.ncols)]
     for cell, ((area, percentile), rows) in zip(cells, paths.items(), strict=True):
         axes = canvas.add_subplot(cell)
-        _draw(axes, grouped(rows, "scenario"), scenarios, run)
+        _draw(axes, grouped(run["fit"].dated(rows), "scenario"), scenarios, run)
         # A threshold far above the low percentiles would flatten them.
         in_reach = percentile == 50 or (threshold_kt or 0) < 2 * max(column(rows, "biomass_kt"))
         if threshold_kt and area == run["key_area"] and in_reach:
-            name = f"Risk threshold ({run['risk_year']})"
+            name = f"Risk threshold ({run['risk_count']})"
             axes.axhline(threshold_kt, color=figures.GREY, linewidth=0.8, linestyle=":", label=name)
         which = "median" if percentile == 50 else f"{ordinal(percentile)} percentile"
         axes.set_title(f"{area_name(area)}, {which}")
@@ -78,16 +79,16 @@ def _paths(db: Source, run: Row, model: str, scenarios: list[Row]) -> Figure:
         figures.amount_axis(axes, "Thousand t" if cell.is_first_col() else "")
     figures.legend_above(canvas)
     caption = (
-        f"Effective spawning biomass under the {words(model)} model: medians above, and low "
+        f"{label(run['biomass'])} under the {words(model)} model: medians above, and low "
         "percentiles over the first years below. Scenarios are labelled "
-        f"{' + '.join(run['parts'])}, in thousand tonnes a year."
+        f"{' + '.join(run['parts']) or 'by their catch'}, in thousand tonnes a year."
     )
     return figures.finish(canvas, f"paths-{model}", caption, f"Line charts by year. {caption}")
 
 
 def _draw(axes: Axes, paths: dict[str, list[Row]], scenarios: list[Row], run: Row) -> None:
     for index, scenario in enumerate(scenarios):
-        parts = (thousands(scenario[f"{part}_t"]) for part in run["parts"])
+        parts = (thousands(scenario[f"{part}_t"]) for part in run["parts"] or ["total"])
         name = " + ".join(parts) if scenario["total_t"] else "No catch"
         path = paths[scenario["scenario"]]
         style: Row = figures.series_style(index) | {"linewidth": 1.1}

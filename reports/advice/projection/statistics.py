@@ -49,9 +49,9 @@ def context(db: Source, run: Row) -> Context:
 
 def _title(statistic: str, run: Row) -> str:
     return {
-        "additive": f"{run['year']} less {run['start_year']}",
-        "multiplicative": f"{run['year']} over {run['start_year']}",
-        "risk": f"{run['year']} over {run['risk_year']}",
+        "additive": f"{run['end_count']} less {run['start_count']}",
+        "multiplicative": f"{run['end_count']} over {run['start_count']}",
+        "risk": f"{run['end_count']} over {run['risk_count']}",
     }[statistic]
 
 
@@ -76,7 +76,7 @@ def _table(statistic: str, rows: list[Row], run: Row) -> Table:
     where = "" if run["key_area"] == "all" else f" in the {run['key_area']}"
     is_key = " This is the key diagnostic." if statistic == run["key_statistic"] else ""
     caption = (
-        f"Percentiles of effective spawning biomass in November {_title(statistic, run)}{what}. "
+        f"Percentiles of {run['biomass']} in {run['month']} {_title(statistic, run)}{what}. "
         f"Kept is the share of the no-catch {kept} at the {run['ordinal']} percentile{where}, "
         f"with its Monte Carlo error.{is_key}"
     )
@@ -163,7 +163,7 @@ def _histograms(db: Source, run: Row) -> Figure:
         axes.set(title=area_name(area), xlabel=_title(statistic, run) + unit, yticks=[])
     figures.legend_above(canvas)
     caption = (
-        "Histograms of the statistics of effective spawning biomass under the baseline "
+        f"Histograms of the statistics of {run['biomass']} under the baseline "
         "model, for the central 99% of simulations."
     )
     return figures.finish(canvas, "histograms", caption, caption)

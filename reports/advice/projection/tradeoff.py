@@ -141,7 +141,7 @@ def _curves(db: Source, run: Row, is_defined: bool) -> Figure:
     figures.legend_above(canvas, columns=5)
     caption = (
         f"What catch costs the {'stock' if run['key_area'] == 'all' else run['key_area']} under "
-        f"the baseline model: effective spawning biomass at the {run['ordinal']} percentile, "
+        f"the baseline model: {run['biomass']} at the {run['ordinal']} percentile, "
         "against no catch."
     )
     if is_defined and len(curves) > 1:

@@ -5,7 +5,7 @@ from ... import figures
 from ...blocks import Column, Figure, Table
 from ...source import Source, column, grouped
 from ...text import listed
-from .common import Context, area_name, catch_columns, section, thousands
+from .common import Context, area_name, catch_columns, label, section, thousands
 
 
 @section
@@ -30,10 +30,10 @@ def context(db: Source, run: Row) -> Context:
         "What is known of the years since the last survey. Months with no record yet are assumed "
         "to have had their mean catch of the fit’s last years."
     )
-    return {"table": Table("unsurveyed", caption, columns, lines), "figure": _spread(db)}
+    return {"table": Table("unsurveyed", caption, columns, lines), "figure": _spread(db, run)}
 
 
-def _spread(db: Source) -> Figure:
+def _spread(db: Source, run: Row) -> Figure:
     areas = grouped(
         db.rows(
             """SELECT area, year, lower_t / 1000 AS lower, median_t / 1000 AS median,
@@ -44,11 +44,12 @@ def _spread(db: Source) -> Figure:
     )
     canvas, panels = figures.panels(1, len(areas), height_in=2.0)
     for axes, (area, rows) in zip(panels, areas.items(), strict=True):
-        years, bounds = column(rows, "year"), (column(rows, "lower"), column(rows, "upper"))
+        years = column(run["fit"].dated(rows), "year")
+        bounds = (column(rows, "lower"), column(rows, "upper"))
         axes.fill_between(years, *bounds, color=figures.BAND, lw=0, label="90% interval")
         axes.plot(years, column(rows, "median"), marker="o", label="Median")
         axes.set(title=area_name(area), xticks=years)
         figures.amount_axis(axes, "Thousand t")
     figures.legend_above(canvas)
-    caption = "Effective spawning biomass in each November from the last survey on."
+    caption = f"{label(run['biomass'])} in each {run['month']} from the last survey on."
     return figures.finish(canvas, "spread", caption, f"Bands by year. {caption}")
