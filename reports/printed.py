@@ -57,7 +57,7 @@ def _fill(sheet: Any, table: Table, origin: str, style: Callable[..., Any]) -> N
     for at, row in enumerate(table.rows):
         line = first + at
         for place, column in enumerate(columns):
-            value, number_format = column.cells[at]
+            value, number_format, _ = column.cells[at]
             shade = _SHADES.get(row.get(column.source.shade_key or "") or "", {})
             look = style(num_format=number_format, bold=bool(row.get("summary")), **shade)
             if isinstance(value, str):

@@ -107,7 +107,8 @@ def _whole_stock(rows: Sequence[Row], species: str) -> Figure:
     _plot(ratios, rows, "ratio", 0)
     figures.amount_axis(ratios, "Catch / loss to predation")
     figures.legend_above(canvas)
-    caption = f"Catch of {words(species)} and its loss to predation (left), and the ratio for all ages (right)"
+    caption = f"Catch of {words(species)} and its loss to predation (left), "
+    caption += "and the ratio for all ages (right)"
     caption += ", with the 95% interval that follows from that of the loss." if bounded else "."
     return figures.finish(canvas, "predation", caption, f"Two line charts by year. {caption}")
 

@@ -65,9 +65,15 @@ def context(db: Source) -> dict[str, Any] | None:
     }
 
 
+def _kind_of(rule: Row) -> str:
+    if not rule["cutoff_cm"]:
+        return "survey plus"
+    return "fixed, bent to the survey" if rule["follow_recruit_survey"] else "fixed"
+
+
 def _rules(db: Source, months: list[int], species: list[str]) -> Table | None:
     rows = [
-        {"rule": f"{heading(rule['name'])}, {'fixed' if rule['cutoff_cm'] else 'survey plus'}"}
+        {"rule": f"{heading(rule['name'])}, {_kind_of(rule)}"}
         | {str(m): cm for m, cm in enumerate(rule["cutoff_cm"] or rule["recruit_offset_cm"], 1)}
         for rule in db.rows("FROM setting.catch_species ORDER BY name")
         if rule["name"] in species
