@@ -6,16 +6,17 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from ...store.errors import ExtractError
+from ...store.files import own_folder
 from ..reading.snapshots import UNFINISHED_MARK
 
 
 def swap_in(drafts: Sequence[Path], folder: Path) -> None:
     """Replace the files of the same names. A build refuses the folder until this has ended."""
-    folder.mkdir(exist_ok=True)
+    own_folder(folder).mkdir(exist_ok=True)
     for draft in drafts:
         if (folder / draft.name).exists():
             shutil.copyfile(folder / draft.name, draft.with_suffix(".old"))
-    mark, done = folder / UNFINISHED_MARK, []
+    mark, done = own_folder(folder / UNFINISHED_MARK), []
     was_unfinished = mark.exists()
     mark.touch()
     try:
