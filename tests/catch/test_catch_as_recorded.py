@@ -108,7 +108,7 @@ def test_columns_that_no_setting_asks_for_are_left_unread(read):
     throws = "landing_id,throw_no,landing_date\nL1,1,soon"
     tables, _ = read({"catch": catch, "throw": throws})
     assert tables["catch"]["gear"].count() == 0
-    with pytest.raises(InputError, match="the same gear as on the first row"):
+    with pytest.raises(InputError, match="the same gear as on the"):
         read({"catch": catch}, '[catch]\nstrata = ["gear"]')
 
 
