@@ -16,6 +16,7 @@ PLUS_GROUP = "is_plus_group"
 
 # Values within this share of a code show how often chance alone would give it.
 _NEAR = 0.1
+_MANY = 20
 _SPECIES = pl.col("species")
 
 
@@ -133,9 +134,12 @@ def _unlikely_codes(amount: Amount, rows: pl.DataFrame) -> list[float]:
         near = _once_each(amount, rows.filter(is_as_round, (values / code - 1).abs() <= _NEAR))
         found = int((near.get_column(name) == code).sum())
         # With none near, one is supposed, as likely to be that round as the column's others are.
-        others = is_as_round.filter(values != code)
-        supposed = (others.sum() + 1) / (len(others) + 1)
-        expected = (near.height - found + supposed) / max(2 * _NEAR * abs(code) * 10**places, 1)
+        others = values.filter(values != code)
+        supposed = (is_as_round.filter(values != code).sum() + 1) / (len(others) + 1)
+        # Beyond all of many values, that one could as well be anywhere up to twice the code.
+        is_beyond = len(others) >= _MANY and (others < (1 - _NEAR) * code).all()
+        width = code * (1 if is_beyond else 2 * _NEAR)
+        expected = (near.height - found + supposed) / max(width * 10**places, 1)
         # Counts bunch a little, so that a slight excess among thousands proves nothing.
         if (
             found > 3 * expected

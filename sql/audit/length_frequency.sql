@@ -1,4 +1,4 @@
--- Length frequencies at odds with their fellows: in wider classes, with one class swollen, or with
+-- Length frequencies at odds with their fellows: in wider classes, with one class swollen or astray, or with
 -- a mass that is not that of their own fish. They are used as they stand unless they are excluded.
 -- severity: warning
 WITH frequencies AS (
@@ -34,6 +34,13 @@ doubts AS (
     CROSS JOIN setting.checks AS rules
     WHERE classes >= if(is_sample, 3, rules.fewest_compared)
         AND fullest > if(is_sample, rules.outlier_factor * greatest(next_fullest, rules.fewest_compared), rules.series_factor * next_fullest)
+    UNION ALL
+    SELECT
+        species, year, source_file, furthest_row, 'length',
+        format('{} has {} of {:g} cm, far from its other lengths. Look for {}.', called, species, furthest_cm, slip_behind(gap_above >= gap_below))
+    FROM frequencies
+    CROSS JOIN setting.checks AS rules
+    WHERE is_sample AND classes >= 3 AND greatest(gap_below, gap_above) > rules.size_factor
     UNION ALL
     SELECT
         species, year, source_file, source_row, 'mass',

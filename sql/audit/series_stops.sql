@@ -5,6 +5,7 @@ WITH counted AS (
         *,
         count_if(is_present) OVER (series ORDER BY year) AS present_so_far,
         count(*) OVER (series ORDER BY year) AS expected_so_far,
+        count_if(is_present) OVER series AS present,
         avg(is_present::INTEGER) OVER series AS completeness,
         bool_and(is_present) FILTER (part = '') OVER (PARTITION BY quantity, species, year) AS has_whole
     FROM screen.presence
@@ -16,9 +17,11 @@ gaps AS (
     FROM counted
     CROSS JOIN setting.checks AS rules
     WHERE NOT is_present AND (part = '' OR has_whole)
-    GROUP BY quantity, input, species, part, present_so_far, completeness, rules.complete_share, rules.established_years
+    GROUP BY quantity, input, species, part, present_so_far, present, completeness, rules.complete_share, rules.established_years
     HAVING completeness >= rules.complete_share
         OR present_so_far >= greatest(rules.established_years, rules.complete_share * (min(expected_so_far) - 1))
+        -- A lone year long before the rest is likely to be mistyped.
+        OR present_so_far = 1 AND count(*) > present AND present > rules.established_years
 ),
 
 files AS (SELECT input, min(file) AS file FROM meta.input_file GROUP BY input)

@@ -36,9 +36,7 @@ strays AS (
     FROM uses
     JOIN known USING (label_of, among)
     CROSS JOIN setting.checks AS rules
-    -- Labels that differ only in their digits are numbered, not misspelt.
     WHERE resembles(label, known) AND uses.uses <= rules.material_share * known.uses AND length(known) > 3
-        AND regexp_replace(label, '\d', '', 'g') <> regexp_replace(known, '\d', '', 'g')
     GROUP BY label_of, among, label, year, source_file
 )
 

@@ -6,6 +6,8 @@ WITH known AS (
     SELECT 'survey', survey, count(DISTINCT year) FROM survey.estimate GROUP BY survey
     UNION ALL
     SELECT 'season', unnest([sardine_season, anchovy_season, 'additional']), 1e9 FROM setting.advice
+    UNION ALL
+    SELECT 'reader', unnest(readers), 1e9 FROM survey.species
 ),
 
 labels AS (
@@ -17,6 +19,7 @@ suggested AS (
     FROM labels
     JOIN known USING (label_of)
     WHERE resembles(label, known) AND known.uses > labels.uses
+        AND (label_of <> 'reader' OR length(known) > 3)
     GROUP BY label_of, label
 ),
 

@@ -12,7 +12,7 @@ surveyed AS (
     SELECT species, make_date(max(year), any_value(project.first_month), 1) AS next_year_start
     FROM survey.estimate
     CROSS JOIN setting.project AS project
-    WHERE survey = 'november'
+    WHERE survey IN ('november', (SELECT survey FROM setting.advice))
     GROUP BY species
 ),
 

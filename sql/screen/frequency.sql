@@ -22,6 +22,8 @@ WITH classes AS (
 shapes AS (
     SELECT
         input, name, species, max(year) AS year, count(*) AS classes, fsum(fish) AS fish, max(fish, 2) AS fullest,
+        min(length_cm, 2) AS shortest, max(length_cm, 2) AS longest, any_value(length_step_cm) AS step_cm,
+        arg_min(source_row, length_cm) AS shortest_row, arg_max(source_row, length_cm) AS longest_row,
         max(sample_mass_g) AS sample_mass_g,
         fsum(fish * pow(length_cm + coalesce(length_step_cm / 2, 0), 3)) AS volume_cm3,
         bit_or(1::BIGINT << CAST(floor(length_cm / length_step_cm + 1e-6) AS BIGINT) % 60) AS occupied,
@@ -43,6 +45,10 @@ SELECT
     fullest[1] AS fullest, -- Fish in the fullest class.
     fullest[2] AS next_fullest, -- Fish in the next fullest.
     occupied & (occupied >> 1) <> 0 AS has_adjacent_classes, -- Whether any two neighbouring classes hold fish.
+    shortest[2] / nullif(shortest[1] + coalesce(step_cm, 0), 0) AS gap_below, -- The second class over the top of the first.
+    longest[1] / nullif(longest[2] + coalesce(step_cm, 0), 0) AS gap_above, -- The last class over the top of the one before.
+    if(gap_below > gap_above, shortest[1], longest[1]) AS furthest_cm, -- The end class that is further from the rest.
+    if(gap_below > gap_above, shortest_row, longest_row) AS furthest_row, -- Its row.
     sample_mass_g,
     (sample_mass_g / nullif(volume_cm3, 0))::FLOAT AS condition_g_cm3, -- Its mass over the sum of its lengths cubed.
     source_file,

@@ -41,6 +41,12 @@ recorded AS (
     SELECT DISTINCT survey || ' length frequency', 'survey_length', species, '', if(area = 'all', '', area), year, 1
     FROM survey.length
     SEMI JOIN input.survey_length USING (survey, species)
+    UNION ALL
+    SELECT DISTINCT 'length frequency of the catch', 'catch_length_proportions', species, if(area = 'all', area, ''), area, year, 1
+    FROM catch.length_proportion
+    SEMI JOIN input.catch_length_proportions USING (species)
+    UNION ALL
+    SELECT DISTINCT 'parasite count', 'parasite_counts', species, '', area, year, 1 FROM input.parasite_counts
 ),
 
 horizons AS (
@@ -50,9 +56,10 @@ horizons AS (
     GROUP BY species, survey
     UNION ALL
     -- A year from January is closed by a survey of the next.
-    SELECT species, unnest(['recruit estimate', 'catch at age', 'survey at age']), max(year) - (first_month = 1)::INTEGER
+    SELECT species, unnest(['recruit estimate', 'catch at age', 'survey at age', 'length frequency of the catch', survey || ' length frequency']),
+        max(year) - (first_month = 1)::INTEGER
     FROM survey.estimate SEMI JOIN setting.advice USING (survey) CROSS JOIN setting.project
-    GROUP BY species, first_month
+    GROUP BY species, survey, first_month
     UNION ALL
     SELECT species, 'catch before the survey', max(year) FROM survey.recruits GROUP BY species
 ),

@@ -38,6 +38,7 @@ SELECT
     highest, -- The greatest of them.
     usual_whole, -- Median of the whole in those years.
     count(*) OVER series AS years, -- Years in the series.
+    count_if(value = 0) OVER series AS zeros, -- Those in which it is zero.
     median(nullif(value, 0)) OVER series AS series_median, -- Median of the series, without zeros.
     max(value) OVER (series ORDER BY year ROWS BETWEEN UNBOUNDED PRECEDING AND UNBOUNDED FOLLOWING EXCLUDE CURRENT ROW) AS largest_other -- The largest figure of any other year.
 FROM screen.series

@@ -22,13 +22,15 @@ judged AS (
         END AS factor,
         if(starts_with(quantity, 'catch') AND NOT is_steady, coalesce(stock_fall, 1), 1) AS excuse,
         CASE
-            WHEN greatest(value, usual) < rules.material_share * usual_whole THEN NULL
+            WHEN greatest(value, if(value = 0, largest_other, highest)) < rules.material_share * usual_whole THEN NULL
             WHEN starts_with(quantity, 'catch') AND NOT is_steady AND part = '' AND years >= rules.record_years
                 AND value > rules.record_factor * largest_other THEN 'record'
             -- The catch before a survey swings with the survey's date, so only a record counts.
             WHEN quantity = 'catch before the survey' THEN NULL
             -- 0 t is how a closed season is given, and a survey of zero has its own audit.
-            WHEN value = 0 THEN if(quantity = 'catch in numbers' AND part <> '' OR starts_with(quantity, 'survey share'), 'zero', NULL)
+            WHEN value = 0 THEN if(
+                (quantity = 'catch in numbers' AND part <> '' OR starts_with(quantity, 'survey share'))
+                AND zeros <= greatest(1, (1 - rules.complete_share) * years), 'zero', NULL)
             WHEN value > factor * usual AND value > sqrt(factor) * highest THEN 'high'
             WHEN value < excuse * usual / factor AND value < lowest / sqrt(factor) THEN 'low'
             WHEN ends_with(quantity, ' biomass') AND part = ''

@@ -1,4 +1,4 @@
--- Loaded rows that no result reads, and why. Samples, throws and otoliths have their own audits.
+-- Loaded rows that no result reads, and why. Samples, throws and whole keys have their own audits.
 -- grain: source_file, source_row, input, species, year, label, reason
 WITH surveyed AS (SELECT DISTINCT survey, species, year FROM survey.estimate),
 
@@ -15,11 +15,15 @@ november_rows AS (
 ),
 
 totals AS (
-    SELECT 'catch_before_survey' AS input, species, area, year, 0 AS quarter, source_file, source_row FROM input.catch_before_survey
+    SELECT 'catch_before_survey' AS input, species, area, year, '' AS period, source_file, source_row FROM input.catch_before_survey
     UNION ALL
-    SELECT 'recruit_survey', species, area, year, 0, source_file, source_row FROM input.recruit_survey
+    SELECT 'recruit_survey', species, area, year, '', source_file, source_row FROM input.recruit_survey
     UNION ALL
-    SELECT 'catch_length_proportions', species, area, year, quarter, source_file, source_row FROM input.catch_length_proportions
+    SELECT 'catch_length_proportions', species, area, year, quarter::VARCHAR, source_file, source_row FROM input.catch_length_proportions
+    UNION ALL
+    SELECT 'catch_tonnes', species, area, year, coalesce(fleet, 'directed') || month, source_file, source_row FROM input.catch_tonnes
+    UNION ALL
+    SELECT 'catch_length', species, area, year, coalesce(fleet, 'directed') || month, source_file, source_row FROM input.catch_length
 ),
 
 unused AS (
@@ -28,7 +32,25 @@ unused AS (
             AND species IN (SELECT species FROM surveyed SEMI JOIN screen.survey_in_use USING (species, survey)) AS is_odd,
         source_file, source_row
     FROM named_surveys
-    ANTI JOIN screen.survey_in_use USING (species, survey)
+    ANTI JOIN (FROM screen.survey_in_use WHERE survey <> 'recruit') USING (species, survey)
+    UNION ALL
+    SELECT 'survey_biomass', species, year, NULL, NULL, 'it is of one coast, and the other years are of all areas', true, source_file, source_row
+    FROM input.survey_biomass
+    ANTI JOIN (FROM survey.estimate WHERE area = 'all') AS total USING (survey, species, year)
+    SEMI JOIN (
+        SELECT survey, species FROM survey.estimate GROUP BY survey, species HAVING bool_or(area = 'all') AND count(DISTINCT area) = 2
+    ) USING (survey, species)
+    UNION ALL
+    SELECT 'otoliths', species, year, 'reader', reader, 'the settings choose other readers', false, source_file, source_row
+    FROM input.otoliths
+    JOIN survey.species USING (species)
+    WHERE len(readers) > 0 AND NOT coalesce(reader IN readers, false)
+    UNION ALL
+    SELECT 'otoliths', species, year, NULL, NULL, 'that quarter has no lengths to age', false, source_file, source_row
+    FROM (FROM input.otoliths WHERE source = 'catch' AND quarter IS NOT NULL)
+    SEMI JOIN (FROM survey.length_to_age WHERE sampled_from = 'catch') USING (species, year)
+    ANTI JOIN survey.length_to_age USING (species, year, quarter)
+    SEMI JOIN (FROM survey.species WHERE NOT pooled_key) USING (species)
     UNION ALL
     SELECT 'tac_history', species, year, 'season', season, 'the rule reads no TAC of this season',
         season <> 'additional' AND species IN ('sardine', 'anchovy'), source_file, source_row
@@ -38,7 +60,7 @@ unused AS (
     UNION ALL
     SELECT input, species, year, NULL, NULL, 'the coasts are given too, and are used', false, source_file, source_row
     FROM totals
-    QUALIFY area = 'all' AND bool_or(area <> 'all') OVER (PARTITION BY input, species, year, quarter)
+    QUALIFY area = 'all' AND bool_or(area <> 'all') OVER (PARTITION BY input, species, year, period)
     UNION ALL
     SELECT input, species, year, NULL, NULL, 'that year has no survey estimate', true, source_file, source_row
     FROM november_rows

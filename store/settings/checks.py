@@ -109,7 +109,7 @@ class CheckSettings(Section):
         999.99,
     ]
     """Codes for a missing value."""
-    placeholder_chance: Share = 0.025
+    placeholder_chance: Share = 0.05
     """A code is queried if the values around it give it less than this chance of being real."""
 
     series_factor: Factor = 20
@@ -118,8 +118,8 @@ class CheckSettings(Section):
     minor_series_factor: Factor = 60
     """The same for an area, fleet or age that is usually under half of its whole."""
     size_factor: Factor = 5
-    """The same for a weight, cut-off or surveyed surface; also between a survey's vintages, and
-    between two weight curves of a species."""
+    """The same for a weight, cut-off or surveyed surface; also between a survey's vintages, a
+    species' two weight curves, and a sample's end class and the next."""
     median_factor: Factor = 100
     """A survey is queried at this factor from the median of its whole series."""
     record_factor: Factor = 3
