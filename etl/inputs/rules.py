@@ -74,7 +74,8 @@ IN_TONNES = Rule(
 )
 ON_GRID = Rule(
     "length_cm",
-    "the lower edge of a length class, a multiple of the species' length_step_cm",
+    "the lower edge of a length class, a multiple of the species' length_step_cm (exact lengths "
+    'of samples are counted into classes with one_row_per_fish or repeated_rows = "sum")',
     _is_off_grid,
 )
 
