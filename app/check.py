@@ -4,6 +4,7 @@ from pathlib import Path
 
 from ..etl.acceptance import OPEN_FINDINGS, accept_findings
 from ..etl.load import input_files, load_inputs
+from ..store.confinement import confine
 from ..store.database import connect_in_memory
 from ..store.errors import UsageError
 from ..store.settings import Settings
@@ -19,6 +20,7 @@ def check_inputs(folder: Path, settings: Settings) -> list[Row]:
     with connect_in_memory() as con:
         # Else DuckDB would spill a large table into the current folder.
         con.execute("SET temp_directory = ''")
+        confine(con, folder)
         load_inputs(con, folder / INPUTS_FOLDER, settings)
         store_settings(con, settings)
         run_data_models(sql_runner(con, folder), con)
