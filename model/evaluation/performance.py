@@ -47,6 +47,7 @@ def performance(paths: Paths, unfished: Paths, thresholds: Thresholds) -> Perfor
         below, anyway = (depleted(each, thresholds, species) for each in (paths, unfished))
         found[species, "risk_increase"] = mean_of(1.0 * below.any(axis=1) - anyway.any(axis=1))
         found[species, "largest_annual_risk"] = mean_of(below[:, below.mean(axis=0).argmax()])
+        found[species, "depleted_share"] = mean_of(below.mean(axis=1))
         found[species, "catch_variation"] = _variation(paths[f"{species}_catch_t"][:, 1:])
         found[species, "mean_biomass_t"] = over_years(f"{species}_biomass_t")
         found[species, "exceptional_share"] = over_years(f"{species}_exceptional")

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from ...store.errors import SettingsError
-from ...store.settings.evaluation import RiskSettings
+from ...store.settings.evaluation import LARGEST_LIMIT, RiskSettings
 from ..projection.stock import TONNES_PER_KT
 from .past import Past
 from .performance import Performance
@@ -74,4 +74,15 @@ def broken_unfished(limits: Mapping[str, float], unfished: Performance) -> list[
         "[evaluation.risk], states a limit as an increase over no catch."
         for species, limit in limits.items()
         if unfished[species, "risk"].value > limit
+    ]
+
+
+def nearly_certain(limits: Mapping[str, float]) -> list[str]:
+    """A sentence for each limit that is too near 1 to tell rules apart."""
+    return [
+        f"The {species} risk limit comes to {limit:.3f}. Above {LARGEST_LIMIT} it would pass almost "
+        "any rule, so none is tuned to it. Choose a lower limit, or a threshold that the unfished "
+        "stock crosses less often."
+        for species, limit in limits.items()
+        if limit > LARGEST_LIMIT
     ]

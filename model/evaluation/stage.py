@@ -9,7 +9,7 @@ from ...store.errors import ModelError, SettingsError, UsageError
 from ...store.progress import notice, track, warn
 from ...store.results import evaluation as tables
 from ...store.settings import Settings
-from ...store.settings.evaluation import BASE, NO_CATCH, RuleChanges
+from ...store.settings.evaluation import BASE, NO_CATCH
 from ...store.tables import Row, delete_rows, fetch_value
 from ...store.trace import Trace, forget
 from ..blas import one_blas_thread
@@ -18,7 +18,7 @@ from ..omp.simulated_range import keep_range
 from . import notes
 from .operating import Case, build_cases
 from .performance import risk_and_catch
-from .risk import broken_unfished, limits_of, too_few_simulations
+from .risk import broken_unfished, limits_of, nearly_certain, too_few_simulations
 from .simulate import OwnRule, on_all_cores, simulate, simulate_own
 from .storage import Summary, simulated_surveys, store_summary, summarise
 from .study import Study
@@ -80,7 +80,9 @@ def _rules(study: Study, own_rules: Mapping[str, OwnRule]) -> dict[str, Constant
             raise UsageError(f"Rules are given as {{name: function}}; found {name!r}: {own!r}.")
         if name in (in_force, NO_CATCH, *named):
             raise UsageError(f"Another rule is called {name!r}; give your function a new name.")
-    return {in_force: study.constants()} | {name: study.constants(name) for name in named}
+    return {in_force: study.constants()} | {
+        name: study.constants(changes, f"rules.{name}") for name, changes in named.items()
+    }
 
 
 def require_recruit_survey(case: Case, rule: Constants) -> None:
@@ -136,7 +138,7 @@ def _store_risks(study: Study, base: Case, paths: Paths) -> None:
     """The thresholds and limits, and cautions about limits that cannot be judged or met."""
     asked, unfished = study.settings.evaluation, risk_and_catch(paths, base.thresholds)
     risk, limits = asked.risk, limits_of(asked.risk, unfished)
-    study.cautions += broken_unfished(limits, unfished)
+    study.cautions += broken_unfished(limits, unfished) + nearly_certain(limits)
     study.cautions += too_few_simulations(risk, asked.simulations)
     sardine_years, anchovy_years = ("{}-{}".format(*getattr(risk, f"{s}_years")) for s in SPECIES)
     described = [
@@ -170,7 +172,7 @@ def _store_account(study: Study, base: Case) -> None:
     trace.write_rows(tables.EVALUATION, {}, [row])
     revised = ", with its revision" * study.settings.advice.revision.enabled
     described = {NO_CATCH: "No catch", study.rule_name: f"The rule in force{revised}"}
-    described |= {name: _in_words(changes) for name, changes in asked.rules.items()}
+    described |= {name: changes.in_words or "As in force" for name, changes in asked.rules.items()}
     for position, (name, description) in enumerate(described.items(), start=1):
         row = {"position": position, "description": description, "is_function": False}
         trace.write(tables.RULE, {"rule": name}, row)
@@ -183,13 +185,6 @@ def _store_account(study: Study, base: Case) -> None:
     )
     for caution in cautions:
         warn(caution)
-
-
-def _in_words(changes: RuleChanges) -> str:
-    listed = [f"{key} = {value:,.10g}" for key, value in changes.constants.items()]
-    if changes.revision is not None:
-        listed.append("with the revision" if changes.revision else "without the revision")
-    return "; ".join(listed) or "As the rule in force"
 
 
 def _record_own_rules(trace: Trace, own_rules: Mapping[str, OwnRule], first_position: int) -> None:

@@ -81,15 +81,14 @@ class Study:
         advice = self.settings.advice
         return advice.rule or advice.rule_in_force(self.start_year + 1) or BUILT_IN_RULE
 
-    def constants(self, name: str | None = None) -> Constants:
-        """Those of one of `[evaluation.rules]`, or of the rule in force."""
-        advice = self.settings.advice
-        changes = RuleChanges() if name is None else self.settings.evaluation.rules[name]
+    def constants(self, changes: RuleChanges | None = None, key: str = "") -> Constants:
+        """Those of the rule in force, with any changes that are set under `evaluation.KEY`."""
+        advice, changes = self.settings.advice, changes or RuleChanges()
         try:
             rule = RuleSet(**advice.rules[self.rule_name].model_dump() | changes.constants)
         except ValidationError as error:
             fault = error.errors()[0]["msg"].removeprefix("Value error, ")
-            raise SettingsError(f"evaluation.rules.{name}: {fault}") from error
+            raise SettingsError(f"evaluation.{key}: {fault}") from error
         if advice.revision.enabled if changes.revision is None else changes.revision:
             return revising_constants(self.trace, rule, advice.revision)
         return constants_of(rule)

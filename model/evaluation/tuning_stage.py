@@ -8,13 +8,14 @@ from ...store.errors import SettingsError
 from ...store.progress import notice, track, warn
 from ...store.results import evaluation as tables
 from ...store.settings import Settings
+from ...store.settings.evaluation import RuleChanges
 from ...store.tables import Row, delete_rows
 from ...store.trace import Trace
 from ..blas import one_blas_thread
 from ..omp.formulas import Constants
 from .operating import Case, build_cases
 from .performance import Performance, performance, risk_and_catch
-from .risk import broken_unfished, limits_of, too_few_simulations
+from .risk import broken_unfished, limits_of, nearly_certain, too_few_simulations
 from .simulate import on_all_cores, simulate
 from .stage import IDENTITY as EVALUATION
 from .stage import evaluate_rules, is_current, require_recruit_survey
@@ -49,16 +50,17 @@ def tune_rule(
         notice("There is no current evaluation to set the tuning beside, so one is made first.")
         evaluate_rules(con, settings, force=force, threads=threads)
     study.trace.settings("evaluation.tuning")
-    if asked.tuning.rule is not None:
-        study.trace.settings(f"evaluation.rules.{asked.tuning.rule}")
     for table in tables.OF_TUNING:
         delete_rows(con, table.name, {})
-    rule = study.constants(asked.tuning.rule)
+    rule = study.constants(asked.tuning.rule, "tuning.rule")
     search, paths = _search(study, next(build_cases(study, asked.seed)), rule)
-    row: Row = {"rule": asked.tuning.rule or study.rule_name, "settings": None}
+    row: Row = {"rule": study.rule_name, "settings": None}
+    row["changes"] = asked.tuning.rule and asked.tuning.rule.in_words or None
     row |= {f"{species}_limit": search.limits.get(species) for species in SPECIES}
     if broken := broken_unfished(search.limits, risk_and_catch(paths, search.thresholds)):
         row |= {"status": "no_catch_breaks_limit", "verdict": " ".join(broken)}
+    elif certain := nearly_certain(search.limits):
+        row |= {"status": "limit_nearly_certain", "verdict": " ".join(certain)}
     else:
         row |= _tune(study, search, threads)
     study.trace.write_rows(tables.TUNING, {}, [row])
@@ -166,18 +168,13 @@ def _why_not(search: Search, gentlest: Point) -> str:
     return (
         f"No α and β meet the risk limits. Even at α = {gentlest.alpha:g} and β = 0, {risks}. The "
         "catch is then set by the rule’s floors, such as its minimum sardine TAC of "
-        f"{search.rule.sardine_minimum_t:,.0f} t. To lower those, name one of [evaluation.rules] "
-        "as [evaluation.tuning] rule."
+        f"{search.rule.sardine_minimum_t:,.0f} t. [evaluation.tuning.rule] can lower them."
     )
 
 
 def _as_settings(study: Study, corner: Point) -> str:
-    """TOML that adds the tuned rule to the evaluation, under a name that is not taken."""
-    asked = study.settings.evaluation
-    changes = (
-        asked.rules[asked.tuning.rule].model_dump(exclude_none=True) if asked.tuning.rule else {}
-    )
+    """TOML that adds the tuned rule to the evaluation."""
+    changes = (study.settings.evaluation.tuning.rule or RuleChanges()).model_dump(exclude_none=True)
     changes |= {"anchovy_alpha": corner.alpha, "sardine_beta": corner.beta}
-    name = "tuned_again" if asked.tuning.rule == "tuned" else "tuned"
     lines = (f"{key} = {str(value).lower()}" for key, value in changes.items())
-    return "\n".join([f"[evaluation.rules.{name}]", *lines])
+    return "\n".join(["[evaluation.rules.tuned]", *lines])

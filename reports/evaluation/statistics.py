@@ -1,25 +1,26 @@
 """Every statistic of every rule in the base operating model."""
 
-from collections.abc import Callable
 from typing import Any
 
 from ..blocks import Column, Table
 from ..source import Source
-from .results import Results, chance, in_hundreds, read_results, rule_in_words
+from ..text import number
+from .results import SPECIES, Results, read_results, rule_in_words
 
 # A table holds this many rules, and the rest go in another.
 _RULES_ACROSS = 4
-_STATISTICS: dict[str, tuple[str, Callable[[float], str]]] = {
-    "risk": ("risk", chance),
-    "west_risk": ("risk in the west", chance),
-    "largest_annual_risk": ("largest risk in one year", chance),
-    "mean_biomass_t": ("mean biomass (t)", in_hundreds),
-    "mean_catch_t": ("mean directed catch (t)", in_hundreds),
-    "catch_variation": ("yearly change in catch", chance),
-    "mean_bycatch_t": ("mean juvenile bycatch (t)", in_hundreds),
-    "exceptional_share": ("years of Exceptional Circumstances", chance),
-    "shortfall_share": ("years when the stock cannot supply the TAC", chance),
-    "closed_share": ("years closed early by the sardine TAB", chance),
+_STATISTICS = {
+    "risk": "risk",
+    "west_risk": "risk in the west",
+    "largest_annual_risk": "largest risk in one year",
+    "depleted_share": "years depleted",
+    "mean_biomass_t": "mean biomass",
+    "mean_catch_t": "mean directed catch",
+    "catch_variation": "yearly change in catch",
+    "mean_bycatch_t": "juvenile bycatch",
+    "exceptional_share": "exceptional years",
+    "shortfall_share": "years of shortfall",
+    "closed_share": "years closed by the TAB",
 }
 
 
@@ -39,20 +40,16 @@ def context(db: Source) -> dict[str, Any]:
 
 def _table(results: Results, rules: list[str], first: int) -> Table:
     columns = [Column("statistic", "Statistic")]
-    for place, rule in enumerate(rules):
-        group = rule_in_words(rule)
-        columns += [
-            Column(f"value {place}", "Value", group=group, format=str),
-            Column(f"error {place}", "±", group=group, format=str),
-        ]
+    columns += [Column(f"rule {rule}", rule_in_words(rule), format=str) for rule in rules]
     rows = []
-    for species in ("sardine", "anchovy"):
-        for statistic, (words, shown) in _STATISTICS.items():
+    for species in SPECIES:
+        for statistic, words in _STATISTICS.items():
             if (name := f"{species}_{statistic}") in results.of(rules[0]):
-                row = {"statistic": f"{species.capitalize()}: {words}"}
-                for place, own in enumerate(map(results.of, rules)):
-                    row[f"value {place}"] = shown(own[name])
-                    row[f"error {place}"] = shown(own[f"{name}_error"])
+                scale, unit = (1e-3, "thousand t") if name.endswith("_t") else (100, "%")
+                row = {"statistic": f"{species.capitalize()}: {words} ({unit})"}
+                for own in map(results.of, rules):
+                    value, error = (number(scale * own[key], 1) for key in (name, f"{name}_error"))
+                    row[f"rule {own['rule']}"] = f"{value} ± {error}"
                 rows.append(row)
     caption = "Performance in the base operating model, with Monte Carlo standard errors."
     return Table(f"statistics-{first}", caption, columns, rows)

@@ -3,9 +3,9 @@
 from typing import Any
 
 from matplotlib.axes import Axes
-from matplotlib.ticker import PercentFormatter
+from matplotlib.ticker import MaxNLocator, PercentFormatter
 
-from ...store.settings.evaluation import BASE, NO_CATCH
+from ...store.settings.evaluation import BASE, LARGEST_LIMIT, NO_CATCH
 from ...store.tables import Row
 from .. import figures
 from ..blocks import Column, Figure, Table
@@ -33,6 +33,7 @@ def context(db: Source) -> dict[str, Any]:
         "limits": results.limits(),
         "current": results.of(in_force),
         "unfished": results.of(NO_CATCH),
+        "too_lax": [each for each, limit in results.limits().items() if limit > LARGEST_LIMIT],
         "passing": [row["rule"] for row in rows if row["rule"] != NO_CATCH and not row["broken"]],
         "from_mode": [each for each in SPECIES if results.run[f"{each}_start"] == "mode"],
         "corner": next((point for point in curve if point["is_corner"]), None),
@@ -62,8 +63,9 @@ def _table(rows: list[Row]) -> Table:
             Column(f"{species}_risk_increase", "Added", group=group, format=points),
         ]
     columns += [
-        Column("sardine_exceptional_share", "Exceptional years", format=percent),
-        Column("verdict", "Limits"),
+        Column("sardine_depleted_share", "Depleted", group="Sardine, years", format=percent),
+        Column("sardine_exceptional_share", "Exceptional", group="Sardine, years", format=percent),
+        Column("verdict", "Limits", format=str),
     ]
     rows = [
         row | {"verdict": f"Breaks {listed(row['broken'])}" if row["broken"] else "Met"}
@@ -89,7 +91,9 @@ def _figure(results: Results, rows: list[Row], curve: list[Row]) -> Figure:
     risk.axvline(results.limits()["sardine"], color=figures.INK, ls=":", lw=1, label="Risk limit")
     risk.set(xlabel="Sardine risk", title="Catch against risk")
     risk.xaxis.set_major_formatter(PercentFormatter(1, 0))
+    risk.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
     risk.margins(x=0.1)
+    risk.set_xlim(max(risk.get_xlim()[0], 0), min(risk.get_xlim()[1], 1))
     if curve:
         _draw_curve(catch, curve)
     catch.set(xlabel="Anchovy catch (thousand t)", title="One fishery against the other")

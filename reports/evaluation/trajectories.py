@@ -22,7 +22,7 @@ def context(db: Source) -> dict[str, Any]:
 
 
 def _figure(db: Source, results: Results, place: int, rule: str) -> Figure:
-    canvas, panels = figures.panels(2, 2, height_in=3.5, sharex=True)
+    canvas, panels = figures.panels(2, 2, height_in=3.6, sharex=True)
     for species, biomass, catch in zip(SPECIES, panels[:2], panels[2:], strict=True):
         _fan(db, biomass, [BASE, rule, species, "biomass_t"])
         _fan(db, catch, [BASE, rule, species, "catch_t"])
@@ -34,7 +34,7 @@ def _figure(db: Source, results: Results, place: int, rule: str) -> Figure:
         figures.amount_axis(biomass, "Biomass (thousand t)")
         figures.amount_axis(catch, "Catch (thousand t)")
         figures.year_axis(catch)
-    figures.legend_above(canvas, columns=6)
+    figures.legend_above(canvas, columns=3)
     caption = f"November biomass and directed catch under {rule}, in the base operating model."
     return figures.finish(canvas, f"trajectories-{place}", caption, f"Fan charts. {caption}")
 

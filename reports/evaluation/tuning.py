@@ -40,7 +40,7 @@ def _outcome_columns(limits: bool = False) -> list[Column]:
 
 def _curve(points: list[Row]) -> Table:
     columns = [Column("anchovy_alpha", "α", 3), Column("sardine_beta", "Largest β", 4)]
-    columns += [*_outcome_columns(), Column("bound", "Held back by")]
+    columns += [*_outcome_columns(), Column("bound", "Held back by", format=str)]
     rows = [
         point
         | {
@@ -56,7 +56,7 @@ def _curve(points: list[Row]) -> Table:
 def _check(checks: list[Row]) -> Table:
     columns = [Column("description", "Operating model"), *_outcome_columns(limits=True)]
     columns += [
-        Column("verdict", "Holds", shade_key="shade"),
+        Column("verdict", "Holds", format=str, shade_key="shade"),
         Column("retuned_beta", "Largest β", 4),
     ]
     rows = [

@@ -88,8 +88,9 @@ PERFORMANCE = Table(
         Field(
             "statistic",
             "VARCHAR",
-            "risk, risk_increase, west_risk, largest_annual_risk, mean_catch_t, catch_variation, "
-            "mean_bycatch_t, mean_biomass_t, exceptional_share, shortfall_share or closed_share.",
+            "risk, risk_increase, west_risk, largest_annual_risk, depleted_share, mean_catch_t, "
+            "catch_variation, mean_bycatch_t, mean_biomass_t, exceptional_share, shortfall_share "
+            "or closed_share.",
         ),
         Field("value", "DOUBLE", "Its value."),
         Field("standard_error", "DOUBLE", "Its Monte Carlo standard error."),
@@ -123,7 +124,12 @@ TUNING = Table(
     "The one row that says what tuning found.",
     (
         Field("rule", "VARCHAR", "The rule whose α and β were tuned."),
-        Field("status", "VARCHAR", "tuned, no_catch_breaks_limit or limits_not_met."),
+        Field("changes", "VARCHAR", "Other constants changed for the tuning.", nullable=True),
+        Field(
+            "status",
+            "VARCHAR",
+            "tuned, no_catch_breaks_limit, limit_nearly_certain or limits_not_met.",
+        ),
         Field("verdict", "VARCHAR", "The outcome in words."),
         *_by_species("limit", "The largest {} risk accepted, if any."),
         Field("settings", "VARCHAR", "The chosen constants, as TOML.", nullable=True),

@@ -9,6 +9,8 @@ from .base import Section
 
 BASE = "base"
 NO_CATCH = "no_catch"
+# Above this, the risk barely rises with the catch, so a limit would pass almost any rule.
+LARGEST_LIMIT = 0.95
 Chance = Annotated[float, Field(gt=0, lt=1)]
 
 if TYPE_CHECKING:
@@ -36,6 +38,14 @@ class RuleChanges(_Constants):
     def constants(self) -> dict[str, Any]:
         """The constants that it changes."""
         return self.model_dump(exclude={"revision"}, exclude_none=True)
+
+    @property
+    def in_words(self) -> str:
+        """All that it changes; empty if nothing."""
+        listed = [f"{key} = {value:,.10g}" for key, value in self.constants.items()]
+        if self.revision is not None:
+            listed.append("with the revision" if self.revision else "without the revision")
+        return "; ".join(listed)
 
 
 class OperatingModel(Section):
@@ -133,8 +143,8 @@ class RiskSettings(Section):
 class TuningSettings(Section):
     """The search of `agulhas tune`."""
 
-    rule: str | None = None
-    """Which of `[evaluation.rules]` gives the other constants; by default the rule in force."""
+    rule: RuleChanges | None = None
+    """Other constants in which the rule to tune differs from the rule in force."""
     alphas: list[Share] = Field([step / 20 for step in range(1, 21)], min_length=1)
     """The values of α at which to find the largest β."""
     largest_beta: float = Field(0.5, ge=0.001, le=1)
@@ -164,12 +174,9 @@ class EvaluationSettings(Section):
     """The search of `agulhas tune`."""
 
     @model_validator(mode="after")
-    def _names_are_known(self) -> Self:
+    def _no_catch_is_reserved(self) -> Self:
         if NO_CATCH in self.rules:
             raise ValueError(f"the rule {NO_CATCH} is always added; give yours another name")
-        if self.tuning.rule is not None and self.tuning.rule not in self.rules:
-            known = ", ".join(self.rules) or "there are none"
-            raise ValueError(f"tuning.rule {self.tuning.rule!r} is not one of the rules: {known}")
         return self
 
     def models(self) -> dict[str, OperatingModel]:
