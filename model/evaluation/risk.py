@@ -80,9 +80,9 @@ def broken_unfished(limits: Mapping[str, float], unfished: Performance) -> list[
 def nearly_certain(limits: Mapping[str, float]) -> list[str]:
     """A sentence for each limit that is too near 1 to tell rules apart."""
     return [
-        f"The {species} risk limit comes to {limit:.3f}. Above {LARGEST_LIMIT} it would pass almost "
-        "any rule, so none is tuned to it. Choose a lower limit, or a threshold that the unfished "
-        "stock crosses less often."
+        f"The {species} risk limit comes to {limit:.3f}. Above {LARGEST_LIMIT} it would pass "
+        "almost any rule, so none is tuned to it. Choose a lower limit, or a threshold that the "
+        "unfished stock crosses less often."
         for species, limit in limits.items()
         if limit > LARGEST_LIMIT
     ]

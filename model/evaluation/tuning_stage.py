@@ -55,7 +55,7 @@ def tune_rule(
     rule = study.constants(asked.tuning.rule, "tuning.rule")
     search, paths = _search(study, next(build_cases(study, asked.seed)), rule)
     row: Row = {"rule": study.rule_name, "settings": None}
-    row["changes"] = asked.tuning.rule and asked.tuning.rule.in_words or None
+    row["changes"] = (asked.tuning.rule or RuleChanges()).in_words or None
     row |= {f"{species}_limit": search.limits.get(species) for species in SPECIES}
     if broken := broken_unfished(search.limits, risk_and_catch(paths, search.thresholds)):
         row |= {"status": "no_catch_breaks_limit", "verdict": " ".join(broken)}
