@@ -38,17 +38,16 @@ def fallback_in_words(model: OperatingModel) -> str | None:
 
 def cautions_on(case: Case) -> Iterator[str]:
     """What the data could not tell this operating model."""
-    for stock, curve in _curves(case):
-        for side, where, meaning in (
-            (-1, "lowest", "say nothing of when recruitment fails"),
-            (1, "highest", "show no level at which recruitment stops rising"),
-        ):
-            if np.mean(curve.unplaced == side) >= _MOSTLY:
-                yield (
-                    f"The data cannot place the stock-recruit curve of {stock}: the "
-                    f"{_CURVES[case.model.recruitment]} bends at or beyond the {where} spawning "
-                    f"biomass on record, so they {meaning}."
-                )
+    for doubt, rival in (
+        ("may_be_flat", "recruits that do not depend on spawners"),
+        ("may_be_proportional", "recruits in proportion to spawners, with no plateau,"),
+    ):
+        stocks = [name for name, curve in _curves(case) if getattr(curve, doubt).mean() >= _MOSTLY]
+        if stocks:
+            yield (
+                f"The data cannot place the stock-recruit curve of {' or of '.join(stocks)}: "
+                f"{rival} fit about as well as the {_CURVES[case.model.recruitment]}."
+            )
     if not fit_bycatch(case.sardine, case.anchovy).years:
         yield "No sardine bycatch with anchovy is recorded, so none is simulated."
     if len(case.sardine.stocks) > 1 and case.thresholds.west_t is None:

@@ -14,6 +14,7 @@ from .past import Past, SardinePast
 LARGEST_AUTOCORRELATION = 0.9
 # Beverton and Holt's half-saturation is sought within this factor of the biomasses seen.
 _SEARCH_FACTOR, _SEARCH_POINTS = 20, 400
+_CHI_SQUARED_95 = 3.841
 
 
 class Curve(NamedTuple):
@@ -24,7 +25,9 @@ class Curve(NamedTuple):
     log_sd: np.ndarray
     autocorrelation: np.ndarray
     last_residual: np.ndarray
-    unplaced: np.ndarray  # -1 or 1 if the bend is not above the least biomass, or below the most.
+    # 1 if the likelihood cannot rule out a bend below all the biomasses seen, or above them all.
+    may_be_flat: np.ndarray
+    may_be_proportional: np.ndarray
 
 
 class Recruits(NamedTuple):
@@ -94,7 +97,6 @@ def fit_beverton_holt(spawning: np.ndarray, recruits: np.ndarray) -> tuple[float
 
 def _fit(spawning: np.ndarray, recruits: np.ndarray, kept: np.ndarray, kind: str) -> list[float]:
     """The fields of `Curve` for one draw."""
-    least, most = spawning[kept].min(), spawning[kept].max()
     if kind == "hockey_stick":
         plateau, bend, _ = fit_hockey_stick(spawning[kept], recruits[kept])
         share = np.minimum(1, spawning / bend)
@@ -105,13 +107,16 @@ def _fit(spawning: np.ndarray, recruits: np.ndarray, kept: np.ndarray, kind: str
     residuals = np.where(kept, np.log(recruits / (plateau * share)), 0)
     squares = residuals @ residuals
     correlation = residuals[1:] @ residuals[:-1] / squares if squares else 0.0
+    variance = squares / kept.sum()
+    no_worse = variance * np.exp(_CHI_SQUARED_95 / kept.sum())
     return [
         plateau,
         bend,
-        np.sqrt(squares / kept.sum()),
+        np.sqrt(variance),
         np.clip(correlation, -LARGEST_AUTOCORRELATION, LARGEST_AUTOCORRELATION),
         residuals[-1],
-        int(bend > most * (1 - 1e-9)) - int(bend < least * (1 + 1e-9)),
+        np.log(recruits)[kept].var() <= no_worse,
+        np.log(recruits / spawning)[kept].var() <= no_worse,
     ]
 
 

@@ -48,6 +48,7 @@ def evaluate_rules(
     rules = _rules(study, own_rules or {})
     _clear(con, own_rules)
     models: list[Row] = []
+    asides: list[str] = []
     cases = build_cases(study, settings.evaluation.seed)
     for case in track(cases, "Simulating", len(settings.evaluation.models())):
         unfished = simulate(case.world, rules[study.rule_name], fishes=False)
@@ -60,10 +61,13 @@ def evaluate_rules(
             _store_risks(study, case, unfished)
         row = {"operating_model": case.name, "description": case.model.description}
         models.append(row | {"fallback": notes.fallback_in_words(case.model)})
+        doubts = [text for text in notes.cautions_on(case) if text not in study.cautions]
         if case.name == BASE or case.name in settings.evaluation.operating_models:
-            study.cautions += notes.cautions_on(case)
+            study.cautions += doubts if case.name == BASE else _of(case, doubts)
+        else:
+            asides += _of(case, doubts)
     study.trace.write_rows(tables.MODEL, {}, _numbered(models))
-    _store_account(study, base)
+    _store_account(study, base, asides)
     study.trace.record(settings.evaluation.seed)
     if own_rules:
         _record_own_rules(own_trace, own_rules, len(rules) + 2)
@@ -163,8 +167,12 @@ def _store_risks(study: Study, base: Case, paths: Paths) -> None:
     study.trace.write_rows(tables.THRESHOLD, {}, rows)
 
 
-def _store_account(study: Study, base: Case) -> None:
-    """What was run, on what assumptions and with what cautions."""
+def _of(case: Case, doubts: list[str]) -> list[str]:
+    return [f"Operating model {case.name}: {text}" for text in doubts]
+
+
+def _store_account(study: Study, base: Case, asides: list[str]) -> None:
+    """What was run, and its assumptions and cautions; `asides` are those on standard models."""
     asked, trace = study.settings.evaluation, study.trace
     row = asked.model_dump(include={"years", "simulations", "seed"})
     row |= {f"{species}_start": study.base_source(species).start for species in SPECIES}
@@ -178,6 +186,7 @@ def _store_account(study: Study, base: Case) -> None:
         trace.write(tables.RULE, {"rule": name}, row)
     cautions = list(dict.fromkeys(study.cautions))
     said = [*(("caution", text) for text in cautions), *notes.assumptions_of(study, base)]
+    said += [("Other models", text) for text in asides]
     trace.write_rows(tables.NOTE, {}, _numbered([{"topic": t, "note": n} for t, n in said]))
     notice(
         f"{asked.simulations:,} simulations of {study.start_year + 1}-"
