@@ -3,6 +3,9 @@
 WITH weights AS (
     SELECT
         species, area, year, age, mean_weight_g, source,
+        -- Ready-made ages name no survey, so theirs is November's only if the species has one.
+        if(species IN (SELECT species FROM survey.estimate WHERE survey = 'november'), 'November', 'survey')
+            AS named,
         lag(age) OVER ages AS younger_age,
         lag(mean_weight_g) OVER ages AS younger_g
     FROM survey.at_age
@@ -11,8 +14,8 @@ WITH weights AS (
 )
 SELECT
     concat_ws(' ', species, area, year) AS subject,
-    format('The survey weight of {} ({}) in {} falls from {:.3f} g at age {} to {:.3f} g at age {}.',
-        species, area, year, younger_g, younger_age, mean_weight_g, age) AS message,
+    format('The {} weight of {} ({}) in {} falls from {:.3f} g at age {} to {:.3f} g at age {}.',
+        named, species, area, year, younger_g, younger_age, mean_weight_g, age) AS message,
     'warning' AS severity
 FROM weights
 WHERE source = 'supplied' AND mean_weight_g < younger_g
@@ -20,7 +23,7 @@ UNION ALL
 -- In derived weights a fall is common where few old fish were aged, so a series gives one finding.
 SELECT
     concat_ws(' ', species, area),
-    format('Survey weights of {} ({}) fall below that of the age before in {}.', species, area,
+    format('November weights of {} ({}) fall below that of the age before in {}.', species, area,
         string_agg(format('{} (age {})', year, age), ', ' ORDER BY year, age)),
     'warning'
 FROM weights

@@ -56,7 +56,7 @@ def test_every_printed_table_is_a_sheet_under_its_number_and_caption(project):
     assert (outcome.exit_code, outcome.stdout.strip()) == (0, str(path))
     sheets = read_sheets(path)
     (pdf,) = project.report(["data-record"])
-    text = " ".join(page.extract_text() for page in PdfReader(pdf).pages)
+    text = "\n".join(page.extract_text() for page in PdfReader(pdf).pages)
     printed = re.sub(r"\s+", "", text)
     numbers = re.findall(r"^Table (\d+)\. ", text, re.MULTILINE)
     assert list(sheets) == [f"Table {number}" for number in numbers]
