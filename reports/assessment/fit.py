@@ -13,6 +13,11 @@ from ..source import Source, grouped
 from ..text import month_name, words
 
 OF_FIT = "run = $run AND species = $species"
+# Each run with its kind of model. Only the length model has a selectivity.
+RUNS = """(
+    SELECT *, (species, run) IN (SELECT (species, run) FROM assessment.selectivity) AS is_by_length
+    FROM assessment.run
+)"""
 # West before south, as on a map, and their total last.
 BY_AREA = "area = 'all', area DESC"
 # Biomass surveys first, then numbers, then shares.
@@ -97,7 +102,15 @@ class Fit:
     @cached_property
     def is_by_length(self) -> bool:
         """Whether it is of the length model, and not of the age model."""
-        return bool(self.rows(f"FROM assessment.selectivity WHERE {OF_FIT} LIMIT 1"))
+        return bool(self.rows(f"FROM {RUNS} WHERE {OF_FIT} AND is_by_length"))
+
+    @cached_property
+    def runs(self) -> list[str]:
+        """This run, and then the species' others of the same model."""
+        return self.db.values(
+            f"SELECT run FROM {RUNS} WHERE species = ? AND is_by_length = ? ORDER BY run <> ?, run",
+            [self.species, self.is_by_length, self.run],
+        )
 
     @cached_property
     def has_bycatch(self) -> bool:

@@ -32,6 +32,11 @@ def standing(fit: Fit, table: str = "reported_series") -> Row:
     return row | {key: row[key] + fit.count_offset for key in ("first_year", "year", "peak_year")}
 
 
+def adult_biomass(fit: Fit) -> list[Row]:
+    """Tonnes at ages 1 and over in the whole stock, by year."""
+    return fit.dated(fit.rows(f"{_ADULTS} ORDER BY year"))
+
+
 def numbers_at_age(fit: Fit) -> list[Row]:
     """The whole stock by year and age, with each year's total."""
     return fit.dated(fit.rows(_AT_AGE))

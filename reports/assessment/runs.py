@@ -23,12 +23,12 @@ WITH latest AS (
 )
 SELECT run, converged, verdict, objective, parameters_estimated, year, biomass
 FROM assessment.run LEFT JOIN latest USING (run)
-WHERE species = $species ORDER BY {_MAIN_FIRST}"""
+WHERE species = $species AND run IN $runs ORDER BY {_MAIN_FIRST}"""
 
 
 def context(db: Source, species: str, run: str) -> dict[str, Any]:
     fit = Fit(db, species, run)
-    runs = fit.rows(_RUNS)
+    runs = fit.rows(_RUNS, runs=fit.runs)
     others = column(runs[1:], "run")
     step = RUNS_SIDE_BY_SIDE - 1
     batches = [[run, *others[at : at + step]] for at in range(0, len(others) or 1, step)]

@@ -2,14 +2,16 @@
 
 from typing import Any
 
+from matplotlib.axes import Axes
+
 from ...store.tables import Row
 from ..blocks import Column, Figure, Table
-from ..figures import BLUE, GREY, amount_axis, finish, panels
+from ..figures import BLUE, GREY, amount_axis, finish, legend_above, panels, series_style
 from ..source import Source, grouped
 from ..text import number, significant
 from .fit import BY_AREA, OF_FIT, QUANTITIES, Fit, area_name, decimals_for
-from .numbers import numbers_table
-from .plots import CUT_OFF, draw_series, fit_amount_axis, values
+from .numbers import adult_biomass, numbers_table
+from .plots import CUT_OFF, draw_series, draw_stems, fit_amount_axis, values
 
 
 def context(db: Source, species: str, run: str) -> dict[str, Any]:
@@ -41,9 +43,14 @@ def series_figure(
     """One quantity by year, with a panel for each area."""
     shown = QUANTITIES[quantity]
     canvas, grid = panels(1, len(by_area), height_in=2.0)
+    is_lacking = quantity == "biomass_t" and fit.lacks_last_recruits
     cut, described = [], []
     for axes, (area, rows) in zip(grid, by_area.items(), strict=True):
-        draw_series(axes, rows)
+        if is_lacking and area == "all":
+            _draw_with_adults(axes, rows, adult_biomass(fit), shown.per_unit)
+            legend_above(canvas)
+        else:
+            draw_series(axes, rows)
         peak = max(rows, key=lambda row: row["estimate"])
         cut.append(fit_amount_axis(axes, shown.label, peak["estimate"]))
         axes.set_title(area_name(area) * (len(by_area) > 1))
@@ -51,11 +58,21 @@ def series_figure(
             f"{area_name(area)}: highest at {significant(peak['estimate'])} in {peak['year']}, "
             f"and {significant(rows[-1]['estimate'])} in {rows[-1]['year']}."
         )
-    lacking = "The last year lacks its recruits. " * (
-        quantity == "biomass_t" and fit.lacks_last_recruits
-    )
+    lacking = "The last year lacks its recruits. " * is_lacking
     caption = f"{subject}: {fit.basis}. {lacking}{CUT_OFF * any(cut)}"
     return finish(canvas, id, caption, f"{shown.label} by year. {' '.join(described)}")
+
+
+def _draw_with_adults(axes: Axes, rows: list[Row], adults: list[Row], per_unit: float) -> None:
+    """The last year stands apart, as a line down to it would show a fall that did not happen."""
+    draw_series(axes, rows[:-1], "All ages")
+    years, tonnes = values(adults, "year"), values(adults, "estimate")
+    axes.plot(years, tonnes / per_unit, label="Ages 1 and over, at the best fit", **series_style(1))
+    year, estimate, lower, upper = (
+        values(rows[-1:], key) for key in ("year", "estimate", "lower", "upper")
+    )
+    draw_stems(axes, year, lower, upper, color=BLUE, linewidth=1)
+    axes.plot(year, estimate, "o", color=BLUE)
 
 
 def _stock_recruit_figure(fit: Fit) -> Figure | None:

@@ -27,7 +27,8 @@ def context(db: Source, species: str, run: str) -> dict[str, Any]:
     (outcome,) = fit.rows(f"FROM assessment.run WHERE {OF_FIT}")
     others = fit.rows(
         """SELECT run FROM assessment.run
-        WHERE species = $species AND run <> $run AND NOT converged ORDER BY run"""
+        WHERE species = $species AND run <> $run AND run IN $runs AND NOT converged ORDER BY run""",
+        runs=fit.runs,
     )
     whole_stock = dict([fit.series("biomass_t").popitem()])
     return {

@@ -23,10 +23,8 @@ _FIGURES = {
 
 def context(db: Source, species: str, run: str) -> dict[str, Any]:
     """The main run comes first."""
-    runs = db.values(
-        "SELECT DISTINCT run FROM assessment.diagnostic WHERE species = ? ORDER BY run <> ?, run",
-        [species, run],
-    )
+    diagnosed = db.values("SELECT run FROM assessment.diagnostic WHERE species = ?", [species])
+    runs = [name for name in Fit(db, species, run).runs if name in diagnosed]
     return {"runs": [_of_run(Fit(db, species, name)) for name in runs], "main_run": run}
 
 
