@@ -11,7 +11,6 @@ Frames = Mapping[str, pl.DataFrame]
 SAMPLE = ("sample_id", "species")
 _LENGTH = pl.col("length_cm")
 _GRID_TOLERANCE = 1e-6
-_LONGEST_OVER_MEDIAN = 5
 _NOT_MILLIMETRES = (
     "centimetres, but this is over catch.max_length_cm and looks like millimetres (if the file is "
     "in mm, give it units under [[inputs.files]]; if the fish are this long, raise "
@@ -87,14 +86,14 @@ def in_centimetres(column: str) -> Rule:
     )
 
 
-def _stands_out() -> pl.Expr:
-    return _LENGTH.gt(_LONGEST_OVER_MEDIAN * _LENGTH.median().over("species"))
+def _stands_out(settings: Settings) -> pl.Expr:
+    return _LENGTH.gt(settings.checks.size_factor * _LENGTH.median().over("species"))
 
 
 LIKE_THE_OTHERS = Rule(
     "length_cm",
     _NOT_MILLIMETRES,
-    lambda _, settings: _LENGTH.gt(settings.catch.max_length_cm) & _stands_out(),
+    lambda _, settings: _LENGTH.gt(settings.catch.max_length_cm) & _stands_out(settings),
 )
 
 
@@ -111,13 +110,13 @@ def sampled_in_centimetres(
         if not frames[input_name].select(is_long.any()).item():
             return pl.lit(False)
         # One length that stands out must not condemn the rest of its sample.
-        fish = pl.col("count") * ~_stands_out()
+        fish = pl.col("count") * ~_stands_out(settings)
         volume_cm3 = (fish * _LENGTH**3).sum().over(sample)
         condition = pl.col("sample_mass_g").max().over(sample) / volume_cm3
         thinnest = settings.checks.ranges.condition_g_cm3[0]
         too_thin = condition.fill_null(condition.median().over("species")) < thinnest
         mean_cm = ((fish * _LENGTH).sum() / fish.sum()).over("species")
         if_unweighed = (mean_cm > settings.catch.max_length_cm) | needs_mass
-        return is_long & (_stands_out() | too_thin.fill_null(if_unweighed))
+        return is_long & (_stands_out(settings) | too_thin.fill_null(if_unweighed))
 
     return Rule("length_cm", _NOT_MILLIMETRES, in_millimetres)

@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import polars as pl
 
-from ...store.settings.survey import LARGEST_CV
 from ..schema import Column, Input, Plausible, Rule
 from . import rules
 from .common import AREA, MEASURED_LENGTH, SPECIES, YEAR
@@ -44,7 +43,10 @@ def _cv_of(estimate: str) -> Column:
 _STOCK, _FISH = Plausible("stock_t"), Plausible("fish_handled")
 _SURVEY = Column("survey", "text", "Name of the series, such as november, recruit or depm.")
 _CV_IS_A_FRACTION = Rule(
-    "cv", "a fraction, but this looks like a percentage", lambda *_: pl.col("cv") > LARGEST_CV
+    "cv",
+    'a fraction, but this looks like a percentage (if it is, give it units = { cv = "%" } '
+    "under [[inputs.files]]; if the CV is this large, widen cv under [checks.ranges])",
+    lambda _, settings: pl.col("cv") > settings.checks.ranges.cv[1],
 )
 _PROPORTION = Column("proportion", "number", "Share of the fish, by number.", minimum=0, maximum=1)
 _MEAN_WEIGHT = optional(

@@ -135,16 +135,14 @@ def _unlikely_codes(amount: Amount, rows: pl.DataFrame) -> list[float]:
         found = int((near.get_column(name) == code).sum())
         # With none near, one is supposed, as likely to be that round as the column's others are.
         others = values.filter(values != code)
-        supposed = (is_as_round.filter(values != code).sum() + 1) / (len(others) + 1)
+        supposed = (int(is_as_round.filter(values != code).sum()) + 1) / (len(others) + 1)
         # Beyond all of many values, that one could as well be anywhere up to twice the code.
         is_beyond = len(others) >= _MANY and (others < (1 - _NEAR) * code).all()
         width = code * (1 if is_beyond else 2 * _NEAR)
         expected = (near.height - found + supposed) / max(width * 10**places, 1)
         # Counts bunch a little, so that a slight excess among thousands proves nothing.
-        if (
-            found > 3 * expected
-            and _chance_of_at_least(found, expected) < checks.placeholder_chance
-        ):
+        is_excess = found > 3 * expected
+        if is_excess and _chance_of_at_least(found, expected) < checks.placeholder_chance:
             unlikely.append(code)
     return unlikely
 

@@ -6,6 +6,7 @@ named_surveys AS (
     SELECT 'survey_biomass' AS input, survey, species, year, source_file, source_row FROM input.survey_biomass
     UNION ALL
     SELECT 'survey_length', survey, species, year, source_file, source_row FROM input.survey_length
+    ANTI JOIN (SELECT species, sampled_from AS survey, year FROM survey.key_estimate) USING (survey, species, year)
 ),
 
 november_rows AS (
@@ -28,11 +29,14 @@ totals AS (
 
 unused AS (
     SELECT input, species, year, 'survey' AS label_of, survey AS label, 'no rule or assessment reads this survey' AS reason,
-        (survey, species) NOT IN (SELECT (survey, species) FROM named_surveys GROUP BY survey, species HAVING count(DISTINCT year) > 1)
+        survey <> 'recruit' AND (survey, species) NOT IN (SELECT (survey, species) FROM named_surveys GROUP BY survey, species HAVING count(DISTINCT year) > 1)
             AND species IN (SELECT species FROM surveyed SEMI JOIN screen.survey_in_use USING (species, survey)) AS is_odd,
         source_file, source_row
     FROM named_surveys
     ANTI JOIN (FROM screen.survey_in_use WHERE survey <> 'recruit') USING (species, survey)
+    -- The surveys of a species without a model are kept for the record, unless they seem misspelt.
+    WHERE species IN (SELECT species FROM screen.survey_in_use)
+        OR EXISTS (SELECT 1 FROM surveyed WHERE surveyed.species = named_surveys.species AND resembles(named_surveys.survey, surveyed.survey))
     UNION ALL
     SELECT 'survey_biomass', species, year, NULL, NULL, 'it is of one coast, and the other years are of all areas', true, source_file, source_row
     FROM input.survey_biomass

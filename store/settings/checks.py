@@ -60,7 +60,7 @@ class Ranges(Section):
     stock_t: Range = [1, 5e7]
     """A survey's biomass, or a TAC."""
     cv: Range = [0.02, 3]
-    """A survey's coefficient of variation."""
+    """A survey's coefficient of variation. A larger one is refused as a percentage."""
     stratum_nmi2: Range = [0.1, 1e6]
     """Surface of a stratum."""
     interval_nmi: Range = [0.001, 100]
@@ -119,7 +119,8 @@ class CheckSettings(Section):
     """The same for an area, fleet or age that is usually under half of its whole."""
     size_factor: Factor = 5
     """The same for a weight, cut-off or surveyed surface; also between a survey's vintages, a
-    species' two weight curves, and a sample's end class and the next."""
+    species' two weight curves, a sample's end class and the next, and a long fish and
+    the median."""
     median_factor: Factor = 100
     """A survey is queried at this factor from the median of its whole series."""
     record_factor: Factor = 3
