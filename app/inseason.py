@@ -12,6 +12,7 @@ from ..store.errors import UsageError
 from ..store.files import own_folder
 from ..store.progress import notice, warn
 from ..store.settings.survey import LARGEST_CV
+from .inseason_recruit_survey import RECRUIT_SURVEY, adults_surveyed, catch_before_survey_t
 from .protocol import ProjectLike
 
 if TYPE_CHECKING:
@@ -118,7 +119,13 @@ class Season:
             "assessment_t": None if self.assessment_t else _assessed_t(con, which, run),
         }
         if midyear:
-            found["midyear"] = _usable(midyear, surveyed(midyear, area, year))
+            is_recruit = midyear == RECRUIT_SURVEY
+            row = adults_surveyed(con, which) if is_recruit else surveyed(midyear, area, year)
+            found["midyear"] = _usable(midyear, row)
+            if is_recruit and self.catch_t is None and found["catch_t"] is not None:
+                before_t = catch_before_survey_t(con, which)
+                # The season's total is rounded by year, so the months may sum to a hair more.
+                found["catch_before_midyear_t"] = before_t and min(before_t, found["catch_t"])
             if not found["midyear"]:
                 raise UsageError(f"The project has no {midyear} survey of {area} in {year}.")
         taken = {k: v for k, v in found.items() if v is not None and getattr(self, k) is None}

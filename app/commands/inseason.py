@@ -71,7 +71,11 @@ def inseason(
     ] = None,
     run: Annotated[str, typer.Option(help="The project's assessment run.")] = "base",
     midyear_survey: Annotated[
-        str | None, typer.Option(metavar="NAME", help="The project's mid-year survey of ages 1+.")
+        str | None,
+        typer.Option(
+            metavar="NAME",
+            help="The project's mid-year survey of ages 1+; `recruit` takes the recruit survey's.",
+        ),
     ] = None,
     pdf: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Write a PDF; a project always gets one.")
