@@ -41,7 +41,9 @@ def test_the_illustrations_choice_is_what_its_reason_says(published):
 
 
 def test_the_profile_agrees_with_full_refits(published, fit):
-    curve = published.sql("FROM advice.projection_profile WHERE area = 'west' ORDER BY biomass_t")
+    curve = published.sql(
+        "FROM advice.projection_profile WHERE run = 'base' AND area = 'west' ORDER BY biomass_t"
+    )
     problem, mode = fit.problem, fit.mode
     for biomass_t in (200_000, 1_200_000):
         pinned = problem.pinned("west", biomass_t, 0.01).objective
