@@ -56,8 +56,12 @@ def fit(
     run: Annotated[str | None, typer.Option(help="Fit only the run of this name.")] = None,
 ) -> None:
     """Fit the assessment models."""
+    from ...model.holdings import require_a_fit
+
     opened = open_project(project)
     opened.fit(species, run)
+    with opened.reading() as con:
+        require_a_fit(con, opened.settings)
     _print_any(
         opened,
         "SELECT species, run, converged, objective, max_gradient FROM assessment.run ORDER BY ALL",
