@@ -47,7 +47,7 @@ def context(db: Source, species: str, run: str) -> dict[str, Any] | None:
     whole = places.pop((False, "all"), None)
     if not whole:
         return None
-    summaries = [row | {"name": _name(row)} for row in db.rows(_SUMMARY, fit)]
+    summaries: list[Row] = [row | {"name": _name(row)} for row in db.rows(_SUMMARY, fit)]
     return {
         "species": words(species),
         "whole": summaries[0],
