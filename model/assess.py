@@ -1,8 +1,8 @@
 """The `fit` stage: fits each named run that has data, and hands stored fits to later stages."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
-from importlib import import_module
+from contextlib import suppress
+from dataclasses import dataclass, replace
 
 from duckdb import DuckDBPyConnection as Connection
 
@@ -11,6 +11,9 @@ from ..store.progress import notice, track, warn
 from ..store.results import result_tables
 from ..store.results.posterior import TABLES as POSTERIOR_TABLES
 from ..store.settings import Settings
+from ..store.settings.anchovy import AnchovyModel
+from ..store.settings.assessment import stock_run_name
+from ..store.settings.stock import StockModel
 from ..store.tables import delete_rows, fetch_rows, fetch_value
 from ..store.trace import Trace, forget, require_current
 from ..store.version import code_version
@@ -18,6 +21,7 @@ from .blas import one_blas_thread
 from .fitting.mode import Mode, find_mode
 from .fitting.problem import NoData, Problem
 from .fitting.storage import load_mode, store_fit
+from .holdings import read_holdings
 
 # Beyond this, the stored mode is not a mode of the objective that today's code computes.
 SAME_OBJECTIVE = 1e-5
@@ -54,32 +58,50 @@ def fit_runs(
     for removed in sorted(set(stored) - set(choose_runs(settings))):
         _drop(con, *removed)
         notice(f"Removed the fit {'/'.join(removed)}, which is no longer in the settings.")
+    holdings = read_holdings(con)
+    fitted = 0
     for each_species, each_run in track(chosen, "Fitting"):
         name = f"{each_species}/{each_run}"
         try:
             _fit(con, settings, each_species, each_run)
+            fitted += 1
         except NoData as lack:
-            if species or (run and len(chosen) == 1):
-                raise ModelError(f"{name} cannot be fitted: {lack}") from lack
+            stock = settings.assessment.stocks.get(each_species)
+            is_stock = isinstance(settings.assessment.models()[each_species][each_run], StockModel)
+            reason = str(lack) + (holdings.hint(each_species) if is_stock else "")
+            # Anchovy's length model may be the only one of its two that the project is meant for.
+            is_spare = stock is not None and not is_stock
+            if (species or (run and len(chosen) == 1)) and not is_spare:
+                raise ModelError(f"{name} cannot be fitted: {reason}") from lack
             _drop(con, each_species, each_run)
-            notice(f"{name} was not fitted: {lack}")
+            if is_stock or (each_species in holdings and not is_spare):
+                notice(f"{name} was not fitted: {reason}")
         except ModelError as error:
             raise ModelError(f"{name}: {error}") from error
+    if run and not fitted:
+        raise ModelError(f"No run {run!r} could be fitted. {holdings.summary(settings)}")
 
 
 def choose_runs(
     settings: Settings, species: str | None = None, run: str | None = None
 ) -> list[tuple[str, str]]:
-    """The (species, run) pairs in the settings that match; a name that matches none is refused."""
+    """The (species, run) pairs in the settings that match; a name that matches none is refused.
+
+    A run of anchovy's length model also answers to the name that its settings give it.
+    """
     models = settings.assessment.models()
     if species is not None and species not in models:
-        raise UsageError(f"There is no model of {species!r}; choose {' or '.join(models)}.")
+        hint = suggest(species, models) or f" [assessment.stocks.{species}] would give it one."
+        raise UsageError(f"There is no model of {species!r}; choose {' or '.join(models)}.{hint}")
     pairs = [(s, name) for s, runs in models.items() for name in runs if species in (None, s)]
-    names = list(dict.fromkeys(name for _, name in pairs))
-    if run is not None and run not in names:
+    if run is None:
+        return pairs
+    chosen = [(s, name) for s, name in pairs if name in (run, stock_run_name(s, run))]
+    if not chosen:
+        names = list(dict.fromkeys(name for _, name in pairs))
         hint = suggest(run, names) or f" The settings have: {', '.join(names)}."
         raise UsageError(f"There is no {species or 'assessment'} run {run!r}.{hint}")
-    return [pair for pair in pairs if run in (None, pair[1])]
+    return chosen
 
 
 def fitted_runs(
@@ -89,7 +111,9 @@ def fitted_runs(
     chosen = choose_runs(settings, species, run)
     stored = con.execute("SELECT species, run FROM assessment.run").fetchall()
     if not set(chosen) & set(stored):
-        names = " or ".join("/".join(pair) for pair in chosen)
+        holdings = read_holdings(con)
+        held = [pair for pair in chosen if species or pair[0] in holdings]
+        names = " or ".join("/".join(pair) for pair in held) or repr(run)
         raise ModelError(f"There is no fit {names}. Run `agulhas fit` first.")
     return (pair for pair in chosen if pair in stored)
 
@@ -140,10 +164,35 @@ def depend_on_fit(trace: Trace, species: str, run: str) -> None:
     )
 
 
-def _read_problem(trace: Trace, settings: Settings, species: str, run: str) -> Problem:
-    trace.settings(f"assessment.{species}.runs.{run}")
-    reader = import_module(f".{species}.tables", __package__)
-    return reader.read_problem(trace, settings.assessment.models()[species][run], settings)
+def _read_problem(
+    trace: Trace, settings: Settings, species: str, run: str, **changes: int
+) -> Problem:
+    trace.settings(settings.assessment.key_of(species, run))
+    model = settings.assessment.models()[species][run].model_copy(update=changes)
+    if isinstance(model, AnchovyModel):
+        from .anchovy.tables import read_problem as read_age_model
+
+        return read_age_model(trace, model, settings)
+    from .sardine.tables import read_problem as read_length_model
+
+    return read_length_model(trace, model, settings, species)
+
+
+def _with_remedy(
+    con: Connection, settings: Settings, species: str, run: str, problem: Problem, mode: Mode
+) -> Mode:
+    """The mode, its verdict naming a first year from which the fit does converge, if one does."""
+    tolerance = settings.assessment.gradient_tolerance
+    for year in [] if mode.converged else problem.first_years_to_try(mode.values):
+        with suppress(ModelError, NoData):
+            trial = _read_problem(
+                Trace(con, "fit", "trial"), settings, species, run, first_year=year
+            )
+            if find_mode(trial, gradient_tolerance=tolerance).converged:
+                return replace(
+                    mode, verdict=f"{mode.verdict} With first_year = {year} it converges."
+                )
+    return mode
 
 
 def _fit(con: Connection, settings: Settings, species: str, run: str) -> None:
@@ -153,6 +202,7 @@ def _fit(con: Connection, settings: Settings, species: str, run: str) -> None:
     problem = _read_problem(trace, settings, species, run)
     if not trace.is_stored():
         mode = find_mode(problem, gradient_tolerance=settings.assessment.gradient_tolerance)
+        mode = _with_remedy(con, settings, species, run, problem, mode)
         if not _repeats_stored(con, trace, key, mode):
             _drop_posterior(con, species, run)
         store_fit(trace, key, problem, mode)

@@ -21,6 +21,8 @@ FLAT_STANDARD_ERROR = 1e3
 NAMES_SHOWN = 6
 # Objectives closer than this are taken for the same mode.
 BETTER_MODE = 1e-4
+# Modes from rival starts may differ only in which age is called which; the first then stands.
+BETTER_START = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,18 +62,29 @@ def find_mode(
 
     values, free = _starting_point(problem, start, hold or {})
     phases = np.array([parameters.elements[index][0].phase for index in free])
-    with np.errstate(all="ignore"):
-        for phase in np.unique(phases)[:-1] if start is None else ():
+
+    def in_phases(values: Vector) -> Vector:
+        for phase in np.unique(phases):
             values = minimise(objective, parameters, values, free[phases <= phase])
-        values = minimise(objective, parameters, values, free)
+        return values
+
+    def better_of(values: Vector, rival: Vector, by: float = BETTER_MODE) -> Vector:
+        return rival if objective(rival)[0] < objective(values)[0] - by else values
+
+    with np.errstate(all="ignore"):
+        if start is None:
+            rivals = [_starting_point(problem, s, hold or {})[0] for s in problem.rival_starts()]
+            values = in_phases(values)
+            for rival in map(in_phases, rivals):
+                values = better_of(values, rival, BETTER_START)
+        else:
+            values = minimise(objective, parameters, values, free)
         # A fit that starts far from an outlier never feels its pull, and may miss the better mode.
         first_found = values
         for strict in problem.heeding_outliers(values) if start is None else ():
             drawn_in = minimise(strict.objective, parameters, first_found, free)
             drawn_in = within_bounds(parameters, drawn_in, free, START_MARGIN)
-            rival = minimise(objective, parameters, drawn_in, free)
-            if objective(rival)[0] < objective(values)[0] - BETTER_MODE:
-                values = rival
+            values = better_of(values, minimise(objective, parameters, drawn_in, free))
     level, gradient = objective(values)
     interior = off_bounds(parameters, values, gradient, free)
     faults = _gradient_faults(problem, gradient, interior, gradient_tolerance)

@@ -66,6 +66,7 @@ class NumbersAtAge(NamedTuple):
 class Problem(ABC):
     """A model with its data. Subclasses set the attributes and fill in the abstract methods."""
 
+    kind: str = "age"  # What the model is structured by, for `assessment.run`.
     parameters: Parameters
     first_year: int
     last_year: int
@@ -112,6 +113,14 @@ class Problem(ABC):
     def tables(self, values: Vector) -> dict[str, dict[str, Any]]:
         """The model's own result tables: columns by table name, without `run` and `species`."""
         return {}
+
+    def rival_starts(self) -> list[Vector]:
+        """Other starting values that the data make as likely as the parameters' own."""
+        return []
+
+    def first_years_to_try(self, values: Vector) -> list[int]:
+        """If the stock could not yield its earliest catch here, first years that might mend it."""
+        return []
 
     def heeding_outliers(self, values: Vector) -> list[Self]:
         """If a robust likelihood discounts an observation here, problems that do not."""

@@ -99,6 +99,7 @@ def _run(problem: Problem, mode: Mode) -> Columns:
         "parameters_estimated": len(problem.parameters.free),
         "parameters_on_bound": int(mode.on_bound.sum()),
         "evaluations": mode.evaluations,
+        "model": problem.kind,
     }
 
 

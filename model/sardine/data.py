@@ -7,7 +7,7 @@ NaN, and a missing sample of proportions is all zeros.
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -44,6 +44,15 @@ class SurveyData:
     weight_variance: Array  # Sampling variance of its log; 0 if unknown.
 
 
+class Size(NamedTuple):
+    """How large a stock's fish are, which sets the starts and bounds of its parameters."""
+
+    grown_cm: float  # About what the oldest fish reach.
+    caught_from_cm: float  # About where the fishery's selectivity rises.
+    trawled_from_cm: float  # And the survey's.
+    growth: tuple[float, float]  # A guess at κ, and at the age in years of fish that enter.
+
+
 @dataclass(frozen=True, eq=False)
 class SardineData:
     """A `pool` of ages is one component or, one past the last, all of them together."""
@@ -58,6 +67,7 @@ class SardineData:
     bycatch_t: Array  # [component, year, quarter] with anchovy
     bycatch_billion: Array  # [component, year, quarter, age 0 and 1], or NaN
     catch_lengths: Array  # [component, year, quarter, length] in any unit
+    catch_precision: Array  # [component, year, quarter] weight of those lengths, about 1
     survey_weight_g: Array  # [component, november] mean weight; 0 for no scaling
     recruits_billion: Array  # [component, year] survey estimates
     recruit_cv: Array
@@ -67,6 +77,8 @@ class SardineData:
     infected: Array
     survey_ages: Array  # [pool, november, age]
     catch_ages: Array  # [pool, year, quarter, age]
+    species: str = "sardine"
+    size: Size | None = None  # None for South African sardine, whose ranges are published.
 
     @property
     def years(self) -> Array:
@@ -110,6 +122,7 @@ def blank_data(
     last_year: int,
     survey_quarters: dict[str, int],
     recruit_quarter: int = 2,
+    species: str = "sardine",
 ) -> SardineData:
     """Data with no catch and no observation, for the caller to fill in."""
     by_year = (len(areas), last_year - first_year + 1)
@@ -137,6 +150,7 @@ def blank_data(
         bycatch_t=np.zeros(by_quarter),
         bycatch_billion=np.full((*by_quarter, BYCATCH_AGES), np.nan),
         catch_lengths=np.zeros((*by_quarter, lengths)),
+        catch_precision=np.ones(by_quarter),
         survey_weight_g=np.zeros(by_november),
         recruits_billion=np.full(by_year, np.nan),
         recruit_cv=np.full(by_year, np.nan),
@@ -146,6 +160,7 @@ def blank_data(
         infected=np.zeros((*by_november, lengths)),
         survey_ages=np.zeros((pools, by_november[1], ages)),
         catch_ages=np.zeros((pools, *by_quarter[1:], ages)),
+        species=species,
     )
 
 

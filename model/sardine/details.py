@@ -42,8 +42,8 @@ def detail_tables(solution: Solution) -> dict[str, Columns]:
     }
 
 
-def catch_faults(solution: Solution, above_surveys: Array) -> Iterator[str]:
-    """A sentence for each component whose stock could not yield its catch.
+def unyielded(solution: Solution, above_surveys: Array) -> Array:
+    """[component, year, quarter] whether the stock could not yield its catch.
 
     The fit either fell short of the catch, or let the penalty lift the stock above its surveys.
     """
@@ -58,8 +58,13 @@ def catch_faults(solution: Solution, above_surveys: Array) -> Iterator[str]:
     short |= solution.bycatch_t() < kept * TONNES_PER_UNIT * work.fishing.bycatch_kt
     short |= (solution.bycatch_billion[..., :2] < kept * work.fishing.bycatch_billion).any(axis=3)
     share = np.maximum(work.fishing.directed_share, work.fishing.bycatch_share).max(axis=3)
-    short |= (share > work.fishing.limit.penalty_from) & above_surveys[..., None]
-    for area, cells in zip(data.areas, short, strict=True):
+    return short | (share > work.fishing.limit.penalty_from) & above_surveys[..., None]
+
+
+def catch_faults(solution: Solution, above_surveys: Array) -> Iterator[str]:
+    """A sentence for each component whose stock could not yield its catch."""
+    data = solution.data
+    for area, cells in zip(data.areas, unyielded(solution, above_surveys), strict=True):
         if cells.any():
             listed = ", ".join(f"{data.years[y]} quarter {q + 1}" for y, q in np.argwhere(cells))
             stock = "the stock" if area == ALL_AREAS else f"the {area} component"

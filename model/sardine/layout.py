@@ -24,7 +24,7 @@ class Layout:
     """The data being filled in, and the notes made on the way."""
 
     def __init__(self, model: SardineModel, data: SardineData) -> None:
-        self.model, self.data = model, data
+        self.model, self.data, self.species = model, data, data.species
         self.notes: list[str] = []
         self.calendar_offsets: dict[str, int] = {}  # By survey, as in `Problem`.
 

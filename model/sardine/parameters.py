@@ -16,9 +16,10 @@ from ...store.settings.sardine import RECRUIT_INDEX, SardineModel
 from ..fitting.parameters import Beta, Block, Label, Normal, Parameters
 from .data import TONNES_PER_UNIT, SardineData, period_of, selectivity_periods
 from .kernels.common import QUARTERS, Array, Positions
+from .size import adult_weight_g, ranges
 
-START_LENGTH_AT_1_CM = 13.5
 FLAT_LOG_RECRUITS = (-15.0, 10.0)  # Bounds, so that a recruitment that runs to zero is reported.
+MOST_INITIAL_RECRUITMENTS = 10  # No first age outnumbers the largest rough recruitment by more.
 FEWEST_FOR_VARIANCE = 3
 FEWEST_FOR_WEIGHT_SD = 10
 GROWTH_CURVE = ("growth_rate", "length_at_1", "growth_1_to_3")
@@ -68,7 +69,7 @@ def assumed_first_year(parameters: Parameters, moments: Array) -> tuple[Array, A
 def _growth_curve(model: SardineModel, data: SardineData) -> Iterator[Block]:
     """Lengths inform the whole curve, and weights one parameter for each age that has any."""
     areas, ages = _by_area(data), np.count_nonzero(data.weights_fitted(), axis=1)
-    measured, longest = data.has_lengths(), max(25, model.largest_length_cm)
+    measured, sized = data.has_lengths(), ranges(model, data)
 
     def fixed(ages_needed: int) -> list[str | None]:
         lack = "no length frequencies, and weights at too few ages"
@@ -76,13 +77,14 @@ def _growth_curve(model: SardineModel, data: SardineData) -> Iterator[Block]:
         informed = measured | (ages >= ages_needed)
         return [None if flag else why for flag, why in zip(informed, reasons, strict=True)]
 
-    # Weights may rise in a straight line, and L∞ would then be lost in rounding.
-    text, slowest = "von Bertalanffy κ, per year", 0.05 * (ages > 0)
-    yield Block("growth_rate", text, 1.0986, slowest, 3, areas, fixed=fixed(3))
-    text, shortest = "Mean length at age 1, in cm", min(5, model.smallest_length_cm)
-    yield Block("length_at_1", text, START_LENGTH_AT_1_CM, shortest, longest, areas, fixed=fixed(1))
+    text = "von Bertalanffy κ, per year"
+    yield Block("growth_rate", text, *sized["growth_rate"], areas, fixed=fixed(3))
+    text = "Mean length at age 1, in cm"
+    yield Block("length_at_1", text, *sized["length_at_1"], areas, fixed=fixed(1))
     text = "Growth from age 1 to age 3, in cm"
-    yield Block("growth_1_to_3", text, 6, 0.1, longest, areas, fixed=fixed(2), leads_ridge=True)
+    yield Block(
+        "growth_1_to_3", text, *sized["growth_1_to_3"], areas, fixed=fixed(2), leads_ridge=True
+    )
 
 
 def _growth(model: SardineModel, data: SardineData) -> Iterator[Block]:
@@ -92,10 +94,8 @@ def _growth(model: SardineModel, data: SardineData) -> Iterator[Block]:
     yield Block("weight_sd", text, 0.15, 0.02, 2, [Label()] if weighed else [], fixed=fixed)
     ages = [Label(detail=f"age {age}") for age in ("0", "1", "2+")]
     fixed = _unless(measured.any(), "no length frequencies")
-    # A spread much narrower than a class would turn the objective into a staircase.
-    text, least = "SD of length at age, in cm", model.length_step_cm / 2
-    start = np.maximum((2, 1.5, 1.2), least)
-    yield Block("length_sd", text, start, least, max(3, 4 * least), ages, fixed=fixed)
+    text = "SD of length at age, in cm"
+    yield Block("length_sd", text, *ranges(model, data)["length_sd"], ages, fixed=fixed)
 
     shifts = measured.any() and model.growth != "constant"
     # The last November's recruits get no shift: seen once at most, they could pass for age 1.
@@ -119,15 +119,17 @@ def _selectivity(model: SardineModel, data: SardineData) -> Iterator[Block]:
     areas, starts = _by_area(data), selectivity_periods(model, data)
     sampled, period = data.catch_lengths.sum(axis=3) > 0, period_of(starts, data.years)
     measured = sampled.any(axis=(1, 2))
-    fixed = _unless(measured, "no catch length frequencies")
+    fixed, limits = _unless(measured, "no catch length frequencies"), ranges(model, data)
+
+    def sized(name: str, text: str, labels: list[Label] = areas, **options: Any) -> Block:
+        return Block(name, text, *limits[name], labels, **options)
+
     text = "Height of the fishery's selectivity for small fish (χ)"
     yield Block("dome_height", text, 0.1 * measured, 0, 1, areas, fixed=fixed)
     text = "Length at which that dome peaks, in cm"
-    yield Block(
-        "dome_length", text, 10, 5, 15, areas, fixed=fixed, leads_ridge=True, dispensable=True
-    )
+    yield sized("dome_length", text, fixed=fixed, leads_ridge=True, dispensable=True)
     text = "Spread of that dome, in cm²"
-    yield Block("dome_variance", text, 4, 2, 7, areas, fixed=fixed, dispensable=True)
+    yield sized("dome_variance", text, fixed=fixed, dispensable=True)
     labels = [
         Label(area, start, f"quarter {quarter + 1}")
         for area in data.areas
@@ -137,14 +139,14 @@ def _selectivity(model: SardineModel, data: SardineData) -> Iterator[Block]:
     by_period = np.stack([sampled[:, period == p].any(axis=1) for p in range(len(starts))], axis=1)
     unsampled = _unless(by_period, "no catch length frequencies in this period and quarter")
     text = "Length at half selectivity beyond the dome's peak, in cm, for the period from this year"
-    yield Block("logistic_offset", text, 5.5, 0, 15, labels, fixed=unsampled)
+    yield sized("logistic_offset", text, labels, fixed=unsampled)
     text = "Width of the fishery's logistic selectivity, in cm"
-    yield Block("logistic_width", text, 1, 0.05, 10, areas, fixed=fixed)
+    yield sized("logistic_width", text, fixed=fixed)
     fixed = _unless(data.has_survey_lengths(), "no survey length frequencies")
     text = "Length at half selectivity of the survey trawl, in cm"
-    yield Block("trawl_midpoint", text, 8, 2.5, 20, areas, fixed=fixed, dispensable=True)
+    yield sized("trawl_midpoint", text, fixed=fixed, dispensable=True)
     text = "Width of the survey trawl's selectivity, in cm"
-    yield Block("trawl_width", text, 1.5, 0.05, 50, areas, fixed=fixed, dispensable=True)
+    yield sized("trawl_width", text, fixed=fixed, dispensable=True)
 
 
 def _rough_recruits(model: SardineModel, data: SardineData) -> Array:
@@ -162,9 +164,8 @@ def _rough_recruits(model: SardineModel, data: SardineData) -> Array:
         seen = np.isfinite(series)
         logs = np.interp(data.years, data.novembers[seen], np.log(series[seen]))
         biomass_t[component] = np.exp(logs - model.log_acoustic_bias_mean)
-    adult_weight_g = 2 * model.weight_a * START_LENGTH_AT_1_CM**model.weight_b
     adults = math.exp(-model.juvenile_mortality) / -math.expm1(-model.adult_mortality)
-    recruits = (biomass_t + 2 * catch_t) / (TONNES_PER_UNIT * adults * adult_weight_g)
+    recruits = (biomass_t + 2 * catch_t) / (TONNES_PER_UNIT * adults * adult_weight_g(model, data))
     return recruits + 2 * np.nansum(data.bycatch_billion, axis=(2, 3))
 
 
@@ -194,9 +195,10 @@ def _stock(model: SardineModel, data: SardineData) -> Iterator[Block]:
     yield Block("log_closing_recruits", text, recent, labels=labels, prior=prior)
     ages = np.arange(1, model.initial_ages + 1)
     labels = [Label(area, detail=f"age {age}") for area in data.areas for age in ages]
-    start = np.minimum(recruits[:, :1] * np.exp(-model.adult_mortality * ages), 25)
+    most = MOST_INITIAL_RECRUITMENTS * recruits.max() if data.size else 50
+    start = np.minimum(recruits[:, :1] * np.exp(-model.adult_mortality * ages), most / 2)
     text = "Billions of fish at the start of the first year"
-    yield Block("initial_numbers", text, start, 0, 50, labels)
+    yield Block("initial_numbers", text, start, 0, most, labels, dispensable=model.initial_ages > 1)
 
 
 def _mixing(model: SardineModel, data: SardineData) -> Iterator[Block]:
@@ -241,8 +243,9 @@ def _surveys(model: SardineModel, data: SardineData) -> Iterator[Block]:
     areas, fixed = len(data.areas), _unless(recruit_counts, "no recruit survey")
     text = "Coverage of recruits relative to the biomass survey (k_cov)"
     text += "; the south's is relative to the west" * (areas > 1)
-    start, lower = (0.6, 0.5)[:areas], (0.3, 0)[:areas]
-    yield Block("recruit_coverage", text, start, lower, 1, _by_area(data), fixed=fixed)
+    start, lower = (0.6, 0.5)[:areas], (0 if data.size else 0.3, 0)[:areas]
+    upper = 3 if data.size else 1
+    yield Block("recruit_coverage", text, start, lower, upper, _by_area(data), fixed=fixed)
     labels = [Label(area, detail=name) for name in counts for area in data.areas]
     enough = np.array(list(counts.values())) >= FEWEST_FOR_VARIANCE
     fixed = _unless(enough, f"fewer than {FEWEST_FOR_VARIANCE} estimates")

@@ -4,31 +4,40 @@ import threading
 from collections import defaultdict
 from collections.abc import Sequence
 from copy import copy, deepcopy
+from dataclasses import replace
 from itertools import groupby
 from typing import Any, Self
 
 import numpy as np
 
 from ...store.errors import ModelError
+from ...store.results.assessment import DERIVED_SETTING
 from ...store.settings.sardine import RECRUIT_INDEX, SardineModel
 from ..fitting.parameters import Vector
 from ..fitting.problem import NumbersAtAge, Observations, Problem, Series, Term
 from .data import ALL_AREAS, SardineData
-from .details import catch_faults, detail_tables
+from .defaults import Derived, columns_of
+from .details import catch_faults, detail_tables, unyielded
 from .kernels import objective
+from .kernels.common import Array
 from .parameters import positions, sardine_parameters
 from .redraw import redraw
 from .samples import PIN, Pin, index_entries, index_unit
+from .size import RIVAL_GROWTHS
 from .solution import Solution
 from .state import ProjectionState
 from .workspace import build_model
 
 # From this share of `largest_residual`, an index has lost a tenth of its pull.
 DISCOUNTED_FROM = 0.6
+FIRST_YEARS_TRIED = 3
 
 
 class SardineProblem(Problem):
     """Safe to evaluate from several threads at once: each gets its own workspace."""
+
+    kind = "length"
+    derived: Sequence[Derived] = ()
 
     def __init__(self, model: SardineModel, data: SardineData, notes: tuple[str, ...] = ()) -> None:
         self.model, self.notes = model, notes
@@ -124,7 +133,22 @@ class SardineProblem(Problem):
         ]
 
     def tables(self, values: Vector) -> dict[str, dict[str, Any]]:
-        return detail_tables(self.solve(values))
+        return detail_tables(self.solve(values)) | {DERIVED_SETTING.name: columns_of(self.derived)}
+
+    def rival_starts(self) -> list[Vector]:
+        """Lengths do not say which mode is which age, so slower and faster growth are tried."""
+        if not (self.data.size and self.data.has_lengths().any()):
+            return []
+        sizes = (self.data.size._replace(growth=guess) for guess in RIVAL_GROWTHS)
+        return [sardine_parameters(self.model, replace(self.data, size=s)).initial for s in sizes]
+
+    def first_years_to_try(self, values: Vector) -> list[int]:
+        short: Array = unyielded(self.solve(values), self._doubtful_catch).any(axis=(0, 2))
+        if not short[:2].any():  # The opening stock is most of the second year's too.
+            return []
+        sound = self.data.years[:-1][~short[:-1]]
+        later = sound[sound > self.data.years[short][0]].tolist()
+        return [*later[:FIRST_YEARS_TRIED], self.first_year - 1]
 
     def heeding_outliers(self, values: Vector) -> list[Self]:
         indices = self.solve(values).work.indices

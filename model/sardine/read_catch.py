@@ -11,8 +11,8 @@ from .kernels.fishing import BYCATCH_AGES
 from .layout import Layout, list_years
 
 TONNES = """SELECT area, year, quarter, fleet = 'anchovy_bycatch' AS bycatch, fsum(tonnes) AS tonnes
-FROM catch.quarterly WHERE species = 'sardine' GROUP BY ALL"""
-_IN_YEARS = "WHERE species = 'sardine' AND year BETWEEN ? AND ? ORDER BY ALL"
+FROM catch.quarterly WHERE species = ? GROUP BY ALL"""
+_IN_YEARS = "WHERE species = ? AND year BETWEEN ? AND ? ORDER BY ALL"
 _NUMBERS = f"SELECT area, year, quarter, length_cm, numbers FROM catch.quarterly_length {_IN_YEARS}"
 _BYCATCH = (
     f"SELECT area, year, quarter, age, numbers_billion FROM catch.quarterly_bycatch {_IN_YEARS}"
@@ -20,7 +20,7 @@ _BYCATCH = (
 _LENGTHS = (
     f"SELECT area, year, quarter, length_cm, proportion FROM catch.length_proportion {_IN_YEARS}"
 )
-_GAPS = """SELECT area, period FROM catch.gap WHERE species = 'sardine' AND is_suspect
+_GAPS = """SELECT area, period FROM catch.gap WHERE species = ? AND is_suspect
     AND year(last_month) >= ? AND year(first_month) <= ? ORDER BY first_month, area"""
 
 # Catch is laid out by the area of its record, and then summed if there is one component.
@@ -31,6 +31,7 @@ def read_catch(trace: Trace, layout: Layout, tonnes: list[Row]) -> None:
     """Fill in the catch. A quarter is removed in numbers only if all its landings have them."""
     data, model = layout.data, layout.model
     years = data.years[[0, -1]].tolist()
+    scope = [layout.species, *years]
     recorded = {row["year"] for row in tonnes}
     layout.note(
         set(data.years.tolist()) - recorded,
@@ -38,7 +39,7 @@ def read_catch(trace: Trace, layout: Layout, tonnes: list[Row]) -> None:
     )
     layout.notes += [
         f"No catch ({gap['area']}) is recorded from {gap['period']}; it is taken as zero."
-        for gap in trace.rows(_GAPS, years)
+        for gap in trace.rows(_GAPS, scope)
     ]
     layout.note(
         (y for y in recorded if y < years[0]), "The catch of {years} is before the model starts."
@@ -53,18 +54,18 @@ def read_catch(trace: Trace, layout: Layout, tonnes: list[Row]) -> None:
     landed_t = _by_record(layout, tonnes, "tonnes", [row["bycatch"] for row in tonnes], 2)
     data.directed_t[:], data.bycatch_t[:] = np.moveaxis(_by_component(layout, landed_t), -1, 0)
     smallest = class_of(model, model.catch_minus_cm)
-    numbers = _by_length(layout, trace.rows(_NUMBERS, years), "numbers") / 1e9
+    numbers = _by_length(layout, trace.rows(_NUMBERS, scope), "numbers") / 1e9
     if model.catch_in == "numbers":
         counted = _counted(layout, numbers, landed_t[..., 0], "directed catch")
         by_length = _by_component(layout, numbers)[counted]
         data.directed_billion[counted] = by_length[:, smallest:].sum(axis=1)
         data.undersized_billion[counted] = by_length[:, :smallest].sum(axis=1)
-        rows = trace.rows(_BYCATCH, years)
+        rows = trace.rows(_BYCATCH, scope)
         at_age = _by_record(layout, rows, "numbers_billion", [r["age"] for r in rows], BYCATCH_AGES)
         counted = _counted(layout, at_age, landed_t[..., 1], "juvenile bycatch")
         data.bycatch_billion[counted] = _by_component(layout, at_age)[counted]
     if model.catch_length_weight > 0:
-        shares = _by_length(layout, trace.rows(_LENGTHS, years), "proportion")
+        shares = _by_length(layout, trace.rows(_LENGTHS, scope), "proportion")
         data.catch_lengths[:] = _pooled(layout, shares, numbers.sum(axis=3), landed_t[..., 0])
         data.catch_lengths[..., :smallest] = 0
 

@@ -1,5 +1,7 @@
 """Reads surveys, ages and parasite counts into the sardine model's data."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from ...store.errors import ModelError, suggest
@@ -7,55 +9,64 @@ from ...store.settings.sardine import SardineModel
 from ...store.tables import Row
 from ...store.trace import Trace
 from .data import ALL_AREAS, TWO_AREAS, base_weights, class_of
-from .kernels.common import Array
+from .kernels.common import QUARTERS, Array
 from .layout import Layout, list_years
 
 MAY = 5  # survey.timing counts from 1 May.
+MONTHS = (
+    *("January", "February", "March", "April", "May", "June"),
+    *("July", "August", "September", "October", "November", "December"),
+)
 
 # A revision replaces a survey's whole year, in every area.
 _REVISABLE = """WITH revised AS (
     SELECT year, area, {columns} FROM survey.revised_{table}
-    WHERE species = 'sardine' AND survey = $1 AND revision = $2
+    WHERE species = $3 AND survey = $1 AND revision = $2
 )
 SELECT year, area, {columns} FROM survey.{table}
-WHERE species = 'sardine' AND survey = $1 AND year NOT IN (SELECT year FROM revised)
+WHERE species = $3 AND survey = $1 AND year NOT IN (SELECT year FROM revised)
 UNION ALL FROM revised ORDER BY ALL"""
 _ESTIMATES = _REVISABLE.format(table="estimate", columns="biomass_t, cv")
 _LENGTHS = _REVISABLE.format(table="length", columns="length_cm, numbers")
 _REVISIONS = """SELECT DISTINCT revision FROM (
     FROM survey.revised_estimate UNION ALL BY NAME FROM survey.revised_length
-) WHERE species = 'sardine' AND survey IN ? ORDER BY ALL"""
-_SARDINE = "WHERE species = 'sardine' ORDER BY ALL"
-_RECRUITS = f"SELECT year, area, numbers_billion, cv FROM survey.recruits {_SARDINE}"
-_BEFORE_SURVEY = f"SELECT year, area, numbers_billion FROM catch.before_survey {_SARDINE}"
+) WHERE species = ? AND survey IN ? ORDER BY ALL"""
+_OF_STOCK = "WHERE species = ? ORDER BY ALL"
+_RECRUITS = f"SELECT year, area, numbers_billion, cv FROM survey.recruits {_OF_STOCK}"
+_BEFORE_SURVEY = f"SELECT year, area, numbers_billion FROM catch.before_survey {_OF_STOCK}"
 _TIMING = "SELECT year, months_after_1_may FROM survey.timing"
 _PARASITES = (
-    f"SELECT year, area, length_cm, examined, infected FROM input.parasite_counts {_SARDINE}"
+    f"SELECT year, area, length_cm, examined, infected FROM input.parasite_counts {_OF_STOCK}"
 )
-_SURVEY_AGES = f"SELECT year, area, age, proportion FROM survey.at_age {_SARDINE}"
+_SURVEY_AGES = f"SELECT year, area, age, proportion FROM survey.at_age {_OF_STOCK}"
 _CATCH_AGES = (
-    f"SELECT year, area, quarter, age, proportion FROM survey.catch_age_proportion {_SARDINE}"
+    f"SELECT year, area, quarter, age, proportion FROM survey.catch_age_proportion {_OF_STOCK}"
 )
 
 
 def survey_quarter(name: str, model: SardineModel, first_month: int) -> int:
-    """The quarter, from 0, at whose start a survey falls."""
-    month = model.surveys[name].month or first_month
-    quarter, within = divmod((month - first_month) % 12, 3)
-    if within:
-        starts = ", ".join(str((first_month - 1 + 3 * q) % 12 + 1) for q in range(4))
-        raise ModelError(
-            f"The {name} survey is set in month {month}; expected the first month of a quarter "
-            f"({starts})."
-        )
-    return quarter
+    """The quarter, from 0, at whose start a survey is taken to fall."""
+    return model.surveys[name].quarters_in(first_month) % QUARTERS
+
+
+def timing_notes(model: SardineModel, first_month: int) -> Iterator[str]:
+    """A note for each survey that is moved to the start of a quarter."""
+    for name, survey in model.surveys.items():
+        taken = (first_month - 1 + 3 * survey_quarter(name, model, first_month)) % 12 + 1
+        if survey.month not in (None, taken):
+            yield f"The {name} survey is modelled on 1 {MONTHS[taken - 1]}, as a quarter starts."
 
 
 def survey_rows(
-    trace: Trace, model: SardineModel, name: str, first_month: int, lengths: bool = False
+    trace: Trace,
+    model: SardineModel,
+    name: str,
+    first_month: int,
+    lengths: bool = False,
+    species: str = "sardine",
 ) -> list[Row]:
     """A survey's estimates or lengths, under the fishing year that each falls in or closes."""
-    rows = trace.rows(_LENGTHS if lengths else _ESTIMATES, [name, model.revised_survey])
+    rows = trace.rows(_LENGTHS if lengths else _ESTIMATES, [name, model.revised_survey, species])
     return in_fishing_years(rows, model, name, first_month)
 
 
@@ -63,15 +74,8 @@ def in_fishing_years(
     rows: list[Row], model: SardineModel, name: str, first_month: int
 ) -> list[Row]:
     """A survey's rows, with the fishing year in place of the calendar year."""
-    offset = calendar_offset(name, model, first_month)
+    offset = model.surveys[name].calendar_offset(first_month)
     return [row | {"year": row["year"] - offset} for row in rows]
-
-
-def calendar_offset(name: str, model: SardineModel, first_month: int) -> int:
-    """A survey's calendar year less its fishing year."""
-    month = model.surveys[name].month or first_month
-    # A year from January ends in December, so its closing survey is in the next calendar year.
-    return (first_month == 1) - (month > first_month)
 
 
 def aged_survey(model: SardineModel) -> str:
@@ -79,13 +83,13 @@ def aged_survey(model: SardineModel) -> str:
     return "november" if "november" in model.surveys else next(iter(model.surveys))
 
 
-def check_revision(trace: Trace, model: SardineModel) -> None:
+def check_revision(trace: Trace, model: SardineModel, species: str = "sardine") -> None:
     """Refuse a revised survey that would leave the data as they are."""
     if name := model.revised_survey:
-        known = [row["revision"] for row in trace.rows(_REVISIONS, [list(model.surveys)])]
+        known = [row["revision"] for row in trace.rows(_REVISIONS, [species, list(model.surveys)])]
         if name not in known:
             hint = suggest(name, known) or " Define it under [survey.revisions]."
-            raise ModelError(f"No sardine survey that it fits has a revision {name!r}.{hint}")
+            raise ModelError(f"No {species} survey that it fits has a revision {name!r}.{hint}")
 
 
 def read_biomass(layout: Layout, name: str, rows: list[Row]) -> None:
@@ -116,7 +120,8 @@ def read_lengths(layout: Layout, name: str, rows: list[Row]) -> None:
 
 def read_recruits(trace: Trace, layout: Layout, first_month: int) -> None:
     """The recruit survey, with its timing and the recruits caught before it."""
-    data, estimates, caught = layout.data, trace.rows(_RECRUITS), trace.rows(_BEFORE_SURVEY)
+    data = layout.data
+    estimates, caught = (trace.rows(sql, [layout.species]) for sql in (_RECRUITS, _BEFORE_SURVEY))
     if len(data.areas) == 1:
         estimates, caught = _one_recruit_index(layout, estimates, caught)
     for component, year, row in layout.placed(estimates, data.years, "the recruit survey"):
@@ -165,7 +170,8 @@ def _one_recruit_index(
 def read_parasites(trace: Trace, layout: Layout) -> None:
     """Counts within the fitted lengths, from the first year in which fish can be infected."""
     data, model = layout.data, layout.model
-    placed = layout.placed(trace.rows(_PARASITES), data.novembers, "parasite counts")
+    rows = trace.rows(_PARASITES, [layout.species])
+    placed = layout.placed(rows, data.novembers, "parasite counts")
     classes = class_of(model, [row["length_cm"] for _, _, row in placed])
     first, last = class_of(model, [model.prevalence_from_cm, model.prevalence_to_cm])
     first_year, early = max(model.infection_from_year, data.first_year), []
@@ -182,11 +188,11 @@ def read_ages(trace: Trace, layout: Layout, first_month: int = 11) -> None:
     """Proportions at age, where the settings give them weight."""
     data, model = layout.data, layout.model
     if model.survey_age_weight > 0:
-        rows = [row for row in trace.rows(_SURVEY_AGES) if row["age"] > 0]
+        rows = [row for row in trace.rows(_SURVEY_AGES, [layout.species]) if row["age"] > 0]
         rows = in_fishing_years(rows, model, aged_survey(model), first_month)
         _place_ages(layout, rows, data.survey_ages[:, 1:, None], "survey")
     if model.catch_age_weight > 0:
-        _place_ages(layout, trace.rows(_CATCH_AGES), data.catch_ages, "catch")
+        _place_ages(layout, trace.rows(_CATCH_AGES, [layout.species]), data.catch_ages, "catch")
         fished = (data.directed_t > 0) | (data.directed_billion > 0)
         closed = ~np.concatenate([fished, fished.any(axis=0, keepdims=True)])
         years = data.years[(data.catch_ages.any(axis=3) & closed).any(axis=(0, 2))]

@@ -15,7 +15,7 @@ LARGEST_RATIO = 3
 # A trawl keeps only the largest of age 0. Weights that were filled in or raised are not data.
 _WEIGHTS = """SELECT year, area, age, mean_weight_g, proportion * fish_aged AS fish
 FROM survey.at_age
-WHERE species = 'sardine' AND age BETWEEN 1 AND ? AND weight_basis = 'key'
+WHERE species = ? AND age BETWEEN 1 AND ? AND weight_basis = 'key'
     AND proportion IS DISTINCT FROM 0
 ORDER BY ALL"""
 
@@ -26,7 +26,8 @@ def read_weights(trace: Trace, layout: Layout, first_month: int) -> None:
     name = aged_survey(model)
     survey = data.surveys[name]
     years = data.years if survey.quarter else data.novembers
-    rows = in_fishing_years(trace.rows(_WEIGHTS, [model.plus_age]), model, name, first_month)
+    rows = trace.rows(_WEIGHTS, [layout.species, model.plus_age])
+    rows = in_fishing_years(rows, model, name, first_month)
     placed = layout.placed(_by_area(layout, rows), years, "weights at age", name)
     for component, year, row in placed:
         november = year - len(years)

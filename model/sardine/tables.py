@@ -1,46 +1,61 @@
-"""Reads the sardine model's data from the database."""
+"""Reads the length model's data from the database."""
+
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from ...store.errors import ModelError
 from ...store.settings import Settings
 from ...store.settings.sardine import SardineModel
+from ...store.settings.stock import StockModel
 from ...store.tables import Row
 from ...store.trace import Trace
 from ..fitting.problem import NoData
 from . import read_surveys as surveys
 from .data import ALL_AREAS, TWO_AREAS, blank_data
+from .defaults import Derived, complete
 from .layout import Layout
 from .parameters import check_overrides
 from .problem import SardineProblem
 from .read_catch import TONNES, read_catch
 from .read_weights import read_weights
+from .size import stock_size
 
-_SURVEY_NAMES = "SELECT DISTINCT survey FROM survey.estimate WHERE species = 'sardine' ORDER BY ALL"
+_SURVEY_NAMES = "SELECT DISTINCT survey FROM survey.estimate WHERE species = ? ORDER BY ALL"
 
 
-def read_problem(trace: Trace, model: SardineModel, settings: Settings) -> SardineProblem:
+def read_problem(
+    trace: Trace, model: SardineModel, settings: Settings, species: str = "sardine"
+) -> SardineProblem:
     """The problem of one run; raises `NoData` if the project cannot support it."""
     trace.settings("project.first_month")
-    month = settings.project.first_month
+    month, is_any_stock = settings.project.first_month, isinstance(model, StockModel)
+    derived: list[Derived] = []
+    if isinstance(model, StockModel):
+        model, derived = complete(trace, model, species, month)
     quarters = {name: surveys.survey_quarter(name, model, month) for name in model.surveys}
-    estimates = {name: surveys.survey_rows(trace, model, name, month) for name in model.surveys}
-    tonnes = trace.rows(TONNES)
-    _require_data(trace, estimates, tonnes)
-    surveys.check_revision(trace, model)
+    survey_rows = partial(surveys.survey_rows, trace, model, first_month=month, species=species)
+    estimates = {name: survey_rows(name) for name in model.surveys}
+    tonnes = trace.rows(TONNES, [species])
+    _require_data(trace, species, "stocks." * is_any_stock + species, estimates, tonnes)
+    surveys.check_revision(trace, model, species)
     surveyed = [row for rows in estimates.values() for row in rows]
     first, last = _years(model, tonnes, surveyed)
     within = ([row for row in rows if first <= row["year"] <= last] for rows in (tonnes, surveyed))
     recruit_quarter = (surveys.MAY - month) % 12 // 3
-    data = blank_data(model, _areas(model, *within), first, last, quarters, recruit_quarter)
+    areas = _areas(model, *within)
+    data = blank_data(model, areas, first, last, quarters, recruit_quarter, species)
     layout = Layout(model, data)
-    layout.calendar_offsets = {n: surveys.calendar_offset(n, model, month) for n in model.surveys}
+    layout.notes += [each.note() for each in derived if each.is_assumed]
+    layout.notes += surveys.timing_notes(model, month)
+    layout.calendar_offsets = {n: each.calendar_offset(month) for n, each in model.surveys.items()}
     if not model.components and len(data.areas) == 1 and _has_both_areas(surveyed):
         layout.notes.append("One component is fitted, as not all the catch is split by area.")
     read_catch(trace, layout, tonnes)
     for name, rows in estimates.items():
         surveys.read_biomass(layout, name, rows)
-        surveys.read_lengths(layout, name, surveys.survey_rows(trace, model, name, month, True))
+        surveys.read_lengths(layout, name, survey_rows(name, lengths=True))
     _check_coverage(layout)
     if model.fit_weights_at_age:
         read_weights(trace, layout, month)
@@ -49,22 +64,25 @@ def read_problem(trace: Trace, model: SardineModel, settings: Settings) -> Sardi
     if model.fit_prevalence and len(data.areas) > 1:
         surveys.read_parasites(trace, layout)
     surveys.read_ages(trace, layout, month)
-    problem = SardineProblem(model, data, tuple(layout.notes))
-    problem.calendar_offsets = layout.calendar_offsets
+    size = stock_size(layout, is_any_stock)
+    problem = SardineProblem(model, replace(data, size=size), tuple(layout.notes))
+    problem.calendar_offsets, problem.derived = layout.calendar_offsets, derived
     check_overrides(model, problem.parameters)
     return problem
 
 
-def _require_data(trace: Trace, estimates: dict[str, list[Row]], tonnes: list[Row]) -> None:
+def _require_data(
+    trace: Trace, species: str, section: str, estimates: dict[str, list[Row]], tonnes: list[Row]
+) -> None:
     absent = [name for name, rows in estimates.items() if not rows]
     if tonnes and not absent:
         return
     lacking = [f"{name} survey biomass (survey.estimate)" for name in absent]
     lacking += [] if tonnes else ["catch in tonnes (catch.quarterly)"]
-    message = f"there is no sardine {' and no '.join(lacking)}."
-    if absent and (names := [row["survey"] for row in trace.rows(_SURVEY_NAMES)]):
-        message += f" [assessment.sardine.surveys] can name any of: {', '.join(names)}."
-    # One survey missing among several is a slip in the settings, not a project without sardine.
+    message = f"there is no {species} {' and no '.join(lacking)}."
+    if absent and (names := [row["survey"] for row in trace.rows(_SURVEY_NAMES, [species])]):
+        message += f" [assessment.{section}.surveys] can name any of: {', '.join(names)}."
+    # One survey missing among several is a slip in the settings, not a project without the stock.
     raise (ModelError if tonnes and len(absent) < len(estimates) else NoData)(message)
 
 

@@ -26,6 +26,7 @@ RUN = Table(
         Field("parameters_estimated", "INTEGER", "Number estimated, those on a bound included."),
         Field("parameters_on_bound", "INTEGER", "Number that ended on a bound."),
         Field("evaluations", "INTEGER", "Evaluations of the objective and its gradient."),
+        Field("model", "VARCHAR", "length, or age for anchovy's own model.", nullable=True),
     ),
 )
 
@@ -36,6 +37,18 @@ NOTE = Table(
         *FIT_KEY,
         Field("position", "INTEGER", "Order of the note, from 0."),
         Field("note", "VARCHAR", "The note."),
+    ),
+)
+
+DERIVED_SETTING = Table(
+    "assessment.derived_setting",
+    "The value that a stock's run used for each setting that it left unset.",
+    (
+        *FIT_KEY,
+        Field("setting", "VARCHAR", "The key, such as largest_length_cm or surveys.july.month."),
+        Field("value", "VARCHAR", "Its value, as JSON."),
+        Field("basis", "VARCHAR", "Where it came from, in words."),
+        Field("is_assumed", "BOOLEAN", "True if no data bear on it, so that it is best given."),
     ),
 )
 
@@ -151,6 +164,7 @@ PREDATION_AT_AGE = Table(
 TABLES = (
     RUN,
     NOTE,
+    DERIVED_SETTING,
     PARAMETER,
     COVARIANCE,
     SERIES,

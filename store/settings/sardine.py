@@ -1,5 +1,6 @@
 """Settings under `[assessment.sardine]`."""
 
+import math
 from collections.abc import Sequence
 from itertools import pairwise
 from typing import Literal, Self
@@ -43,7 +44,7 @@ class BiomassSurvey(Section):
     """A survey that the model fits, under its name in `survey.estimate`."""
 
     month: int | None = Field(default=None, ge=1, le=12)
-    """Calendar month, which must start a quarter; by default the first of the fishing year."""
+    """Calendar month, taken at the nearest start of a quarter; by default the year's first."""
     measures: Literal["biomass", "spawning_biomass"] = "biomass"
     """What it indexes: fish of all ages, or mature fish."""
     catchability: list[Catchability] = Field(default_factory=list)
@@ -55,6 +56,15 @@ class BiomassSurvey(Section):
     def _check(self) -> Self:
         _check_periods("catchability", [period.from_year for period in self.catchability])
         return self
+
+    def quarters_in(self, first_month: int) -> int:
+        """From the start of the fishing year, to the nearest quarter: 0 to 4."""
+        return round(((self.month or first_month) - first_month) % 12 / 3)
+
+    def calendar_offset(self, first_month: int) -> int:
+        """Its calendar year less the fishing year that it falls in or closes."""
+        closes_last_year = self.quarters_in(first_month) == 0
+        return closes_last_year - ((self.month or first_month) >= first_month > 1)
 
 
 class ParameterSetting(Section):
@@ -182,6 +192,8 @@ class SardineModel(Section):
     """Weight of survey proportions at length; 0 leaves them out."""
     catch_length_weight: float = Field(default=0.5 * 0.04, ge=0)
     """Weight of catch proportions at length; 0 leaves them out."""
+    catch_length_weighting: Literal["equal", "bootstrap"] = "equal"
+    """`bootstrap` weights each quarter by its precision in `catch.length_precision`."""
     south_catch_sigma_from_cm: float = Field(default=13, ge=0)
     """The south's σ for catch proportions rests on the classes from this one."""
     survey_age_weight: float = Field(default=0, ge=0)
@@ -202,14 +214,18 @@ class SardineModel(Section):
     def _check(self) -> Self:
         if self.first_year and self.last_year and self.last_year <= self.first_year:
             raise ValueError("last_year must come after first_year")
-        if self.initial_ages > self.plus_age:
+        given = {key: value for key, value in self if value is not None}  # See `StockModel`.
+        if given.get("initial_ages", 1) > given.get("plus_age", math.inf):
             raise ValueError("initial_ages cannot be more than plus_age")
-        steps = (self.largest_length_cm - self.smallest_length_cm) / self.length_step_cm
-        if not 3 <= steps < MOST_LENGTH_CLASSES or abs(steps - round(steps)) > 1e-6:
-            raise ValueError(
-                "largest_length_cm must lie a whole number of length_step_cm above "
-                f"smallest_length_cm, making 4 to {MOST_LENGTH_CLASSES} classes"
-            )
+        if ("weight_a" in given) != ("weight_b" in given):
+            raise ValueError("give both weight_a and weight_b, or neither")
+        if given.keys() >= {"smallest_length_cm", "largest_length_cm", "length_step_cm"}:
+            steps = (self.largest_length_cm - self.smallest_length_cm) / self.length_step_cm
+            if not 3 <= steps < MOST_LENGTH_CLASSES or abs(steps - round(steps)) > 1e-6:
+                raise ValueError(
+                    "largest_length_cm must lie a whole number of length_step_cm above "
+                    f"smallest_length_cm, making 4 to {MOST_LENGTH_CLASSES} classes"
+                )
         for smaller, larger in (
             ("catch_minus_cm", "catch_plus_cm"),
             ("catch_minus_cm", "largest_length_cm"),
@@ -219,10 +235,10 @@ class SardineModel(Section):
             ("prevalence_from_cm", "prevalence_to_cm"),
             ("share_penalty_from", "largest_share"),
         ):
-            if getattr(self, smaller) >= getattr(self, larger):
+            if given.get(smaller, -math.inf) >= given.get(larger, math.inf):
                 raise ValueError(f"{smaller} must be less than {larger}")
         if RECRUIT_INDEX in self.surveys:
             raise ValueError(f"{RECRUIT_INDEX} is not a biomass survey; see fit_recruit_survey")
-        _check_periods("maturity", [curve.from_year for curve in self.maturity])
+        _check_periods("maturity", [curve.from_year for curve in self.maturity or ()])
         _check_periods("selectivity", self.selectivity_changes)
         return self

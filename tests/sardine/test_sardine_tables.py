@@ -252,7 +252,6 @@ COARSE = "SELECT 'sardine', 'november', 2000, 'west', range, 5 FROM range(8, 22)
         ("", "revised_survey = 'larger'", ModelError, "revision 'larger'"),
         ("", "parameters.movment = { fixed = 0.3 }", ModelError, "'movment'.*movement"),
         ("", "parameters.movement = { fixed = 3 }", ModelError, "fixed at 3; expected"),
-        ("", "surveys.november = { month = 12 }", ModelError, r"month 12.*\(11, 2, 5, 8\)"),
         ("", "surveys.spring = {}", NoData, "no sardine spring survey.*any of: november"),
         ("", "last_year = 2100", ModelError, "1984-2100, go beyond the data"),
         ("", "plus_age = 7\nsurvey_age_weight = 1", ModelError, "plus group at 5"),
