@@ -41,7 +41,7 @@ def sheet_columns(table: Table) -> list[SheetColumn]:
 
 
 def _from_column(column: Column, table: Table) -> list[SheetColumn]:
-    values = [row.get(column.key) for row in table.rows]
+    values: list[Any] = [row.get(column.key) for row in table.rows]
     texts = [column.text(row) for row in table.rows]
     if not column.is_numeric:
         cells = [

@@ -24,6 +24,7 @@ class Fishery:
     """The words for one project."""
 
     name: str
+    species: list[str]
     is_south_african: bool
     area_boundary: str | None
     """The place between west and south, if it has a name."""
@@ -51,6 +52,7 @@ def fishery_of(db: Source) -> Fishery:
     dominant = db.setting("catch.dominant_species")
     return Fishery(
         name,
+        species,
         at_home,
         db.setting("project.area_boundary") or ("Cape Agulhas" if at_home else None),
         db.setting("project.recruit_area_boundary") or ("Cape Infanta" if at_home else None),

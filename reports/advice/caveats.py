@@ -2,17 +2,20 @@
 
 from typing import Any
 
+from ..fishery import fishery_of
 from ..source import Source
 from .working import read_working
 
 
 def context(db: Source) -> dict[str, Any]:
     """Data that were lacking or since revised, and constants left unset."""
-    working = read_working(db)
+    working, present = read_working(db), fishery_of(db).species
     return {
         "working": working,
         "lacking": [
-            species for species in ("sardine", "anchovy") if species not in working.species
+            name
+            for name in ("sardine", "anchovy")
+            if name in present and name not in working.species
         ],
         "range_cautions": db.values(
             "SELECT caution FROM advice.simulated_range_caution ORDER BY species DESC, caution"

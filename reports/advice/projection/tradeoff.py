@@ -39,6 +39,7 @@ def context(db: Source, run: Row) -> Context:
     is_defined = baseline[0]["status"] != "undefined"
     return {
         "is_defined": is_defined,
+        "has_ceiling": bool(db.value("SELECT count(*) FROM advice.component_ceiling")),
         "is_unlimited": "not_limiting" in column(solutions, "status"),
         "figure": _curves(db, run, is_defined),
         "solutions": _solutions(baseline, run) if is_defined else None,
