@@ -1,5 +1,6 @@
 """What differs between two databases, from the inputs through to the limits."""
 
+import json
 import re
 from dataclasses import dataclass
 from pathlib import Path
@@ -139,13 +140,25 @@ def _without_effects_of_upgrade(changes: list[Change], earlier_inputs: Path) -> 
         values = {change.before, change.after}
         if change.topic == "setting":
             default = defaults.get(re.sub(r"\.runs\.[^.]+", ".runs.base", change.subject))
-            return default is not None and values == {None, default}
+            if None in values:
+                return values <= {None, "null", default}
+            return _only_gains_keys(*(json.loads(str(value)) for value in values))
         path = earlier_inputs / change.subject
         if change.topic == "input file" and path.is_file():
             return values <= {hash_of_file(path, ends)[:12] for ends in LINE_ENDS}
         return False
 
     return [change for change in changes if not is_no_edit(change)]
+
+
+def _only_gains_keys(one: object, other: object) -> bool:
+    """Whether two values differ only in keys that one lacks and the other leaves unset."""
+    if isinstance(one, list) and isinstance(other, list):
+        return len(one) == len(other) and all(map(_only_gains_keys, one, other))
+    if isinstance(one, dict) and isinstance(other, dict):
+        unset = all((one | other)[key] is None for key in one.keys() ^ other.keys())
+        return unset and all(_only_gains_keys(one[key], other[key]) for key in one.keys() & other)
+    return one == other
 
 
 def _values(con: Connection, topic: _Topic, db: str) -> str | None:

@@ -12,7 +12,8 @@ FITTED_TOLERANCE = 1e-5
 # Simulations start from a profile, whose points move by 1e-4 from one processor to another.
 SIMULATED_TOLERANCE = 1e-3
 
-_NEGLIGIBLE = 1e-9
+# An estimate near zero is found only to about 1e-8.
+_NEGLIGIBLE_OF_A_FIT = 1e-7
 _FLOATS = ("DOUBLE", "FLOAT", "DOUBLE[]")
 # These record how a computation went, not what it found.
 _INCIDENTAL_COLUMNS = {"max_gradient", "gradient", "seconds", "evaluations", "iterations"}
@@ -21,17 +22,31 @@ _BORDERLINE_COLUMNS = {"fell_short", "selectivity_changed"}
 _BORDERLINE_SIMULATIONS = 2
 # Sentences quote rounded results, whose last digit can turn.
 _PROSE_COLUMNS = {"basis", "note", "verdict"}
-# A profile's grid is arbitrary; what it means is the distribution of biomass.
-_PROFILE = "advice.projection_profile"
-_PROFILE_MEANING = """(
-    SELECT run, area, weighted_avg(biomass_t, share) AS mean_t,
-        sqrt(weighted_avg(biomass_t ** 2, share) - mean_t ** 2) AS sd_t,
-        weighted_avg(objective_increase, share) + 1 AS objective
-    FROM (SELECT *, density_per_t * biomass_t AS share FROM {table}) GROUP BY ALL
-)"""
-_PROFILE_COLUMNS = dict.fromkeys(("run", "area"), "VARCHAR") | dict.fromkeys(
-    ("mean_t", "sd_t", "objective"), "DOUBLE"
-)
+# Tables that are compared by what they mean: a query, its labels, its numbers, and the tolerance.
+_MEANINGS = {
+    # The grid is arbitrary; the distribution of biomass is not.
+    "advice.projection_profile": (
+        """SELECT run, area, weighted_avg(biomass_t, share) AS mean_t,
+            sqrt(weighted_avg(biomass_t ** 2, share) - mean_t ** 2) AS sd_t,
+            weighted_avg(objective_increase, share) + 1 AS objective
+        FROM (SELECT *, density_per_t * biomass_t AS share FROM {table}) GROUP BY ALL""",
+        ("run", "area"),
+        ("mean_t", "sd_t", "objective"),
+        SIMULATED_TOLERANCE,
+    ),
+    # It comes from differences of gradients, so an entry near zero has no digits of its own.
+    "assessment.covariance": (
+        """WITH variance AS (FROM {table} WHERE position = other_position)
+        SELECT c.run, c.species, c.position, c.other_position, a.covariance AS variance,
+            2 + c.covariance / sqrt(a.covariance * b.covariance) AS correlation
+        FROM {table} AS c LEFT JOIN variance AS a USING (run, species, position)
+        LEFT JOIN variance AS b
+            ON (b.run, b.species, b.position) = (c.run, c.species, c.other_position)""",
+        ("run", "species", "position", "other_position"),
+        ("variance", "correlation"),
+        1e-4,
+    ),
+}
 
 
 class Gap(NamedTuple):
@@ -48,8 +63,10 @@ def gap_between(
 ) -> Gap:
     """Pair rows by their labels, then in order of their numbers, and compare those."""
     sides = [f"{side}.{quote_table(table)}" for side in ("agulhas", other)]
-    if table == _PROFILE:
-        sides, columns = [_PROFILE_MEANING.format(table=side) for side in sides], _PROFILE_COLUMNS
+    if table in _MEANINGS:
+        query, keys, values, tolerance = _MEANINGS[table]
+        sides = [f"({query.format(table=side)})" for side in sides]
+        columns = dict.fromkeys(keys, "VARCHAR") | dict.fromkeys(values, "DOUBLE")
     kept = {name: kind for name, kind in columns.items() if name not in _INCIDENTAL_COLUMNS}
     is_simulated = tolerance == SIMULATED_TOLERANCE
     counts = [name for name in kept if is_simulated and name in _BORDERLINE_COLUMNS]
@@ -98,8 +115,10 @@ def _usual_size(column: str, group: str) -> str:
 
 
 def _differ(column: str, sql_type: str, usual: str, tolerance: float) -> str:
+    negligible = min(tolerance, _NEGLIGIBLE_OF_A_FIT)
+
     def apart(a: str, b: str) -> str:
-        allowed = f"{_NEGLIGIBLE} + {tolerance} * ({usual} + greatest(abs({a}), abs({b})))"
+        allowed = f"{negligible} + {tolerance} * ({usual} + greatest(abs({a}), abs({b})))"
         close = f"isfinite({a} - {b}) AND abs({a} - {b}) <= {allowed}"
         return f"({a} IS DISTINCT FROM {b} AND NOT coalesce({close}, false))"
 

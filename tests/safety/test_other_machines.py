@@ -20,7 +20,9 @@ DRAWS = """SELECT s AS statistic, i AS simulation, 3e5 + 1e3 * i::DOUBLE AS next
 def differs(table, stored, again, tolerance=SIMULATED_TOLERANCE):
     with duckdb.connect() as con:
         for side, query in (("other", again), ("agulhas", stored)):
-            con.execute(f"ATTACH ':memory:' AS {side}; USE {side}; CREATE SCHEMA advice")
+            con.execute(
+                f"ATTACH ':memory:' AS {side}; USE {side}; CREATE SCHEMA {table.split('.')[0]}"
+            )
             con.execute(f"CREATE TABLE {table} AS {query}")
         return any(gap_between(con, "other", table, table_columns(con)[table], tolerance))
 
@@ -52,6 +54,14 @@ def test_a_profile_is_compared_by_what_it_means_and_not_by_its_grid():
 )
 def test_simulations_may_move_only_as_far_as_processors_move_them(change, is_real):
     assert differs("advice.draw", DRAWS, f"SELECT * REPLACE ({change}) FROM ({DRAWS})") == is_real
+
+
+def test_covariances_are_compared_as_correlations():
+    matrix = """SELECT 'base' AS run, 'sardine' AS species, * FROM (VALUES
+        (0, 0, 4.0::DOUBLE), (0, 1, {}), (1, 1, 1)) AS t(position, other_position, covariance)"""
+    stored, noisy, changed = map(matrix.format, (1e-5, 1.3e-5, 0.01))
+    assert not differs("assessment.covariance", stored, noisy)
+    assert differs("assessment.covariance", stored, changed)
 
 
 def test_a_limit_may_not_move_by_a_kilogram():

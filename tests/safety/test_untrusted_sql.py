@@ -3,7 +3,7 @@
 import duckdb
 import pytest
 from safety_support import run_own_sql
-from support import cli
+from support import PUBLISHED, cli, write_inputs
 
 from agulhas import AgulhasError
 from agulhas.store import database
@@ -108,3 +108,12 @@ def test_a_database_with_a_trigger_is_not_written_to(bare, tmp_path):
     (tmp_path / "new.duckdb").replace(bare.database_path)
     with pytest.raises(AgulhasError, match="holds the trigger t"):
         run_own_sql(bare, {})
+
+
+def test_checking_the_inputs_is_confined_too(bare, outside, monkeypatch):
+    monkeypatch.chdir(outside)
+    write_inputs(bare.folder / "inputs", {"species": (PUBLISHED / "species.csv").read_text()})
+    (bare.folder / "sql" / "my").mkdir(parents=True)
+    (bare.folder / "sql/my/peek.sql").write_text("FROM read_csv('private.csv')")
+    with pytest.raises(AgulhasError, match="Cannot access file"):
+        bare.check()
