@@ -6,23 +6,26 @@ A project given is copied, and must not have been diagnosed. Building and fittin
 """
 
 import argparse
-import json
 import os
 import shutil
 import sys
 import tempfile
 import time
 
+from verdict import conclude
+
 from agulhas import Project
 
 TARGET_SECONDS = 180
+PEELS, JITTERS = 5, 20
 SUMMARY = """
     SELECT count_if(check_name = 'retrospective')::INTEGER AS peels,
         count_if(check_name = 'jitter')::INTEGER AS jitters,
         count_if(status = 'converged')::INTEGER AS converged,
+        count_if(check_name = 'retrospective' AND status = 'converged')::INTEGER AS peels_converged,
         any_value(parameters_estimated) AS parameters
-    FROM assessment.refit JOIN assessment.run USING (run, species)"""
-JITTERS = """SELECT statistic, round(value, 4) FROM assessment.diagnostic
+    FROM assessment.refit JOIN assessment.run USING (run, species) WHERE status <> 'failed'"""
+JITTER_STATISTICS = """SELECT statistic, round(value, 4) FROM assessment.diagnostic
     WHERE check_name = 'jitter' ORDER BY position"""
 
 
@@ -43,10 +46,17 @@ def main() -> None:
         started, cpu_started = time.perf_counter(), sum(os.times()[:4])
         project.diagnose("sardine", only=["retrospective", "jitter"], workers=chosen.workers)
         seconds, cpu_seconds = time.perf_counter() - started, sum(os.times()[:4]) - cpu_started
-        figures = project.sql(SUMMARY).row(0, named=True) | dict(project.sql(JITTERS).rows())
+        figures = project.sql(SUMMARY).row(0, named=True)
+        figures |= dict(project.sql(JITTER_STATISTICS).rows())
+        tolerance = project.settings.diagnostics.objective_tolerance
     timing = {"seconds": round(seconds, 1), "cpu_seconds": round(cpu_seconds, 1)}
-    target = {"workers": chosen.workers, "within_target": seconds <= TARGET_SECONDS}
-    print(json.dumps(figures | timing | target))
+    conclude(
+        figures | timing | {"workers": chosen.workers},
+        fast=seconds <= TARGET_SECONDS,
+        every_refit_finished=(figures["peels"], figures["jitters"]) == (PEELS, JITTERS),
+        peels_converged=figures["peels_converged"] == PEELS,
+        no_jitter_beats_the_fit=figures["lowest_objective_change"] >= -tolerance,
+    )
 
 
 if __name__ == "__main__":

@@ -8,7 +8,6 @@ either takes over 1 GB, or if the snapshot or the changes reported are wrong.
 """
 
 import argparse
-import json
 import os
 import subprocess
 import sys
@@ -17,6 +16,7 @@ import time
 from pathlib import Path
 
 from catch_speed import measure
+from verdict import conclude
 
 sys.path.append(str(Path(__file__).resolve().parent.parent / "tools"))
 from local_postgres import Postgres, find_programs, running
@@ -76,8 +76,8 @@ def main() -> None:
     for case in (first, second):
         case["ratio_to_export"] = round(case["seconds"] / export, 1)
     figures = {"rows": rows, "export_seconds": round(export, 2), "first": first, "second": second}
-    print(json.dumps(figures | {"is_right": is_right}))
-    sys.exit(not is_right or max(first["peak_gb"], second["peak_gb"]) > MEMORY_LIMIT_GB)
+    small = max(first["peak_gb"], second["peak_gb"]) <= MEMORY_LIMIT_GB
+    conclude(figures, is_right=is_right, small=small)
 
 
 if __name__ == "__main__":

@@ -7,14 +7,15 @@ Building and fitting are not timed. Core-seconds are the processor time of the c
 """
 
 import argparse
-import json
 import os
 import tempfile
 import time
 
+from verdict import conclude
+
 from agulhas import Project
 
-TARGET_SECONDS = 600
+TARGET_SECONDS = {"published": 60, "simulated": 150}
 VERDICT = """
     SELECT parameters_estimated AS parameters, convergence.converged,
         round(max_rhat, 4) AS max_rhat, round(min_ess) AS min_ess, divergences, transitions,
@@ -33,16 +34,20 @@ def time_posterior(project: Project, species: str, workers: int) -> dict[str, ob
         "seconds": round(wall, 1),
         "core_seconds": round(core_seconds, 1),
         "min_ess_per_core_second": round(found["min_ess"] / core_seconds, 2),
-        "within_target": found["converged"] and wall <= TARGET_SECONDS,
     }
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--example", choices=["published", "simulated"], default="published")
+    parser.add_argument("--example", choices=TARGET_SECONDS, default="published")
     parser.add_argument("--species", default="sardine")
     parser.add_argument("--workers", type=int, default=2)
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         example = Project.init(folder, options.example)
-        print(json.dumps(vars(options) | time_posterior(example, options.species, options.workers)))
+        figures = time_posterior(example, options.species, options.workers)
+    conclude(
+        vars(options) | figures,
+        converged=figures["converged"],
+        fast=figures["seconds"] <= TARGET_SECONDS[options.example],
+    )

@@ -4,16 +4,19 @@
 
 The table is from de Moor and Butterworth, "Catch to natural predation ratios for sardine and
 anchovy". It rests on earlier assessments, and its sardine catches are by calendar year.
-The second line printed follows the ratio of the sardine losses through other definitions.
+`steps` follows the ratio of the sardine losses through other definitions. Only the anchovy's
+loss is held to the table: the sardine's comes from another model, and is known to differ.
 """
 
-import json
 import tempfile
 from pathlib import Path
+
+from verdict import conclude
 
 from agulhas import Project
 
 TABLE = Path(__file__).parents[1] / "tests" / "published_predation.csv"
+YEARS, LEAST_ANCHOVY_LOG_CORRELATION = 26, 0.98
 COMPARISON = """
     SELECT
         species, count(*) AS years,
@@ -58,5 +61,12 @@ if __name__ == "__main__":
         with (project.folder / "agulhas.toml").open("a", encoding="utf-8") as settings:
             settings.write(LOWER_MORTALITY)
         project.fit()
-        for query in (COMPARISON, STEPS):
-            print(json.dumps(project.sql(query, [str(TABLE)]).to_dicts()))
+        found, steps = (project.sql(each, [str(TABLE)]).to_dicts() for each in (COMPARISON, STEPS))
+        converged = project.sql("SELECT bool_and(converged) FROM assessment.run").item()
+    anchovy, sardine = found
+    conclude(
+        {"comparison": found, "steps": steps},
+        converged=converged,
+        every_year=anchovy["years"] == sardine["years"] == YEARS,
+        anchovy_agrees=anchovy["loss_log_correlation"] >= LEAST_ANCHOVY_LOG_CORRELATION,
+    )

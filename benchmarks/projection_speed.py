@@ -6,13 +6,13 @@ The stock is invented, and the larger scenarios exhaust it, so that the whole ca
 """
 
 import argparse
-import json
 import resource
 import sys
 import time
 from pathlib import Path
 
 import numpy as np
+from verdict import conclude
 
 from agulhas.model.projection.kernel import FELL_SHORT, SELECTIVITY_CHANGED, project
 
@@ -20,6 +20,7 @@ sys.path.insert(0, str(Path(__file__).parents[1] / "tests" / "projection"))
 from projection_reference import invented_stock, project_with_numpy
 
 TOLERANCE = 1e-9
+MOST_SECONDS, MOST_MB = 5, 2000
 
 
 def main() -> None:
@@ -49,10 +50,8 @@ def main() -> None:
         "largest_relative_difference": float(difference),
         "share_selectivity_changed": round((result.outcome & SELECTIVITY_CHANGED > 0).mean(), 3),
         "share_fell_short": round((result.outcome & FELL_SHORT > 0).mean(), 3),
-        "agrees": agrees,
     }
-    print(json.dumps(figures))
-    sys.exit(not agrees)
+    conclude(figures, agrees=agrees, fast=seconds <= MOST_SECONDS, small=peak_mb <= MOST_MB)
 
 
 if __name__ == "__main__":

@@ -2,11 +2,11 @@
 
 python benchmarks/reading_speed.py [--records catch|acoustic] [--scale 10] [--south-african]
 
-At scale 1: 250,000 landings with 25,000 samples, or 700,000 acoustic intervals.
+At scale 1: 250,000 landings with 25,000 samples, or 700,000 acoustic intervals. It has no
+target of its own, as the builds' include reading; it fails if a count or a total is not DuckDB's.
 """
 
 import argparse
-import json
 import multiprocessing
 import resource
 import tempfile
@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import Any
 
 import duckdb
+from verdict import conclude
 
 from agulhas.etl.load import load_inputs
 from agulhas.store.settings import Settings
@@ -53,6 +54,13 @@ RECORDS = {
     },
 }
 
+MEASURES = {
+    "catch": "tonnes",
+    "throw": "longitude",
+    "lfreq": "length_cm",
+    "acoustic_intervals": "nasc",
+}
+
 
 def connect_quietly() -> duckdb.DuckDBPyConnection:
     """Without DuckDB's progress bar, which would go to standard output."""
@@ -69,6 +77,12 @@ def write_files(folder: Path, records: str, scale: int, south_african: bool) -> 
             connect_quietly().sql(f"SELECT {columns} FROM range({rows * scale}) AS t(i)")
         )
         frame.write_csv(folder / f"{name}.csv", **(style if south_african else {}))
+
+
+def totals(con: duckdb.DuckDBPyConnection, table: str) -> list[tuple[Any, ...]]:
+    """A table's rows, and the exact sum of its column with decimals."""
+    measure = MEASURES[table.removeprefix("input.")]
+    return con.sql(f"SELECT count(*), sum({measure}::DECIMAL(18, 3)) FROM {table}").fetchall()
 
 
 def main() -> None:
@@ -91,12 +105,15 @@ def main() -> None:
         seconds, cpu_seconds = time.perf_counter() - started, time.process_time() - cpu_started
         peak_mb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
         ((rows,),) = con.sql("SELECT sum(rows_loaded) FROM meta.input_file").fetchall()
+        loaded = {path.stem: totals(con, f"input.{path.stem}") for path in folder.iterdir()}
         con.close()
         con = connect_quietly()
+        dialect = ", delim = ';', decimal_separator = ','" if options.south_african else ""
         started = time.perf_counter()
         for path in folder.iterdir():
-            con.execute("CREATE OR REPLACE TABLE raw AS FROM read_csv(?)", [str(path)])
+            con.execute(f"CREATE TABLE {path.stem} AS FROM read_csv(?{dialect})", [str(path)])
         duckdb_seconds = time.perf_counter() - started
+        read = {name: totals(con, name) for name in loaded}
     figures = {
         "rows": rows,
         "seconds": round(seconds, 2),
@@ -104,7 +121,7 @@ def main() -> None:
         "peak_mb": round(peak_mb),
         "duckdb_read_seconds": round(duckdb_seconds, 2),
     }
-    print(json.dumps(figures))
+    conclude(figures, same_as_duckdb=loaded == read)
 
 
 if __name__ == "__main__":

@@ -2,21 +2,28 @@
 
     python benchmarks/recovery.py [SEED ...]
 
-Each seed draws a new population and new records; the default is the example's own.
+Each seed draws a new population and new records; the default is the example's own. A trend
+this strong is easy to follow, so each correlation has that of the November survey alone beside it.
 """
 
 import argparse
-import json
 import tempfile
 import time
 from pathlib import Path
 from typing import Any
+
+from verdict import conclude
 
 from agulhas import Project
 from agulhas.app.simulate import EXAMPLE_SEED, write_example
 
 LEAST_LOG_CORRELATION = 0.95
 LARGEST_MEDIAN_ERROR = 0.15
+SURVEY_ALONE = """
+    SELECT species, round(corr(ln(biomass_t), ln(value)), 4)
+    FROM survey.estimate JOIN input.simulated_truth USING (species, area, year)
+    WHERE survey = 'november' AND area = 'all' AND quantity = 'biomass_t' AND biomass_t > 0
+    GROUP BY species"""
 
 
 def recover(seed: int) -> dict[str, Any]:
@@ -28,6 +35,7 @@ def recover(seed: int) -> dict[str, Any]:
         project.fit(run="base")
         runs = project.sql("SELECT bool_and(converged) FROM assessment.run").item()
         recovery = project.sql("FROM assessment.recovery")
+        survey_alone = dict(project.sql(SURVEY_ALONE).rows())
 
     def found(column: str, species: str, quantity: str, area: str = "all") -> float:
         return round(recovery.filter(species=species, quantity=quantity, area=area)[column][0], 4)
@@ -39,15 +47,17 @@ def recover(seed: int) -> dict[str, Any]:
         ),
     }
     ratio = found("median_ratio", "sardine", "biomass_t")
-    is_close = min(sardine.values()) >= LEAST_LOG_CORRELATION
+    is_close = all(each >= LEAST_LOG_CORRELATION for each in sardine.values())
     return {
         "seed": seed,
         "converged": runs,
         "recovered": runs and is_close and abs(ratio - 1) <= LARGEST_MEDIAN_ERROR,
         **sardine,
+        "survey_alone_log_correlation": survey_alone["sardine"],
         "biomass_median_ratio": ratio,
         "biomass_coverage": found("coverage", "sardine", "biomass_t"),
         "anchovy_biomass_log_correlation": found("log_correlation", "anchovy", "biomass_t"),
+        "anchovy_survey_alone_log_correlation": survey_alone["anchovy"],
         "anchovy_biomass_median_ratio": found("median_ratio", "anchovy", "biomass_t"),
     }
 
@@ -65,7 +75,17 @@ def main() -> None:
         "recovered": sum(result["recovered"] for result in results),
         "cpu_seconds": round(time.process_time(), 1),
     }
-    print(json.dumps(summary | {"results": results}))
+    conclude(
+        summary | {"results": results},
+        recovered=summary["recovered"] == len(results),
+        beats_the_survey_alone=all(
+            each["biomass_log_correlation"] > each["survey_alone_log_correlation"]
+            for each in results
+        ),
+        anchovy_trend_recovered=all(
+            each["anchovy_biomass_log_correlation"] >= LEAST_LOG_CORRELATION for each in results
+        ),
+    )
 
 
 if __name__ == "__main__":

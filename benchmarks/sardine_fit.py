@@ -15,6 +15,8 @@ import tempfile
 import time
 from typing import Any
 
+from verdict import conclude
+
 MOST_FIT_SECONDS = 15
 MOST_MEMORY_MB = 1000
 MOST_COMPILE_SECONDS = 90
@@ -66,13 +68,13 @@ def main() -> None:
         cache = {} if options.skip_compile else {"NUMBA_CACHE_DIR": empty}
         compiled = in_child("compile", **cache)
         found = ({} if options.skip_compile else compiled) | in_child("fit", **cache)
-    found["targets_met"] = (
-        found["converged"]
-        and found["fit_seconds"] <= MOST_FIT_SECONDS
-        and found["fit_peak_mb"] <= MOST_MEMORY_MB
-        and found.get("compile_seconds", 0) < MOST_COMPILE_SECONDS
+    conclude(
+        {"data": "simulated", **found},
+        converged=found["converged"],
+        fast=found["fit_seconds"] <= MOST_FIT_SECONDS,
+        small=found["fit_peak_mb"] <= MOST_MEMORY_MB,
+        compiles_in_time=found.get("compile_seconds", 0) < MOST_COMPILE_SECONDS,
     )
-    print(json.dumps({"data": "simulated", **found}))
 
 
 if __name__ == "__main__":

@@ -1,13 +1,13 @@
 """Estimate many simulated surveys of one known stock: is biomass unbiased, and its CV honest?"""
 
 import argparse
-import json
 import math
 import tempfile
 from pathlib import Path
 
 import numpy as np
 import polars as pl
+from verdict import conclude
 
 from agulhas import Project
 from agulhas.app.simulate.acoustics import simulate_surveys
@@ -17,6 +17,9 @@ LENGTH_CM = np.array([10.0, 14.0, 18.0])
 NUMBERS = np.array([6e9, 3e9, 1e9])
 WEIGHT_G = np.array([12.0, 34.0, 72.0])
 AREAS = ("west", "south")
+MOST_BIAS_STANDARD_ERRORS, MOST_CV_ERROR = 3, 0.1
+# A variance from a few skewed transects is itself uncertain, so 95% intervals cover a little less.
+LEAST_COVERAGE = 0.9
 
 
 def estimates(project: Project, seed: int) -> pl.DataFrame:
@@ -51,7 +54,12 @@ def main() -> None:
         "interval_coverage": covered.mean(),
     }
     rounded = {name: round(float(value), 4) for name, value in figures.items()}
-    print(json.dumps({"surveys": found.height} | rounded))
+    conclude(
+        {"surveys": found.height} | rounded,
+        unbiased=abs(figures["bias"]) <= MOST_BIAS_STANDARD_ERRORS * figures["bias_standard_error"],
+        honest_cv=abs(figures["reported_cv"] / figures["spread_cv"] - 1) <= MOST_CV_ERROR,
+        intervals_cover=figures["interval_coverage"] >= LEAST_COVERAGE,
+    )
 
 
 if __name__ == "__main__":

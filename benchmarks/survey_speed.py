@@ -5,7 +5,6 @@ covers start-up, reading, checks, every SQL model and the audits.
 """
 
 import argparse
-import json
 import os
 import subprocess
 import sys
@@ -15,6 +14,7 @@ from pathlib import Path
 
 import numpy as np
 import polars as pl
+from verdict import conclude
 
 from agulhas import Project
 from agulhas.app.simulate.acoustics import SurveyDesign, simulate_surveys
@@ -99,12 +99,14 @@ def main() -> None:
     )
     size = parser.parse_args()
     base = measure(size.surveys, INTERVALS_PER_SURVEY)
-    figures = {"base": base, "meets_target": base["seconds"] <= TARGET_SECONDS}
+    figures = {"base": base}
+    checks = {"fast": base["seconds"] <= TARGET_SECONDS}
     if size.scale > 1:
         large = measure(size.surveys, INTERVALS_PER_SURVEY * size.scale)
         growth = large["seconds"] / base["seconds"]
-        figures |= {"large": large, "growth": round(growth, 2), "is_linear": growth <= size.scale}
-    print(json.dumps(figures))
+        figures |= {"large": large, "growth": round(growth, 2)}
+        checks["linear"] = growth <= size.scale
+    conclude(figures, **checks)
 
 
 if __name__ == "__main__":

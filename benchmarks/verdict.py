@@ -1,0 +1,20 @@
+"""How every benchmark ends: a line of JSON, and exit status 1 unless all its checks hold."""
+
+import json
+import sys
+from collections.abc import Mapping
+from typing import Any, NoReturn
+
+
+def conclude(figures: Mapping[str, Any], **checks: object) -> NoReturn:
+    """Print the figures, with the names of the checks that failed under `missed`, and exit.
+
+    Write each check as what must hold, such as `seconds <= 10`, so that a NaN fails it.
+    """
+    if not checks:
+        raise TypeError("A benchmark with no check cannot fail.")
+    missed = [name for name, holds in checks.items() if not holds]
+    if missed:
+        print(f"Missed: {', '.join(missed)}.", file=sys.stderr, flush=True)
+    print(json.dumps({**figures, "missed": missed}))
+    sys.exit(1 if missed else 0)
