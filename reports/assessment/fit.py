@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+from ...store.settings.sardine import BiomassSurvey
 from ...store.tables import Row
 from ..source import Source, grouped
 from ..text import month_name, words
@@ -18,6 +19,7 @@ RUNS = """(
     SELECT *, (species, run) IN (SELECT (species, run) FROM assessment.selectivity) AS is_by_length
     FROM assessment.run
 )"""
+_RUN_PREFIX = re.compile(r"^assessment\.(stocks\.)?[^.]+\.runs\.[^.]+\.")
 # West before south, as on a map, and their total last.
 BY_AREA = "area = 'all', area DESC"
 # Biomass surveys first, then numbers, then shares.
@@ -147,12 +149,11 @@ class Fit:
     @cached_property
     def _survey_offsets(self) -> dict[Any, int]:
         first = self.db.setting("project.first_month")
-        months = {
-            match[1]: month or first
+        return {
+            match[1]: BiomassSurvey(month=month).calendar_offset(first)
             for key, month in self.settings.items()
             if (match := re.fullmatch(r"surveys\.(.+)\.month", key))
         }
-        return {name: self.count_offset - (month > first) for name, month in months.items()}
 
     @property
     def first_survey(self) -> str | None:
@@ -177,8 +178,13 @@ class Fit:
         stored = self.db.value(
             "SELECT settings FROM meta.result WHERE kind = 'fit' AND name = ?", [self.name]
         )
-        prefix = f"assessment.{self.species}.runs.{self.run}."
-        return {key.removeprefix(prefix): value for key, value in json.loads(stored).items()}
+        given = {_RUN_PREFIX.sub("", key): value for key, value in json.loads(stored).items()}
+        return given | {row["setting"]: json.loads(row["value"]) for row in self.derived_settings}
+
+    @cached_property
+    def derived_settings(self) -> list[Row]:
+        """What the fit took for the settings that were left to its data."""
+        return self.rows(f"FROM assessment.derived_setting WHERE {OF_FIT} ORDER BY setting")
 
     def estimates(self, *blocks: str) -> bool:
         """Whether any parameter of these blocks was estimated, and not just assumed."""

@@ -1,8 +1,10 @@
 """The model in brief, with the settings of this run and what the fit said about its data."""
 
+import json
 from typing import Any
 
 from ...store.tables import Row
+from ..blocks import Column, Table
 from ..fishery import fishery_of
 from ..source import Source, column
 from .fit import OF_FIT, Fit, index_name
@@ -32,8 +34,37 @@ def context(db: Source, species: str, run: str) -> dict[str, Any]:
         "index_name": index_name,
         "has_infection": fit.estimates("infection"),
         "has_closing_recruits": fit.estimates("log_closing_recruits"),
+        "derived": _derived_table(fit),
         "notes": column(notes, "note"),
     }
+
+
+def _derived_table(fit: Fit) -> Table | None:
+    columns = [
+        Column("setting", "Setting"),
+        Column("value", "Value"),
+        Column("basis", "From", shade_key="shade"),
+    ]
+    rows = [
+        row | {"value": _plain(row["value"]), "shade": "light" * row["is_assumed"]}
+        for row in fit.derived_settings
+        if not row["setting"].endswith((".fit_lengths", ".measures"))
+    ]
+    note = "No data bear on a shaded value, so it is best set." * any(column(rows, "shade"))
+    caption = "The settings that were left unset, and the values that the fit took."
+    return Table("derived-settings", caption, columns, rows, note) if rows else None
+
+
+def _plain(stored: str) -> Any:
+    """A number as a number; anything else as the settings would give it."""
+    value = json.loads(stored)
+    return (
+        float(f"{value:.6g}")
+        if isinstance(value, float)
+        else value
+        if type(value) is int
+        else stored
+    )
 
 
 def _maturity(fit: Fit, outcome: Row) -> list[Row]:

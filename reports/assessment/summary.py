@@ -18,6 +18,8 @@ SELECT quantity, area, max(year) AS year,
     arg_max(estimate, year) / nullif(median(estimate), 0) AS of_median
 FROM assessment.reported_series WHERE {OF_FIT}
 GROUP BY quantity, area ORDER BY quantity, {BY_AREA}"""
+_HELD = f"""
+FROM assessment.parameter WHERE {OF_FIT} AND status = 'estimated' AND standard_error IS NULL"""
 
 
 def context(db: Source, species: str, run: str) -> dict[str, Any]:
@@ -36,6 +38,7 @@ def context(db: Source, species: str, run: str) -> dict[str, Any]:
         "roughly": _roughly,
         "outcome": outcome,
         "fixed": len(fit.rows(f"FROM assessment.parameter WHERE {OF_FIT} AND status = 'fixed'")),
+        "held": len(fit.rows(_HELD)),
         "is_stale": db.is_stale("fit", fit.name),
         "posterior": next(iter(fit.rows(f"FROM assessment.convergence WHERE {OF_FIT}")), None),
         "unconverged_runs": [row["run"] for row in others],
