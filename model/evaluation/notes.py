@@ -15,6 +15,10 @@ from .surveys import residual_correlation
 from .world import SPECIES
 
 _CURVES = {"hockey_stick": "hockey stick", "beverton_holt": "Beverton-Holt curve"}
+_RIVALS = {
+    "may_be_flat": "do not depend on spawners",
+    "may_be_proportional": "rise with no plateau",
+}
 # A curve counts as unplaced if it is so in this share of the simulations.
 _MOSTLY = 0.5
 
@@ -38,16 +42,12 @@ def fallback_in_words(model: OperatingModel) -> str | None:
 
 def cautions_on(case: Case) -> Iterator[str]:
     """What the data could not tell this operating model."""
-    for doubt, rival in (
-        ("may_be_flat", "recruits that do not depend on spawners"),
-        ("may_be_proportional", "recruits in proportion to spawners, with no plateau,"),
-    ):
-        stocks = [name for name, curve in _curves(case) if getattr(curve, doubt).mean() >= _MOSTLY]
-        if stocks:
-            yield (
-                f"The data cannot place the stock-recruit curve of {' or of '.join(stocks)}: "
-                f"{rival} fit about as well as the {_CURVES[case.model.recruitment]}."
-            )
+    rivals = []
+    for doubt, rival in _RIVALS.items():
+        if stocks := [name for name, fit in _curves(case) if getattr(fit, doubt).mean() >= _MOSTLY]:
+            rivals.append(f"for {' and '.join(stocks)}, recruits that {rival} fit about as well")
+    if rivals:
+        yield f"The data cannot place the stock-recruit curve: {'; '.join(rivals)}."
     if not fit_bycatch(case.sardine, case.anchovy).years:
         yield "No sardine bycatch with anchovy is recorded, so none is simulated."
     if len(case.sardine.stocks) > 1 and case.thresholds.west_t is None:

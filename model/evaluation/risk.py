@@ -68,13 +68,17 @@ def too_few_simulations(risk: RiskSettings, simulations: int) -> list[str]:
 
 def broken_unfished(limits: Mapping[str, float], unfished: Performance) -> list[str]:
     """A sentence for each limit that no catch already breaks."""
-    return [
-        f"No catch already breaks the {species} risk limit of {limit:g}: unfished, the risk is "
-        f"{unfished[species, 'risk'].value:.3f}, so no rule can meet it. {species}_increase, under "
-        "[evaluation.risk], states a limit as an increase over no catch."
-        for species, limit in limits.items()
-        if unfished[species, "risk"].value > limit
-    ]
+    faults = []
+    for species, limit in limits.items():
+        if (risk := unfished[species, "risk"].value) > limit:
+            remedy = f"{species}_increase states a limit as an increase over no catch"
+            if risk >= LARGEST_LIMIT:
+                remedy = "a lower threshold is needed before the risk can tell rules apart"
+            faults.append(
+                f"No catch already breaks the {species} risk limit of {limit:g}: unfished, the "
+                f"risk is {risk:.3f}, so no rule can meet it. Under [evaluation.risk], {remedy}."
+            )
+    return faults
 
 
 def nearly_certain(limits: Mapping[str, float]) -> list[str]:

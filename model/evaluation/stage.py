@@ -48,7 +48,7 @@ def evaluate_rules(
     rules = _rules(study, own_rules or {})
     _clear(con, own_rules)
     models: list[Row] = []
-    asides: list[str] = []
+    said: list[tuple[str, str]] = []
     cases = build_cases(study, settings.evaluation.seed)
     for case in track(cases, "Simulating", len(settings.evaluation.models())):
         unfished = simulate(case.world, rules[study.rule_name], fishes=False)
@@ -58,16 +58,12 @@ def evaluate_rules(
             store_summary(own_trace, name, case.name, summarise(case, paths, unfished))
         if case.name == BASE:
             base = case
-            _store_risks(study, case, unfished)
+            said += [("limit", text) for text in _store_risks(study, case, unfished)]
         row = {"operating_model": case.name, "description": case.model.description}
         models.append(row | {"fallback": notes.fallback_in_words(case.model)})
-        doubts = [text for text in notes.cautions_on(case) if text not in study.cautions]
-        if case.name == BASE or case.name in settings.evaluation.operating_models:
-            study.cautions += doubts if case.name == BASE else _of(case, doubts)
-        else:
-            asides += _of(case, doubts)
+        said += _doubts(study, case)
     study.trace.write_rows(tables.MODEL, {}, _numbered(models))
-    _store_account(study, base, asides)
+    _store_account(study, base, said)
     study.trace.record(settings.evaluation.seed)
     if own_rules:
         _record_own_rules(own_trace, own_rules, len(rules) + 2)
@@ -138,11 +134,11 @@ def _run_rules(
         store_summary(study.trace, name, case.name, summary)
 
 
-def _store_risks(study: Study, base: Case, paths: Paths) -> None:
-    """The thresholds and limits, and cautions about limits that cannot be judged or met."""
+def _store_risks(study: Study, base: Case, paths: Paths) -> list[str]:
+    """The thresholds and limits. Returns a sentence on each limit that no rule can be held to."""
     asked, unfished = study.settings.evaluation, risk_and_catch(paths, base.thresholds)
     risk, limits = asked.risk, limits_of(asked.risk, unfished)
-    study.cautions += broken_unfished(limits, unfished) + nearly_certain(limits)
+    faults = broken_unfished(limits, unfished) + nearly_certain(limits)
     study.cautions += too_few_simulations(risk, asked.simulations)
     sardine_years, anchovy_years = ("{}-{}".format(*getattr(risk, f"{s}_years")) for s in SPECIES)
     described = [
@@ -165,14 +161,22 @@ def _store_risks(study: Study, base: Case, paths: Paths) -> None:
         if levels_t is not None
     ]
     study.trace.write_rows(tables.THRESHOLD, {}, rows)
+    return faults
 
 
-def _of(case: Case, doubts: list[str]) -> list[str]:
-    return [f"Operating model {case.name}: {text}" for text in doubts]
+def _doubts(study: Study, case: Case) -> list[tuple[str, str]]:
+    """Caution about the base model, and return notes on whatever else another one lacks."""
+    doubts = [text for text in notes.cautions_on(case) if text not in study.cautions]
+    if case.name == BASE:
+        study.cautions += doubts
+        return []
+    is_own = case.name in study.settings.evaluation.operating_models
+    topic = "caution" if is_own else "Other models"
+    return [(topic, f"Operating model {case.name}: {text}") for text in doubts]
 
 
-def _store_account(study: Study, base: Case, asides: list[str]) -> None:
-    """What was run, and its assumptions and cautions; `asides` are those on standard models."""
+def _store_account(study: Study, base: Case, said: list[tuple[str, str]]) -> None:
+    """What was run, on what assumptions and with what cautions; `said` has further topics."""
     asked, trace = study.settings.evaluation, study.trace
     row = asked.model_dump(include={"years", "simulations", "seed"})
     row |= {f"{species}_start": study.base_source(species).start for species in SPECIES}
@@ -184,16 +188,16 @@ def _store_account(study: Study, base: Case, asides: list[str]) -> None:
     for position, (name, description) in enumerate(described.items(), start=1):
         row = {"position": position, "description": description, "is_function": False}
         trace.write(tables.RULE, {"rule": name}, row)
-    cautions = list(dict.fromkeys(study.cautions))
-    said = [*(("caution", text) for text in cautions), *notes.assumptions_of(study, base)]
-    said += [("Other models", text) for text in asides]
+    cautions = [("caution", text) for text in dict.fromkeys(study.cautions)]
+    said = [*cautions, *notes.assumptions_of(study, base), *said]
     trace.write_rows(tables.NOTE, {}, _numbered([{"topic": t, "note": n} for t, n in said]))
     notice(
         f"{asked.simulations:,} simulations of {study.start_year + 1}-"
         f"{study.start_year + asked.years}, from {notes.start_in_words(study)}."
     )
-    for caution in cautions:
-        warn(caution)
+    for topic, text in said:
+        if topic in tables.WARNING_TOPICS:
+            warn(text)
 
 
 def _record_own_rules(trace: Trace, own_rules: Mapping[str, OwnRule], first_position: int) -> None:

@@ -66,7 +66,7 @@ def _table(latest: list[Row], share: float) -> Table:
         Column("lower", "From", group=f"{share:.0%} of those simulated", format=str),
         Column("upper", "To", group=f"{share:.0%} of those simulated", format=str),
         Column("percentile", "Percentile", 1),
-        Column("verdict", "Falls", shade_key="shade"),
+        Column("verdict", "Falls", format=str, shade_key="shade"),
     ]
     return Table(
         "survey-check", "The latest surveys against their simulated ranges.", columns, rows

@@ -34,6 +34,7 @@ def context(db: Source) -> dict[str, Any]:
         "current": results.of(in_force),
         "unfished": results.of(NO_CATCH),
         "too_lax": [each for each, limit in results.limits().items() if limit > LARGEST_LIMIT],
+        "hopeless": [e for e in SPECIES if results.of(NO_CATCH)[f"{e}_risk"] >= LARGEST_LIMIT],
         "passing": [row["rule"] for row in rows if row["rule"] != NO_CATCH and not row["broken"]],
         "from_mode": [each for each in SPECIES if results.run[f"{each}_start"] == "mode"],
         "corner": next((point for point in curve if point["is_corner"]), None),
@@ -82,13 +83,13 @@ def _table(rows: list[Row]) -> Table:
 
 
 def _figure(results: Results, rows: list[Row], curve: list[Row]) -> Figure:
-    canvas, (risk, catch) = figures.panels(1, 2, height_in=2.3, sharey=True)
+    canvas, (risk, catch) = figures.panels(1, 2, height_in=2.15, sharey=True)
     for index, row in enumerate(rows):
         style = figures.series_style(index, marker=True) | {"linestyle": "", "markersize": 5}
         sardine_kt, anchovy_kt = (row[f"{each}_mean_catch_t"] / 1000 for each in SPECIES)
         risk.plot(row["sardine_risk"], sardine_kt, label=row["name"], clip_on=False, **style)
         catch.plot(anchovy_kt, sardine_kt, clip_on=False, **style)
-    risk.axvline(results.limits()["sardine"], color=figures.INK, ls=":", lw=1, label="Risk limit")
+    risk.axvline(results.limits()["sardine"], color=figures.INK, ls=":", lw=1, label="Limit")
     risk.set(xlabel="Sardine risk", title="Catch against risk")
     risk.xaxis.set_major_formatter(PercentFormatter(1, 0))
     risk.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
@@ -100,7 +101,7 @@ def _figure(results: Results, rows: list[Row], curve: list[Row]) -> Figure:
     catch.set_xlim(left=0)
     catch.margins(y=0.12)
     figures.amount_axis(risk, "Sardine catch (thousand t)")
-    figures.legend_above(canvas, columns=5)
+    figures.legend_above(canvas, columns=6)
     caption = "Each rule’s mean catches and its risk to sardine."
     if curve:
         caption += " The curve shows the most sardine that the risk limits allow."
@@ -113,5 +114,5 @@ def _draw_curve(axes: Axes, curve: list[Row]) -> None:
     )
     axes.plot(anchovy_kt, sardine_kt, color=figures.GREY, ls="-", label="Trade-off curve")
     at = column(curve, "is_corner").index(True)
-    style: Row = {"color": figures.INK, "markersize": 9, "label": "Trade-off point"}
+    style: Row = {"color": figures.INK, "markersize": 9, "label": "Its corner"}
     axes.plot(anchovy_kt[at], sardine_kt[at], "*", **style)

@@ -32,6 +32,7 @@ def _figure(db: Source, results: Results, place: int, rule: str) -> Figure:
         biomass.axhline(threshold_kt, color=figures.VERMILION, ls=":", label="Risk threshold")
         biomass.set_title(species.capitalize())
         figures.amount_axis(biomass, "Biomass (thousand t)")
+        catch.margins(y=0.1)
         figures.amount_axis(catch, "Catch (thousand t)")
         figures.year_axis(catch)
     figures.legend_above(canvas, columns=3)

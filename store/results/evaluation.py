@@ -109,12 +109,13 @@ TRAJECTORY = Table(
     (*_SERIES, Field("simulation", "INTEGER", "Number of the simulation, from 1."), _TONNES),
 )
 
+WARNING_TOPICS = ("caution", "limit")
 NOTE = Table(
     "advice.evaluation_note",
     "Cautions about the evaluation, and what it assumes.",
     (
         _POSITION,
-        Field("topic", "VARCHAR", "caution, or the part of the base model that is assumed."),
+        Field("topic", "VARCHAR", "caution, limit (one unfit to judge by), or what is assumed."),
         Field("note", "VARCHAR", "The note."),
     ),
 )
