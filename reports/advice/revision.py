@@ -6,9 +6,11 @@ from .. import figures
 from ..blocks import Column, Figure, Table
 from ..document import Document
 from ..source import Source, column, grouped
+from .recommendation import limits_table
 from .working import read_working
 
 RECONSTRUCTED_BANNER = "RECONSTRUCTED FORMULAS: for the working group to confirm"
+_LIMITS = {"tac": "Revised normal-season anchovy TAC", "tab": "Revised normal-season sardine TAB"}
 
 
 def revisions(db: Source) -> list[Document]:
@@ -30,7 +32,9 @@ def context(db: Source) -> dict[str, Any]:
     """The revised limits, and each step to them."""
     working = read_working(db)
     steps = grouped(db.rows("FROM advice.revision_step ORDER BY kind DESC, position"), "kind")
-    limits = db.rows("SELECT *, tonnes - initial_t AS increase_t FROM advice.revised_limit")
+    limits = db.rows(
+        "SELECT *, tonnes - initial_t AS increase_t FROM advice.revised_limit ORDER BY kind DESC"
+    )
     recruits = db.rows("FROM advice.revision_recruits ORDER BY year")
     (settings,) = db.rows("FROM setting.advice_revision")
     value = {kind: {row["step"]: row["value"] for row in own} for kind, own in steps.items()}
@@ -38,6 +42,7 @@ def context(db: Source) -> dict[str, Any]:
         "working": working,
         "settings": settings,
         "limits": {row["kind"]: row for row in limits},
+        "unnumbered": limits_table([row | {"description": _LIMITS[row["kind"]]} for row in limits]),
         "steps": value,
         "survey": next(row for row in recruits if row["year"] == working.year),
         "table": _table(recruits, working.year) if len(recruits) > 1 else None,
