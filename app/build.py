@@ -8,17 +8,19 @@ from ..etl.acceptance import OPEN_FINDINGS, accept_findings
 from ..etl.load import load_inputs
 from ..etl.runner import SqlRunner
 from ..etl.sql_model import load_library
-from ..model.bootstrap.stage import bootstrap_catch
+from ..model.bootstrap.stage import BOOTSTRAP_READS, bootstrap_catch
 from ..store import meta
 from ..store.errors import SqlModelError, count_of
 from ..store.format import FORMAT_VERSION
-from ..store.progress import notice, warn
+from ..store.ledger import key_of, ledger_in_use, unlike_any
+from ..store.progress import announce, notice, warn
 from ..store.settings import Settings
 from ..store.settings.tables import store_settings
 from ..store.tables import fetch_rows, fetch_value, insert_rows
 from ..store.trace import mark_stale, utc_now
 from ..store.version import code_version
 from .completion import add_missing_inputs
+from .keys import for_reading, key_of_inputs, states_of_files
 from .sources import INPUTS_FOLDER, SQL_FOLDER, Sources
 from .sources import is_outdated as is_outdated
 
@@ -34,10 +36,15 @@ def sql_runner(con: Connection, folder: Path) -> SqlRunner:
 
 
 def build(runner: SqlRunner, con: Connection, folder: Path, settings: Settings) -> None:
-    """Read the inputs, and derive everything from them."""
-    sources = Sources.of(folder, settings)
+    """Read the inputs, and derive everything from them, but for what the ledger shows is done."""
+    ledger, inputs = ledger_in_use(), folder / INPUTS_FOLDER
+    states = states_of_files(inputs)
+    sources, key = Sources.of(folder, settings), key_of_inputs(folder, settings)
     runner.drop_all()
-    load_inputs(con, folder / INPUTS_FOLDER, settings)
+    if not ledger.recall("inputs", key):
+        load_inputs(con, inputs, for_reading(settings))
+        # A file that was saved meanwhile may have been read as it was before, or after.
+        ledger.note("inputs", key if states_of_files(inputs) == states else unlike_any())
     _derive(runner, con, settings, sources)
 
 
@@ -46,9 +53,11 @@ def bring_up_to_date(runner: SqlRunner, con: Connection, folder: Path, settings:
     sources = Sources.of(folder, settings)
     stamps = fetch_rows(con, "FROM meta.database")
     if stamps and sources.built(con) and stamps[0]["code_version"] == code_version():
-        return
-    if stamps:
-        notice("Inputs, settings or code have changed since the last build; building again.")
+        if runner.versions.is_same_library or not ledger_in_use().is_kept:
+            return
+        announce("The database was last written elsewhere or by another program; building again.")
+    elif stamps:
+        announce("Inputs, settings or code have changed since the last build; building again.")
     if stamps and sources.inputs_sha256 is None:
         # A database passed on without its files still holds their rows.
         runner.drop_all()
@@ -71,7 +80,11 @@ def _derive(runner: SqlRunner, con: Connection, settings: Settings, sources: Sou
     )
     insert_rows(con, meta.DATABASE, [stamp])
     run_data_models(runner, con)
-    bootstrap_catch(con, settings)
+    ledger = ledger_in_use()
+    key = key_of([runner.versions.of(table) for table in BOOTSTRAP_READS], settings.catch)
+    if not ledger.recall("bootstrap", key):
+        bootstrap_catch(con, settings)
+        ledger.note("bootstrap", key)
     settle(runner, con)
     tell_findings(con)
 
@@ -93,7 +106,7 @@ def settle(runner: SqlRunner, con: Connection) -> None:
     before = fetch_value(con, staleness)
     runner.run_after_results()
     for result in mark_stale(con):
-        notice(f"The {result['kind']} {result['name']} is now stale.")
+        announce(f"The {result['kind']} {result['name']} is now stale.")
     if fetch_value(con, staleness) != before:
         runner.run_after([meta.RESULT.name])
     accept_findings(con)

@@ -6,17 +6,25 @@ from concurrent.futures import CancelledError
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from threading import Thread
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, cast
+
+from duckdb import DuckDBPyConnection as Connection
 
 from ..model.jobs.job import Job, WorkerError
 from ..model.jobs.local import LocalWorkers, ThisProcess, usable_cores
 from ..model.jobs.pool import Workers
 from ..store import database
+from ..store.contents import Transcript, answers_alike
 from ..store.errors import ReportError
-from ..store.files import own_folder
-from ..store.progress import track
+from ..store.files import file_name, own_folder
+from ..store.ledger import Ledger, fingerprint, key_of, key_of_objects
+from ..store.progress import notice, track, transcribing
+from ..store.settings import SETTINGS_NAME
+from ..store.version import hash_of_source
 from .completion import completed
+from .keys import key_of_folder, key_of_inputs, key_of_settings
 from .protocol import ProjectLike
+from .sources import SQL_FOLDER
 
 if TYPE_CHECKING:
     from ..reports.document import Document
@@ -25,16 +33,29 @@ if TYPE_CHECKING:
 # A project has about five documents, and each worker holds some 400 MB.
 _MOST_WORKERS = 4
 
+# A document's `queries`, each with the hash of its answer, and the hashes of its `files`.
+Rendering = dict[str, Any]
+
 
 @contextmanager
 def renderers(start_now: bool = False) -> Iterator[Workers]:
-    """Processes to render with. Started now, they load their libraries during other stages."""
-    count = min(usable_cores(), _MOST_WORKERS)
+    """Processes to render with, which start when first needed."""
+    count = _worker_count()
     with closing(LocalWorkers(count) if count > 1 else ThisProcess()) as workers:
-        if start_now and count > 1:
-            loading = workers.run([Job(_load_libraries, ())] * count, _ignore_progress)
-            Thread(target=_wait_for, args=(loading,), daemon=True).start()
+        if start_now:
+            warm_up(workers)
         yield workers
+
+
+def _worker_count() -> int:
+    return min(usable_cores(), _MOST_WORKERS)
+
+
+def warm_up(workers: Workers) -> None:
+    """Start the renderers now, so that they load their libraries during other stages."""
+    if (count := _worker_count()) > 1:
+        loading = workers.run([Job(_load_libraries, ())] * count, _ignore_progress)
+        Thread(target=_wait_for, args=(loading,), daemon=True).start()
 
 
 def _ignore_progress(position: int, share: float) -> None:
@@ -54,33 +75,110 @@ def _load_libraries() -> None:
 
 
 def write_reports(
-    project: ProjectLike, kinds: Sequence[str], html: bool, workers: Workers
+    project: ProjectLike,
+    kinds: Sequence[str],
+    html: bool,
+    workers: Workers,
+    from_scratch: bool = False,
 ) -> list[Path]:
-    """Render documents from the database as it stands."""
-    from .documents import documents_of
-
+    """Render documents from the database as it stands, but for those that are there already."""
     database.refuse_release(project.folder)
     folder = own_folder(project.reports_folder)
+    ledger = Ledger() if from_scratch else Ledger().load(str(folder))
+    step, key = f"report {list(kinds)}", _key_of_all(project, html)
+    if (done := ledger.recall(step, key)) and _are_intact(done["files"], folder):
+        for message in done["told"]:
+            notice(message)
+        return [folder / name for name in done["files"]]
+    with transcribing() as told:
+        files = _render_changed(project, kinds, html, workers, ledger)
+    # What was saved meanwhile may have been read as it was before, or after.
+    if _key_of_all(project, html) == key:
+        ledger.note(step, key, {"told": told, "files": files})
+        ledger.save(str(folder))
+    return [folder / name for name in files]
+
+
+def _key_of_all(project: ProjectLike, html: bool) -> str:
+    """Of all that any document rests on, or that would mark it as out of date."""
+    folder, settings = project.folder, project.settings
+    return key_of(
+        fingerprint(project.database_path),
+        fingerprint(Path(f"{project.database_path}.wal")),
+        key_of_inputs(folder, settings),
+        key_of_settings(settings),
+        (folder / SETTINGS_NAME).exists(),
+        [key_of_folder(folder / name) for name in (SQL_FOLDER, "prose")],
+        _key_of_layout(folder, html),
+    )
+
+
+def _key_of_layout(project_folder: Path, html: bool) -> str:
+    ours = hash_of_source(("reports", "*.py"), ("templates", "*.*"))
+    return key_of(ours, key_of_folder(project_folder / "templates"), html)
+
+
+def _are_intact(files: dict[str, str], folder: Path) -> bool:
+    return all(
+        not (folder / name).is_symlink() and fingerprint(folder / name) == written
+        for name, written in files.items()
+    )
+
+
+def _render_changed(
+    project: ProjectLike, kinds: Sequence[str], html: bool, workers: Workers, ledger: Ledger
+) -> dict[str, str]:
+    """The hash of each document's file, by name."""
+    from ..reports.html import PROSE_FOLDER
+    from ..reports.provenance import with_own_provenance
+    from ..reports.source import Source
+    from .documents import documents_of
+
+    folder, layout = project.reports_folder, _key_of_layout(project.folder, html)
     with completed(project) as path:
         with database.reading(path) as con:
-            documents, imprint = documents_of(project, con, kinds)
-        jobs = [Job(_render, (path, document, imprint, folder, html)) for document in documents]
-        finished = (workers if len(jobs) > 1 else ThisProcess()).run(jobs, _ignore_progress)
-        replies = sorted(track(finished, "Rendering documents", len(jobs)))
+            listed, imprint = documents_of(project, con, kinds)
+            documents = [with_own_provenance(Source(con), document) for document in listed]
+        keys, jobs = [], []
+        for document in documents:
+            names = (file_name(document.stem), document.kind)
+            prose = [key_of_folder(project.folder / PROSE_FOLDER / name) for name in names]
+            keys.append(key_of_objects(document, imprint, layout, prose))
+            earlier = ledger.recall(document.stem, keys[-1])
+            jobs.append(Job(_render, (path, document, imprint, folder, html, earlier)))
+        # From the last, since the advice is the likeliest to have changed.
+        finished = (workers if len(jobs) > 1 else ThisProcess()).run(jobs[::-1], _ignore_progress)
+        replies = sorted(track(finished, "Rendering documents", len(jobs)), reverse=True)
     outcomes = [pickle.loads(reply) for _, reply in replies]
     for outcome in outcomes:
         if isinstance(outcome, WorkerError):
             raise outcome
     if failures := dict.fromkeys(outcome.failure for outcome in outcomes if outcome.failure):
         raise ReportError("\n".join(failures))
-    return [path for outcome in outcomes for path in outcome.value]
+    for document, key, outcome in zip(documents, keys, outcomes, strict=True):
+        ledger.note(document.stem, key, outcome.value)
+    return {name: file for outcome in outcomes for name, file in outcome.value["files"].items()}
 
 
 def _render(
-    database_path: Path, document: "Document", imprint: "Imprint", folder: Path, html: bool
-) -> list[Path]:
+    database_path: Path,
+    document: "Document",
+    imprint: "Imprint",
+    folder: Path,
+    html: bool,
+    earlier: Rendering | None,
+) -> Rendering:
     from ..reports.publish import publish
     from ..reports.source import Source
 
     with database.reading(database_path) as con:
-        return publish(Source(con), document, imprint, folder, html)
+        if (
+            earlier
+            and earlier["queries"] is not None
+            and _are_intact(earlier["files"], folder)
+            and answers_alike(con, earlier["queries"])
+        ):
+            return earlier
+        transcript = Transcript(con)
+        paths = publish(Source(cast(Connection, transcript)), document, imprint, folder, html)
+    return {"queries": transcript.queries, "files": {p.name: fingerprint(p) for p in paths}}

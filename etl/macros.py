@@ -12,10 +12,10 @@ from ..store.confinement import macro_definition
 from ..store.errors import SqlModelError
 from ..store.progress import warn
 from ..store.tables import Row, fetch_rows, quote_name, quote_text
-from .sql_model import SqlModel
+from .sql_model import BUILT_IN_FOLDER, SqlModel
 
 # Tells these from macros that users have stored themselves, which a build leaves alone.
-_STORED = "Stored by agulhas for the views that call it."
+STORED = "Stored by agulhas for the views that call it."
 
 
 @dataclass(frozen=True)
@@ -31,6 +31,11 @@ class Macro:
     def name(self) -> str:
         """In lower case, with its schema if it was given one."""
         return self.definition.partition("(")[0].strip().strip('"').lower()
+
+    @property
+    def is_own(self) -> bool:
+        """Whether it is a project's, and not ours."""
+        return BUILT_IN_FOLDER not in self.path.parents
 
     @property
     def is_temporary(self) -> bool:
@@ -71,9 +76,9 @@ def store_macros_of_views(
         if not stored:
             macro.run(con, f"CREATE MACRO main.{macro.definition}")
             con.execute(
-                f"COMMENT ON {_in_sql(_stored(con, macro.name)[0])} IS {quote_text(_STORED)}"
+                f"COMMENT ON {_in_sql(_stored(con, macro.name)[0])} IS {quote_text(STORED)}"
             )
-        elif stored[0]["comment"] != _STORED and macro.is_temporary:
+        elif stored[0]["comment"] != STORED and macro.is_temporary:
             warn(
                 f"Views will call the database's own macro {macro.name}, not that in {macro.path}."
             )
@@ -82,7 +87,7 @@ def store_macros_of_views(
 def drop_stored_macros(con: Connection) -> None:
     """Remove the copies that were stored for views."""
     for row in _stored(con):
-        if row["comment"] == _STORED:
+        if row["comment"] == STORED:
             con.execute(f"DROP {_in_sql(row)}")
 
 

@@ -1,27 +1,20 @@
 """Remembers what each SQL text reads: parsing them all again would cost every command a second."""
 
-import json
-import os
-from contextlib import suppress
 from hashlib import sha256
-from pathlib import Path
 
+from ..store.cache import read_cached, write_cached
+
+_FILE = "reads-1.json"
 # Beyond this many, texts that the latest command did not use are forgotten.
 _MOST_KEPT = 2000
-
-
-def _cache_file() -> Path:
-    return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "agulhas/reads-1.json")
 
 
 class ParseCache:
     """Tables read, by hash of the SQL. A cache that is absent or unusable only costs time."""
 
     def __init__(self) -> None:
-        self._stored: dict[str, list[str]] = {}
+        self._stored: dict[str, list[str]] = read_cached(_FILE)
         self._used: dict[str, list[str]] = {}
-        with suppress(OSError, RuntimeError, ValueError, TypeError):
-            self._stored = dict(json.loads(_cache_file().read_bytes()))
 
     def tables_read(self, sql: str, file: str) -> tuple[str, ...]:
         """The tables that a file's one SELECT reads."""
@@ -39,9 +32,4 @@ class ParseCache:
         if self._used.keys() <= self._stored.keys():
             return
         kept = self._used | (self._stored if len(self._stored) < _MOST_KEPT else {})
-        with suppress(OSError, RuntimeError):
-            path = _cache_file()
-            path.parent.mkdir(parents=True, exist_ok=True)
-            draft = path.with_suffix(f".{os.getpid()}")
-            draft.write_text(json.dumps(kept), encoding="utf-8")
-            draft.replace(path)
+        write_cached(_FILE, kept)

@@ -9,16 +9,17 @@ from duckdb import DuckDBPyConnection as Connection
 
 from ..store import meta
 from ..store.confinement import as_subquery
+from ..store.contents import hash_of_rows
 from ..store.database_faults import is_damage
 from ..store.errors import AuditError, SqlModelError, abridge, count_of
 from ..store.format import table_columns
+from ..store.ledger import key_of
 from ..store.progress import track
 from ..store.results import result_tables
 from ..store.settings import Settings
 from ..store.settings.tables import setting_tables
 from ..store.tables import (
     create_schema_for,
-    delete_rows,
     describe,
     fetch_rows,
     fetch_value,
@@ -30,11 +31,15 @@ from .inputs import declared_inputs
 from .macros import drop_stored_macros, read_macros, store_macros_of_views
 from .order import downstream_of, in_dependency_order, upstream_of
 from .schedule import make_side_by_side
-from .sql_model import BUILT_IN_FOLDER, SEVERITIES, SqlLibrary, SqlModel
+from .sql_model import SEVERITIES, SqlLibrary, SqlModel
+from .versions import MOST_ROWS_HASHED, Made, Versions
 
 MODELS_AT_ONCE = 3
 # Faults of the machine, not of a model: the database layer reports these.
 _STORAGE_FAULTS = (duckdb.IOException, duckdb.FatalException, duckdb.TransactionException)
+_STORED_MODELS = """SELECT name, sql, if(table_type = 'VIEW', 'VIEW', 'TABLE')
+    FROM meta.model JOIN information_schema.tables
+    ON name = table_schema || '.' || table_name AND table_catalog = current_database()"""
 
 
 class SqlRunner:
@@ -56,18 +61,23 @@ class SqlRunner:
         self._standing: dict[str, dict[str, str]] = {}
         self._macros = read_macros(con, library.macros)
         # A project's macro may read a table, and then only a fixed order gives a fixed result.
-        own_macros = any(BUILT_IN_FOLDER not in path.parents for path in library.macros)
-        self._at_once = 1 if own_macros else MODELS_AT_ONCE
+        self._at_once = 1 if any(macro.is_own for macro in self._macros) else MODELS_AT_ONCE
+        self.versions = Versions(con, declared, self.models, self._macros)
+        self._rows: dict[str, int] = {}
 
     def drop_all(self) -> None:
-        """Remove all that earlier runs made, so that a deleted model leaves nothing behind."""
+        """Remove what earlier runs made, so that a deleted model leaves nothing behind.
+
+        A table that the ledger knows is spared, to be made again only if its sources change.
+        """
         self._con.begin()
-        for name, kind in self._con.execute(
-            """SELECT name, table_type FROM meta.model JOIN information_schema.tables
-            ON name = table_schema || '.' || table_name AND table_catalog = current_database()"""
-        ).fetchall():
-            self._con.execute(f"DROP {'VIEW' if kind == 'VIEW' else 'TABLE'} {quote_table(name)}")
-        drop_stored_macros(self._con)
+        if not self.versions.is_same_library:
+            texts = {model.name: model.sql for model in self.models}
+            for name, sql, kind in self._con.execute(_STORED_MODELS).fetchall():
+                if not (texts.get(name) == sql and self.versions.is_known(name)):
+                    self._con.execute(f"DROP {kind} {quote_table(name)}")
+                    self.versions.note(name, "", None)
+            drop_stored_macros(self._con)
         self._con.execute("DELETE FROM meta.model; DELETE FROM audit.finding")
         self._con.commit()
 
@@ -104,6 +114,7 @@ class SqlRunner:
         """Run models in order. A failure spares those not resting on it, so all faults show."""
         for schema in {model.name.split(".")[0] for model in models}:
             create_schema_for(self._con, schema)
+        self.versions.look_at(table for model in models for table in model.reads)
         with ExitStack() as stack:
             cursors = [stack.enter_context(self._con.cursor()) for _ in range(self._at_once)]
             for cursor in cursors:
@@ -115,7 +126,12 @@ class SqlRunner:
             }
             # From here in the models' own order, so that the tables which list them repeat exactly.
             ended = [model for model in models if model.name in faults]
-            for audit in (each for each in ended if each.severity and not faults[each.name]):
+            audits = [each for each in ended if each.severity and not faults[each.name]]
+            cursors[0].execute(
+                "DELETE FROM audit.finding WHERE 'audit.' || check_name IN ?::VARCHAR[]",
+                [[audit.name for audit in audits]],
+            )
+            for audit in (each for each in audits if each.is_view or self._rows.get(each.name, 1)):
                 faults[audit.name] = _fault_of(audit, partial(_record_findings, cursors[0], audit))
         made = [model for model in ended if not faults[model.name]]
         store_macros_of_views(self._con, self._macros, made)
@@ -132,16 +148,22 @@ class SqlRunner:
             macro.run(cursor, macro.sql)
 
     def _make(self, con: Connection, model: SqlModel) -> None:
+        key = self.versions.key(model)
+        if made := self.versions.standing(model, key) or self._create(con, model, key):
+            self.versions.note(model.name, key, made)
+            self._rows[model.name] = made.rows
+
+    def _create(self, con: Connection, model: SqlModel, key: str) -> Made | None:
         table, kind = quote_table(model.name), "VIEW" if model.is_view else "TABLE"
         query = _query_of(con, model)
         if (standing := self._standing.get(model.name)) and {*con.sql(query).columns} <= {
             *standing
         }:
-            return
+            return None
         if model.grain and not model.is_view:
             # A fixed order makes exports, and anything summed in row order, repeat exactly.
             query = f"{query} ORDER BY {', '.join(map(quote_name, model.grain))}"
-        rows = fetch_value(con, f"CREATE OR REPLACE {kind} {table} AS {query}")
+        rows = fetch_value(con, f"CREATE OR REPLACE {kind} {table} AS {query}") or 0
         relation = con.sql(f"FROM {table}")
         types = dict(zip(relation.columns, map(str, relation.types), strict=True))
         descriptions = self._describe_columns(con, model, types)
@@ -149,6 +171,11 @@ class SqlRunner:
         if rows and not model.severity:
             _check_grain(con, model)
             _check_finite(con, model, types)
+        if model.is_view or rows > MOST_ROWS_HASHED:
+            return Made(key, rows)
+        contents = rows and fetch_value(con, f"SELECT {hash_of_rows(types.items())} FROM {table}")
+        # Models inherit the descriptions of the columns that they read.
+        return Made(key_of(contents, types, descriptions), rows)
 
     def _describe_columns(
         self, con: Connection, model: SqlModel, columns: Iterable[str]
@@ -163,13 +190,12 @@ class SqlRunner:
 
     def _descriptions_of(self, con: Connection, table: str) -> dict[str, str]:
         if table not in self._descriptions:
-            stored = con.execute(
-                """SELECT column_name, comment FROM duckdb_columns()
-                WHERE schema_name || '.' || table_name = ? AND comment IS NOT NULL""",
-                [table],
-            )
-            self._descriptions[table] = dict(stored.fetchall())
-        return self._descriptions[table]
+            for name, columns in con.execute(
+                """SELECT schema_name || '.' || table_name, list((column_name, comment))
+                FROM duckdb_columns() WHERE comment IS NOT NULL GROUP BY ALL"""
+            ).fetchall():
+                self._descriptions.setdefault(name, dict(columns))
+        return self._descriptions.setdefault(table, {})
 
     def _register(self, models: list[SqlModel]) -> None:
         names = [model.name for model in models]
@@ -233,7 +259,6 @@ def _record_findings(con: Connection, audit: SqlModel) -> None:
     message = f"coalesce(message::VARCHAR, {whole_row})" if "message" in columns else whole_row
     subject = "coalesce(subject::VARCHAR, $check)" if "subject" in columns else "$check"
     severity = "coalesce(severity::VARCHAR, $severity)" if "severity" in columns else "$severity"
-    delete_rows(con, meta.FINDING.name, {"check_name": check_name})
     given = con.execute(
         f"""INSERT INTO audit.finding (check_name, severity, subject, message)
         SELECT $check, {severity}, {subject}, {message} FROM {quote_table(audit.name)} AS offending

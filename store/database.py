@@ -3,7 +3,7 @@
 import shutil
 import sys
 from collections.abc import Iterable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, nullcontext
 from pathlib import Path
 
 import duckdb
@@ -14,12 +14,15 @@ from .database_faults import damaged, is_damage, opening_fault
 from .errors import DatabaseError
 from .files import own_folder
 from .format import check_format, prepare
+from .ledger import Ledger, fingerprint
 from .tables import fetch_value, quote_text
 
 DATABASE_NAME = "agulhas.duckdb"
 WORK_FOLDER_NAME = ".agulhas"
 RELEASE_MANIFEST_NAME = "release.json"
 WRITER_WAIT_SECONDS = 5
+# Each table takes at least a block, and most are small. Below this, DuckDB packs no integers.
+BLOCK_BYTES = 32 * 1024
 
 # What changes when a file is written or replaced; None if there is no file.
 FileState = tuple[int, int, int] | None
@@ -78,6 +81,8 @@ def beside(con: Connection, path: Path) -> Iterator[str]:
 def _attach(con: Connection, path: Path, draft_of: Path | None = None) -> None:
     # Only drafts are written, and a draft that fails is thrown away: a log would only be slow.
     options = "TYPE duckdb, " + ("RECOVERY_MODE no_wal_writes" if draft_of else "READ_ONLY")
+    if draft_of and not path.exists():
+        options += f", BLOCK_SIZE {BLOCK_BYTES}"
     try:
         con.execute(f"ATTACH {quote_text(str(path))} AS agulhas ({options}); USE agulhas")
     except duckdb.Error as error:
@@ -97,15 +102,22 @@ def _in_plain_words(path: Path) -> Iterator[None]:
 
 
 @contextmanager
-def writing(path: Path) -> Iterator[Connection]:
-    """A connection to a copy of the database, which replaces it only if the block succeeds."""
+def writing(path: Path, ledger: Ledger | None = None, recall: bool = True) -> Iterator[Connection]:
+    """A connection to a copy of the database, which replaces it only if the block succeeds.
+
+    A ledger is filed for the new database, and starts from the old one's if `recall` is set.
+    """
     with sole_writer(path.parent) as work_folder:
         draft = work_folder / "draft.duckdb"
         try:
             _remove_draft(draft)
             copied = copy_database(path, draft)
-            with editing(draft, path) as con:
+            if ledger and recall and copied:
+                ledger.load(fingerprint(draft))
+            with editing(draft, path) as con, ledger.in_use() if ledger else nullcontext():
                 yield con
+            if ledger:
+                ledger.save(fingerprint(draft))
             _swap_in(draft, path, copied)
         except (
             OSError,
@@ -180,6 +192,12 @@ def copy_database(path: Path, copy: Path) -> FileState:
         if state:
             shutil.copyfile(path, copy)
         return state
+
+
+def fingerprint_at_rest(path: Path) -> str:
+    """The hash of a database, which is refused just as a command that writes would refuse it."""
+    with sole_writer(path.parent), _writers_kept_out(path):
+        return fingerprint(path)
 
 
 @contextmanager

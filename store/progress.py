@@ -12,11 +12,29 @@ Item = TypeVar("Item")
 
 # Rich allows one live display, so nested bars join the outermost one.
 _open_displays: list["Progress"] = []
+_transcripts: list[list[str]] = []
 
 
 def notice(text: str) -> None:
     """Tell the user something that needs no action."""
+    for transcript in _transcripts:
+        transcript.append(text)
+    announce(text)
+
+
+def announce(text: str) -> None:
+    """Tell of something that has just happened, and so is not told again when work is skipped."""
     print(text, file=sys.stderr)
+
+
+@contextmanager
+def transcribing() -> Iterator[list[str]]:
+    """The notices and warnings of the block, so that skipping it need lose none."""
+    _transcripts.append([])
+    try:
+        yield _transcripts[-1]
+    finally:
+        _transcripts.pop()
 
 
 def warn(text: str) -> None:

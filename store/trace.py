@@ -15,6 +15,7 @@ from duckdb import DuckDBPyConnection as Connection
 from . import meta
 from .confinement import only_reads
 from .errors import ModelError
+from .ledger import ledger_in_use, vouches_for
 from .progress import warn
 from .results import result_tables
 from .tables import (
@@ -67,7 +68,7 @@ class Trace:
 
     def is_stored(self) -> bool:
         """Whether this very result is already there, from the same data, settings and code."""
-        return bool(
+        return vouches_for(result_step(**self._identity), self.fingerprint) and bool(
             fetch_value(
                 self._con,
                 """SELECT count(*) FROM meta.result WHERE kind = ? AND name = ?
@@ -109,6 +110,12 @@ class Trace:
         insert_rows(self._con, meta.RESULT, [stamp])
         queries = [(*identity, *query, answer) for query, answer in self._answers.items()]
         insert_rows(self._con, meta.RESULT_QUERY, queries)
+        ledger_in_use().note(result_step(**self._identity), self.fingerprint)
+
+
+def result_step(kind: str, name: str) -> str:
+    """A result's name in the ledger."""
+    return f"result {kind} {name}"
 
 
 def utc_now() -> datetime:

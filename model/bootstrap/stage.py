@@ -8,6 +8,21 @@ from ...store.settings import Settings
 from ...store.trace import Trace, forget
 
 _RESULT = ("bootstrap", "catch")
+# A build skips the bootstrap while these stay the same. A test holds the list to the queries.
+BOOTSTRAP_READS = (
+    "catch.calendar",
+    "catch.cell_sample",
+    "catch.cutoff",
+    "catch.incomplete_month",
+    "catch.measurement",
+    "catch.model_length",
+    "catch.pool_cell",
+    "catch.pool_share",
+    "catch.pool_tonnes",
+    "catch.raised_length",
+    "catch.raising_factor",
+    "catch.sample",
+)
 
 
 def bootstrap_catch(con: Connection, settings: Settings) -> None:

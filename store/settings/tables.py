@@ -11,6 +11,7 @@ from duckdb import DuckDBPyConnection as Connection
 from pydantic import TypeAdapter
 
 from .. import meta
+from ..ledger import key_of, ledger_in_use
 from ..tables import Field, Table, create_table, insert_rows
 from .base import Section
 
@@ -40,12 +41,18 @@ def flatten(values: Mapping[str, Any], prefix: str = "") -> dict[str, str]:
 
 def store_settings(con: Connection, settings: Section) -> None:
     """Replace `meta.setting` and the `setting` schema."""
+    ledger = ledger_in_use()
     con.begin()
-    con.execute("DROP SCHEMA IF EXISTS setting CASCADE; DELETE FROM meta.setting")
+    if not ledger.latest("settings"):
+        con.execute("DROP SCHEMA IF EXISTS setting CASCADE")
+        ledger.note("settings", "")
+    con.execute("DELETE FROM meta.setting")
     insert_rows(con, meta.SETTING, list(flatten(settings.resolved()).items()))
     for table, rows in setting_tables(settings):
-        create_table(con, table)
-        insert_rows(con, table, rows)
+        if not ledger.recall(step := f"settings in {table.name}", key := key_of(rows)):
+            create_table(con, table)
+            insert_rows(con, table, rows)
+            ledger.note(step, key)
     con.commit()
 
 
