@@ -12,8 +12,9 @@ from typing import TYPE_CHECKING
 from duckdb import DuckDBPyConnection as Connection
 
 from ..store import database
-from ..store.errors import AgulhasError, LimitsWithheld, UsageError
+from ..store.errors import AgulhasError, UsageError
 from ..store.files import own_folder
+from ..store.ledger import Ledger, ledger_in_use
 from ..store.progress import warn
 from ..store.tables import Parameters, Row
 
@@ -90,15 +91,18 @@ class Project:
     def updating(self) -> Iterator[Connection]:
         """A connection to an up-to-date copy of the database, swapped in if the block succeeds."""
         with self._updating() as (con, _):
+            ledger_in_use().close()  # The caller may alter anything.
             yield con
 
     @contextmanager
-    def _updating(self, rebuild: bool = False) -> Iterator[tuple[Connection, "SqlRunner"]]:
+    def _updating(
+        self, rebuild: bool = False, from_scratch: bool = False
+    ) -> Iterator[tuple[Connection, "SqlRunner"]]:
         from .build import bring_up_to_date, build, settle, sql_runner
         from .releases.changes import store_changes
 
         settings = self.settings
-        with database.writing(self.database_path) as con:
+        with database.writing(self.database_path, Ledger(), recall=not from_scratch) as con:
             runner = sql_runner(con, self.folder)
             (build if rebuild else bring_up_to_date)(runner, con, self.folder, settings)
             yield con, runner
@@ -112,9 +116,12 @@ class Project:
 
         return extract_snapshots(self, [queries] if isinstance(queries, str) else queries, dry_run)
 
-    def build(self) -> None:
-        """Load the inputs, and run the SQL models and audits."""
-        with self._updating(rebuild=True):
+    def build(self, from_scratch: bool = False) -> None:
+        """Load the inputs, and run the SQL models and audits: those that changed, or else all.
+
+        After a build `from_scratch`, each stage also computes its results again.
+        """
+        with self._updating(rebuild=True, from_scratch=from_scratch):
             pass
 
     def check(self) -> list[Row]:
@@ -128,7 +135,7 @@ class Project:
         from ..model.assess import fit_runs
         from .build import tell_findings
 
-        with self.updating() as con:
+        with self._updating() as (con, _):
             fit_runs(con, self.settings, species=species, run=run)
         with self.reading() as con:
             tell_findings(con, of_fits=True)
@@ -146,27 +153,30 @@ class Project:
         if withheld:
             raise withheld
 
-    def report(self, documents: Sequence[str] = (), html: bool = False) -> list[Path]:
+    def report(
+        self, documents: Sequence[str] = (), html: bool = False, from_scratch: bool = False
+    ) -> list[Path]:
         """Render every document, or the kinds named, from stored results. Returns the files."""
         from .report import renderers, write_reports
 
         with renderers() as workers:
-            return write_reports(self, documents, html, workers)
+            return write_reports(self, documents, html, workers, from_scratch)
 
-    def run(self, force: bool = False, html: bool = False) -> list[Path]:
-        """Build, fit, advise and report."""
-        from .report import renderers, write_reports
+    def run(
+        self, force: bool = False, html: bool = False, from_scratch: bool = False
+    ) -> list[Path]:
+        """Build, fit, advise and report: only what has changed, unless `from_scratch`."""
+        from .report import renderers, warm_up, write_reports
+        from .rerun import build_fit_and_advise
 
-        with renderers(start_now=True) as workers:
-            self.build()
-            self.fit()
-            try:
-                self.advise(force)
-            except LimitsWithheld as withheld:
-                # The documents hold the other limits, and the evidence for a new choice.
-                withheld.documents = write_reports(self, (), html, workers)
-                raise
-            return write_reports(self, (), html, workers)
+        with renderers() as workers:
+            withheld = build_fit_and_advise(self, force, from_scratch, lambda: warm_up(workers))
+            # Even so, the documents hold the other limits, and the evidence for a new choice.
+            paths = write_reports(self, (), html, workers, from_scratch)
+        if withheld:
+            withheld.documents = paths
+            raise withheld
+        return paths
 
     def sample(
         self,
@@ -183,7 +193,7 @@ class Project:
         from ..model.projection.stage import compare_with_posterior
 
         require_extra()
-        with open_pool(self.work_folder, scheduler, workers) as pool, self.updating() as con:
+        with open_pool(self.work_folder, scheduler, workers) as pool, self._updating() as (con, _):
             sample_runs(con, self.settings, pool, run, species, force)
             compare_with_posterior(con, self.settings)
 
@@ -203,7 +213,7 @@ class Project:
 
         only, profile = ([names] if isinstance(names, str) else names for names in (only, profile))
         checks = choose_checks(only, profile)
-        with open_pool(self.work_folder, scheduler, workers) as pool, self.updating() as con:
+        with open_pool(self.work_folder, scheduler, workers) as pool, self._updating() as (con, _):
             diagnose_runs(con, self.settings, pool, species, run, checks, profile, force)
 
     def evaluate(
@@ -216,14 +226,14 @@ class Project:
         """Test catch rules in closed loop. `rules` adds Python functions, by name."""
         from ..model.evaluation.stage import evaluate_rules
 
-        with self.updating() as con:
+        with self._updating() as (con, _):
             evaluate_rules(con, self.settings, rules, force, renew_range, threads)
 
     def tune(self, force: bool = False, threads: int | None = None) -> Row:
         """Find α and β at the risk limits. Returns the row of `advice.tuning`."""
         from ..model.evaluation.tuning_stage import tune_rule
 
-        with self.updating() as con:
+        with self._updating() as (con, _):
             return tune_rule(con, self.settings, force, threads)
 
     def release(self, name: str) -> Path:

@@ -24,6 +24,9 @@ ForceOption = Annotated[
     ),
 ]
 HtmlOption = Annotated[bool, typer.Option("--html", help="Also write an HTML copy of each PDF.")]
+FromScratchOption = Annotated[
+    bool, typer.Option("--from-scratch", help="Skip nothing, even where nothing has changed.")
+]
 
 
 @command("init")
@@ -42,10 +45,10 @@ def init(
 
 
 @command("build")
-def build(project: ProjectOption = Path()) -> None:
+def build(project: ProjectOption = Path(), from_scratch: FromScratchOption = False) -> None:
     """Load the inputs; run SQL models and audits."""
     opened = open_project(project)
-    opened.build()
+    opened.build(from_scratch)
     notice(f"Built {opened.database_path}.")
 
 
@@ -84,20 +87,24 @@ def report(
     ] = None,
     project: ProjectOption = Path(),
     html: HtmlOption = False,
+    from_scratch: FromScratchOption = False,
 ) -> None:
     """Render the PDFs from stored results."""
-    for path in open_project(project).report(documents or (), html):
+    for path in open_project(project).report(documents or (), html, from_scratch):
         print(path)
 
 
 @command("run")
 def run(
-    project: ProjectOption = Path(), force: ForceOption = False, html: HtmlOption = False
+    project: ProjectOption = Path(),
+    force: ForceOption = False,
+    html: HtmlOption = False,
+    from_scratch: FromScratchOption = False,
 ) -> None:
     """Build, fit, advise and report."""
     opened = open_project(project)
     with _printing_limits(opened):
-        paths = opened.run(force, html)
+        paths = opened.run(force, html, from_scratch)
     for path in paths:
         print(path)
 
