@@ -98,9 +98,9 @@ def _draw(db: Source, axes: Axes, source: Row, last: Row) -> None:
     )
     lines = grouped(simulated, "percentile")
     for low, high, colour in ((5, 95, "#dbe7f0"), (10, 90, "#a9c5db")):
-        ends = ([row["value"] / unit for row in lines[end]] for end in (low, high))
+        lower, upper = ([row["value"] / unit for row in lines[end]] for end in (low, high))
         label = f"{high - low}% of simulations"
-        axes.fill_between(column(lines[low], "year"), *ends, color=colour, lw=0, label=label)
+        axes.fill_between(column(lines[low], "year"), lower, upper, color=colour, lw=0, label=label)
     seen = [
         row for row in db.rows(_OBSERVED, key | {"start": source["start_year"]}) if row["observed"]
     ]

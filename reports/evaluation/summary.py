@@ -85,7 +85,7 @@ def _table(rows: list[Row]) -> Table:
 def _figure(results: Results, rows: list[Row], curve: list[Row]) -> Figure:
     canvas, (risk, catch) = figures.panels(1, 2, height_in=2.15, sharey=True)
     for index, row in enumerate(rows):
-        style = figures.series_style(index, marker=True) | {"linestyle": "", "markersize": 5}
+        style: Row = figures.series_style(index, marker=True) | {"linestyle": "", "markersize": 5}
         sardine_kt, anchovy_kt = (row[f"{each}_mean_catch_t"] / 1000 for each in SPECIES)
         risk.plot(row["sardine_risk"], sardine_kt, label=row["name"], clip_on=False, **style)
         catch.plot(anchovy_kt, sardine_kt, clip_on=False, **style)
