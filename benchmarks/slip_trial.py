@@ -31,16 +31,16 @@ from agulhas.store.trace import Trace
 REFERRED_TO = ("species", "pool_areas", "strata")
 # A slip that shifts the mode by less than this many standard errors is not worth a refit.
 NEGLIGIBLE_SHIFT = 0.1
-TOTALS = {
-    "survey.estimate": """SELECT concat_ws(' ', species, survey, 'survey', year), biomass_t
+TOTALS = (
+    """SELECT concat_ws(' ', species, survey, 'survey', year), biomass_t
         FROM survey.estimate WHERE area = 'all'""",
-    "catch.annual": """SELECT concat_ws(' ', species, 'catch (t)', year), fsum(tonnes)
+    """SELECT concat_ws(' ', species, 'catch (t)', year), fsum(tonnes)
         FROM catch.annual GROUP BY species, year""",
-    "catch.at_age": """SELECT concat_ws(' ', species, 'catch at age (fish)', year),
+    """SELECT concat_ws(' ', species, 'catch at age (fish)', year),
         fsum(numbers_billion) FROM catch.at_age WHERE area = 'all' GROUP BY species, year""",
-    "catch.quarterly_length": """SELECT concat_ws(' ', species, 'catch at length (fish)', year),
+    """SELECT concat_ws(' ', species, 'catch at length (fish)', year),
         fsum(numbers) FROM catch.quarterly_length GROUP BY species, year""",
-}
+)
 _LIMITS = "SELECT concat_ws(' ', species, kind, name), tonnes FROM advice.catch_limit"
 _NOTES = (meta.INPUT_NOTE.name, meta.DOUBTFUL_VALUE.name)
 
@@ -171,7 +171,7 @@ class Trial:
         if "Advice is lacking" in said.getvalue():
             raise Remarked("advice")
         results: dict[str, float] = {}
-        for query in (*TOTALS.values(), _LIMITS):
+        for query in (*TOTALS, _LIMITS):
             results |= dict(self.con.execute(query).fetchall())
         for species in self.fits:
             results |= self._biomass(species)

@@ -1,6 +1,6 @@
 """Put one slip at a time into both examples, and list those that move a result unremarked.
 
-    python benchmarks/slips.py [--example published] [--input catch_tonnes] [--seed 1] [--clean 4]
+    python benchmarks/slips.py [--example published] [--input catch_tonnes] [--seed 1] [--clean 5]
 
 Every amount and label column gets each kind of slip in seeded rows, half of them from the last
 year on record. It fails if a slip moves a biomass, a total catch or a limit by over 10% with no
@@ -12,7 +12,6 @@ import multiprocessing
 import random
 import re
 import shutil
-import sys
 import tempfile
 import time
 from collections import Counter
@@ -23,6 +22,7 @@ from typing import NamedTuple
 
 import polars as pl
 from slip_trial import Remarked, Trial
+from verdict import conclude
 
 from agulhas import Project
 from agulhas.app.simulate import write_example
@@ -32,8 +32,8 @@ from agulhas.etl.schema import Column
 ROOT = Path(__file__).resolve().parent.parent
 MANUAL = ROOT / "docs" / "checks.md"
 LARGEST_MOVE = 0.1
-# Rows in which each slip is tried. One in the simulated example costs ten times as much.
-ROWS = {"published": 4, "simulated": 1}
+# Rows in which each slip is tried. One in the simulated example costs five times as much.
+ROWS = {"published": 6, "simulated": 2}
 FACTORS = {"×100": 100, "×1000": 1000, "÷100": 0.01, "÷1000": 0.001}
 CODES = ("99", "9999", "-999", "9.9e37")
 NOT_DATA = ("accepted_findings", "simulated_truth")
@@ -41,9 +41,12 @@ NOT_DATA = ("accepted_findings", "simulated_truth")
 TRUE_OF_THE_SIMULATION = (
     "catch_excluded_sample",
     "catch_flag",
+    "catch_unscreened_mass",
     "survey_species_constants",
     "survey_weight_at_age",
 )
+# The planted tenfold sample masses, in the species that has no weight curve to exclude them.
+PLANTED_MASS = re.compile(r"which is (8|9|10|11)(\.\d+)? times what their lengths weigh")
 
 
 class Slip(NamedTuple):
@@ -134,6 +137,7 @@ def false_alarms(job: tuple[Path, int]) -> list[str]:
         if (check := audit.removeprefix("audit.")) not in TRUE_OF_THE_SIMULATION
         for messages in found.values()
         for message in sorted(messages)
+        if not PLANTED_MASS.search(message)
     ]
 
 
@@ -148,20 +152,20 @@ def stated_limits() -> set[tuple[str, str]]:
     }
 
 
-def report(outcomes: list[tuple[Slip, str, str]]) -> int:
-    """Print the outcomes. Returns how many silent slips the manual does not own to."""
+def report(outcomes: list[tuple[Slip, str, str]]) -> list[bool]:
+    """Print the outcomes. Returns, for each silent slip, whether the manual states its limit."""
     for outcome, count in Counter(outcome for _, outcome, _ in outcomes).most_common():
         print(f"{count:6} {outcome}")
-    limits, unstated = stated_limits(), 0
+    limits, silent = stated_limits(), []
     for slip, _, moved in (each for each in outcomes if each[1] == "silent"):
         is_stated = (f"{slip.input}.{slip.column}", slip.kind) in limits
-        unstated += not is_stated
+        silent.append(is_stated)
         row = ",".join(cell or "" for cell in rows_of(slip.example, slip.input).row(slip.row))
         print(
             f"{'stated  ' if is_stated else 'UNSTATED'} {slip.example.name} {slip.input}."
             f"{slip.column} {slip.kind} in row {slip.row + 2} ({row}) moves {moved}"
         )
-    return unstated
+    return silent
 
 
 def main() -> None:
@@ -170,7 +174,7 @@ def main() -> None:
     parser.add_argument("--input", action="append", help="only this input; may be repeated")
     parser.add_argument("--seed", type=int, default=1, help="of the rows that are slipped")
     parser.add_argument("--rows", type=int, help="rows in which each slip is tried")
-    parser.add_argument("--clean", type=int, default=4, help="simulated seeds for false alarms")
+    parser.add_argument("--clean", type=int, default=5, help="simulated seeds for false alarms")
     parser.add_argument("--workers", type=int, default=2)
     asked, started = parser.parse_args(), time.perf_counter()
     with tempfile.TemporaryDirectory() as scratch:
@@ -183,14 +187,19 @@ def main() -> None:
                         slips += slips_of(example, path.stem, seed)
         clean = [(Path(scratch, f"seed{n}"), n) for n in range(1, asked.clean + 1)]
         with multiprocessing.get_context("spawn").Pool(asked.workers) as pool:
-            unstated = report(list(pool.imap(try_slip, slips)))
+            silent = report(list(pool.imap(try_slip, slips)))
             alarms = [alarm for each in pool.imap(false_alarms, clean) for alarm in each]
-    print(*alarms, sep="\n")
-    print(
-        f"{len(slips)} slips, {unstated} silent and not a stated limit; {len(alarms)} false alarms "
-        f"in {asked.clean} simulated fisheries; {time.perf_counter() - started:.0f} s"
-    )
-    sys.exit(bool(unstated or alarms))
+    for alarm in alarms:
+        print(alarm)
+    figures = {
+        "slips": len(slips),
+        "silent": len(silent),
+        "unstated": silent.count(False),
+        "clean_fisheries": asked.clean,
+        "false_alarms": len(alarms),
+        "seconds": round(time.perf_counter() - started),
+    }
+    conclude(figures, limits_are_stated=all(silent), no_false_alarms=not alarms)
 
 
 if __name__ == "__main__":

@@ -140,9 +140,9 @@ def _unlikely_codes(amount: Amount, rows: pl.DataFrame) -> list[float]:
         is_beyond = len(others) >= _MANY and (others < (1 - _NEAR) * code).all()
         width = code * (1 if is_beyond else 2 * _NEAR)
         expected = (near.height - found + supposed) / max(width * 10**places, 1)
-        # Counts bunch a little, so that a slight excess among thousands proves nothing.
-        is_excess = found > 3 * expected
-        if is_excess and _chance_of_at_least(found, expected) < checks.placeholder_chance:
+        # Among thousands of values a few repeats, or a slight excess, prove nothing.
+        chance = checks.placeholder_chance ** min(found, 2)
+        if found > 3 * expected and _chance_of_at_least(found, expected) < chance:
             unlikely.append(code)
     return unlikely
 

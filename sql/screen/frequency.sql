@@ -17,6 +17,9 @@ WITH classes AS (
     UNION ALL
     SELECT 'catch_length_proportions', format('catch ({}) of quarter {} of {}', area, quarter, year), species, year, length_cm, proportion, NULL, source_file, source_row
     FROM input.catch_length_proportions
+    UNION ALL
+    SELECT 'parasite_counts', format('for parasites ({}) of {}', area, year), species, year, length_cm, examined, NULL, source_file, source_row
+    FROM input.parasite_counts
 ),
 
 shapes AS (
@@ -39,7 +42,7 @@ SELECT
     name, -- The sample's identifier, or the frequency in words.
     species,
     year,
-    input IN ('lfreq', 'observer_lfreq', 'trawl_lengths') AS is_sample, -- Whether it counts measured fish.
+    input IN ('lfreq', 'observer_lfreq', 'trawl_lengths', 'parasite_counts') AS is_sample, -- Whether it counts measured fish.
     classes, -- Length classes that hold fish.
     fish::FLOAT AS fish, -- Fish in all.
     fullest[1] AS fullest, -- Fish in the fullest class.

@@ -110,7 +110,8 @@ class CheckSettings(Section):
     ]
     """Codes for a missing value."""
     placeholder_chance: Share = 0.05
-    """A code is queried if the values around it give it less than this chance of being real."""
+    """A code is queried if the values around it give it less than this chance of being real; a
+    repeated one, at the square of this."""
 
     series_factor: Factor = 20
     """An abundance or catch is queried at this many times, or this fraction of, the median of the
