@@ -68,6 +68,9 @@ class Block:
 
     A `dispensable` block shapes something that a fit may switch off, such as a curve of height 0.
     If the mode leaves it undetermined, it is held there instead of spoiling the Hessian.
+
+    `invalidates` names a part of the model that is kept from one evaluation to the next, and that
+    must be computed again when this block changes.
     """
 
     name: str
@@ -82,6 +85,7 @@ class Block:
     leads_ridge: bool = False
     phase: int = 1
     dispensable: bool = False
+    invalidates: str | None = None
 
 
 class Parameters:

@@ -7,7 +7,6 @@ import numpy as np
 from .kernels.common import Array
 from .kernels.lanes import LANES
 
-VECTOR_WIDTH = 2 * LANES  # Lengths that one pass of a vectorised, unrolled loop covers.
 CACHE_LINE = 8  # Numbers.
 
 
@@ -20,8 +19,8 @@ def aligned(*shape: int) -> Array:
 
 
 def padded(array: Array, fill: float = 0.0) -> Array:
-    """An aligned copy whose last axis, length, is extended to a whole number of vectors."""
+    """An aligned copy whose last axis is extended to a whole number of vectors."""
     *others, lengths = array.shape
-    copy = aligned(*others, lengths + -lengths % VECTOR_WIDTH)
+    copy = aligned(*others, lengths + -lengths % LANES)
     copy[..., :lengths], copy[..., lengths:] = array, fill
     return copy

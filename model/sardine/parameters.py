@@ -7,6 +7,7 @@ run has no use for is empty.
 import math
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -26,20 +27,30 @@ GROWTH_CURVE = ("growth_rate", "length_at_1", "growth_1_to_3")
 BY_SETTINGS = "fixed in the settings"
 # While recruits are still rough, a selectivity curve can slide to its bound and stay there, and a
 # cohort can slip a whole year and pass for its neighbour.
-PHASES = {"logistic_offset": 2, "cohort_correlation": 3, "cohort_deviation": 3}
+SELECTIVITY_PHASE, COHORT_PHASE = 2, 3
+# What a block may invalidate: the length-at-age keys, or the fishery's selectivity.
+GROWTH, SELECTIVITY = "growth", "selectivity"
+_growth_block = partial(Block, invalidates=GROWTH)
 
 
 def sardine_parameters(model: SardineModel, data: SardineData) -> Parameters:
-    """Every block, in the order of `Positions`, with the run's overrides applied."""
-    groups = (_growth_curve, _growth, _selectivity, _stock, _mixing, _mortality, _surveys)
-    blocks = {block.name: block for group in groups for block in group(model, data)}
-    phased = (replace(blocks[name], phase=PHASES.get(name, 1)) for name in Positions._fields)
-    return Parameters([_override(block, model) for block in phased])
+    """Every block, with the run's overrides applied."""
+    return Parameters([_override(block, model) for block in declared_blocks(model, data)])
 
 
-def positions(parameters: Parameters) -> Positions:
-    """Where each block starts."""
-    return Positions(*(parameters.slices[name].start for name in Positions._fields))
+def declared_blocks(model: SardineModel, data: SardineData) -> Iterator[Block]:
+    """In the order of the parameter table. Nothing else depends on it."""
+    for group in (_growth_curve, _growth, _selectivity, _stock, _mixing, _mortality, _surveys):
+        yield from group(model, data)
+
+
+def positions(parameters: Parameters, invalidating: str | None = None) -> Positions:
+    """Where each block starts, and its length; or only the blocks that invalidate one part."""
+    # Sorted, so that the kernels are compiled for the same record whatever the order.
+    names = sorted(b.name for b in parameters.blocks if invalidating in (None, b.invalidates))
+    spans, fields = [parameters.slices[name] for name in names], [(n, np.int64) for n in names]
+    record = *(span.start for span in spans), tuple(span.stop - span.start for span in spans)
+    return np.array([record], [*fields, ("count", fields)]).view(np.recarray)[0]
 
 
 def check_overrides(model: SardineModel, parameters: Parameters) -> None:
@@ -78,40 +89,38 @@ def _growth_curve(model: SardineModel, data: SardineData) -> Iterator[Block]:
         return [None if flag else why for flag, why in zip(informed, reasons, strict=True)]
 
     text = "von Bertalanffy κ, per year"
-    yield Block("growth_rate", text, *sized["growth_rate"], areas, fixed=fixed(3))
+    yield _growth_block("growth_rate", text, *sized["growth_rate"], areas, fixed=fixed(3))
     text = "Mean length at age 1, in cm"
-    yield Block("length_at_1", text, *sized["length_at_1"], areas, fixed=fixed(1))
+    yield _growth_block("length_at_1", text, *sized["length_at_1"], areas, fixed=fixed(1))
     text = "Growth from age 1 to age 3, in cm"
-    yield Block(
+    yield _growth_block(
         "growth_1_to_3", text, *sized["growth_1_to_3"], areas, fixed=fixed(2), leads_ridge=True
     )
 
 
 def _growth(model: SardineModel, data: SardineData) -> Iterator[Block]:
-    measured, weighed = data.has_lengths(), data.weights_fitted().sum()
-    fixed = _unless(weighed >= FEWEST_FOR_WEIGHT_SD, f"fewer than {FEWEST_FOR_WEIGHT_SD} weights")
-    text = "SD of a log mean weight at age beyond its sampling error"
-    yield Block("weight_sd", text, 0.15, 0.02, 2, [Label()] if weighed else [], fixed=fixed)
+    measured = data.has_lengths()
     ages = [Label(detail=f"age {age}") for age in ("0", "1", "2+")]
     fixed = _unless(measured.any(), "no length frequencies")
     text = "SD of length at age, in cm"
-    yield Block("length_sd", text, *ranges(model, data)["length_sd"], ages, fixed=fixed)
+    yield _growth_block("length_sd", text, *ranges(model, data)["length_sd"], ages, fixed=fixed)
 
     shifts = measured.any() and model.growth != "constant"
     # The last November's recruits get no shift: seen once at most, they could pass for age 1.
     years = data.novembers if model.growth == "year" else data.novembers[:-1]
-    text = "Autocorrelation of the shifts in t0"
-    yield Block("cohort_correlation", text, 0, -1, 1, [Label()] if shifts else [])
+    text, labels = "Autocorrelation of the shifts in t0", [Label()] if shifts else []
+    yield _growth_block("cohort_correlation", text, 0, -1, 1, labels, phase=COHORT_PHASE)
     labels = [Label(year=year) for year in years.tolist()] if shifts else []
     prior = Normal(0, math.sqrt(model.cohort_variance))
     text = "Innovation in the shift in t0, in years"
-    yield Block(
+    yield _growth_block(
         "cohort_deviation",
         text,
         0,
         labels=labels,
         prior=prior,
         correlation="cohort_correlation",
+        phase=COHORT_PHASE,
     )
 
 
@@ -122,10 +131,12 @@ def _selectivity(model: SardineModel, data: SardineData) -> Iterator[Block]:
     fixed, limits = _unless(measured, "no catch length frequencies"), ranges(model, data)
 
     def sized(name: str, text: str, labels: list[Label] = areas, **options: Any) -> Block:
-        return Block(name, text, *limits[name], labels, **options)
+        return Block(name, text, *limits[name], labels, invalidates=SELECTIVITY, **options)
 
     text = "Height of the fishery's selectivity for small fish (χ)"
-    yield Block("dome_height", text, 0.1 * measured, 0, 1, areas, fixed=fixed)
+    yield Block(
+        "dome_height", text, 0.1 * measured, 0, 1, areas, fixed=fixed, invalidates=SELECTIVITY
+    )
     text = "Length at which that dome peaks, in cm"
     yield sized("dome_length", text, fixed=fixed, leads_ridge=True, dispensable=True)
     text = "Spread of that dome, in cm²"
@@ -139,14 +150,16 @@ def _selectivity(model: SardineModel, data: SardineData) -> Iterator[Block]:
     by_period = np.stack([sampled[:, period == p].any(axis=1) for p in range(len(starts))], axis=1)
     unsampled = _unless(by_period, "no catch length frequencies in this period and quarter")
     text = "Length at half selectivity beyond the dome's peak, in cm, for the period from this year"
-    yield sized("logistic_offset", text, labels, fixed=unsampled)
+    yield sized("logistic_offset", text, labels, fixed=unsampled, phase=SELECTIVITY_PHASE)
     text = "Width of the fishery's logistic selectivity, in cm"
     yield sized("logistic_width", text, fixed=fixed)
     fixed = _unless(data.has_survey_lengths(), "no survey length frequencies")
     text = "Length at half selectivity of the survey trawl, in cm"
-    yield sized("trawl_midpoint", text, fixed=fixed, dispensable=True)
+    yield Block(
+        "trawl_midpoint", text, *limits["trawl_midpoint"], areas, fixed=fixed, dispensable=True
+    )
     text = "Width of the survey trawl's selectivity, in cm"
-    yield sized("trawl_width", text, fixed=fixed, dispensable=True)
+    yield Block("trawl_width", text, *limits["trawl_width"], areas, fixed=fixed, dispensable=True)
 
 
 def _rough_recruits(model: SardineModel, data: SardineData) -> Array:
@@ -184,15 +197,16 @@ def _stock(model: SardineModel, data: SardineData) -> Iterator[Block]:
     flat = model.recruit_prior == "flat"
     lower, upper = FLAT_LOG_RECRUITS if flat else (-math.inf, math.inf)
     prior = None if flat else f"normal(the component's mean, SD {model.recruit_sd:.4g})"
-    text = "Log of the billions of recruits entering at the end of this fishing year"
     start = np.clip(np.log(recruits), lower, upper)
-    yield Block("log_recruits", text, start, lower, upper, labels, prior)
+    text = "Log of the billions of recruits entering at the end of this fishing year"
+    yearly = Block("log_recruits", text, start, lower, upper, labels, prior)
     labels = [Label(area, int(data.novembers[-1])) for area in data.areas]
     labels = labels if _recruits_may_be_seen(model, data) else []
     recent = start[: len(labels), -model.closing_recruit_years :].mean(axis=1)
     prior = f"normal(the mean of the last {model.closing_recruit_years}, SD {model.recruit_sd:.4g})"
     text = "Log of the billions of recruits entering at the end of the last year"
     yield Block("log_closing_recruits", text, recent, labels=labels, prior=prior)
+    yield yearly
     ages = np.arange(1, model.initial_ages + 1)
     labels = [Label(area, detail=f"age {age}") for area in data.areas for age in ages]
     most = MOST_INITIAL_RECRUITMENTS * recruits.max() if data.size else 50
@@ -251,6 +265,10 @@ def _surveys(model: SardineModel, data: SardineData) -> Iterator[Block]:
     fixed = _unless(enough, f"fewer than {FEWEST_FOR_VARIANCE} estimates")
     text = "Variance of a log index beyond its sampling error and yearly bias (λ²)"
     yield Block("additional_variance", text, 0.1 * enough, 0, 10, labels, fixed=fixed)
+    weighed = data.weights_fitted().sum()
+    fixed = _unless(weighed >= FEWEST_FOR_WEIGHT_SD, f"fewer than {FEWEST_FOR_WEIGHT_SD} weights")
+    text = "SD of a log mean weight at age beyond its sampling error"
+    yield Block("weight_sd", text, 0.15, 0.02, 2, [Label()] if weighed else [], fixed=fixed)
 
 
 def _catchability(model: SardineModel, data: SardineData) -> Block:

@@ -47,7 +47,9 @@ def redraw(
 
 def _multinomial(samples: Compositions, generator: np.random.Generator) -> Array:
     """Counts from samples of 1 / (4σ²) fish, whose square-root proportions have an SD near σ."""
-    sizes = np.ceil(0.25 / samples.variance[samples.place[:, 0]]).astype(np.int64)
+    sizes = np.ceil(0.25 * samples.precision / samples.variance[samples.place[:, 0]]).astype(
+        np.int64
+    )
     shares = samples.predicted.clip(0)
     # The generator gives any rounding error to the last class, so that must be a real one.
     last = np.flatnonzero(samples.fitted)[-1] + 1

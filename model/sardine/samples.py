@@ -162,7 +162,9 @@ def catch_lengths(model: SardineModel, data: SardineData) -> Compositions:
     in_variance = np.ones((len(data.areas), len(edges)), bool)
     in_variance[SOUTH:, : min(class_of(model, model.south_catch_sigma_from_cm), group[-1])] = False
     places, observed = np.argwhere(sampled), data.catch_lengths[sampled]
-    return _compositions(model.catch_length_weight, places, observed, group, in_variance)
+    samples = _compositions(model.catch_length_weight, places, observed, group, in_variance)
+    samples.precision[:] = data.catch_precision[sampled]
+    return samples
 
 
 def ages(weight: float, observed: Array, youngest: int) -> Compositions:
@@ -171,7 +173,7 @@ def ages(weight: float, observed: Array, youngest: int) -> Compositions:
     group[:youngest] = -1
     places = np.pad(np.argwhere(sampled), [(0, 0), (0, 3 - sampled.ndim)])
     in_variance = np.ones((len(observed), len(group)), bool)
-    return _compositions(weight, places, observed[sampled], group, in_variance, pad=False)
+    return _compositions(weight, places, observed[sampled], group, in_variance)
 
 
 def _compositions(
@@ -180,20 +182,20 @@ def _compositions(
     observed: Sequence[Array] | Array,
     group: Array,
     in_variance: Array,
-    pad: bool = True,
 ) -> Compositions:
     """`group` gives the class that stands for each class, or -1 to leave it out."""
-    classes, shaped = np.arange(len(group)), padded if pad else lambda array: array.astype(float)
+    classes = np.arange(len(group))
     grouped = np.reshape(observed, (-1, len(group))) @ (group[:, None] == classes)
-    roots = shaped(np.sqrt(grouped / grouped.sum(axis=1, keepdims=True)))
+    roots = padded(np.sqrt(grouped / grouped.sum(axis=1, keepdims=True)))
     merged = (group >= 0) & (group != classes)
     return Compositions(
         weight=float(weight),
         place=np.array(places, np.int64, order="C").reshape(-1, 3),
+        precision=np.ones(len(roots)),
         root_observed=roots,
         merges=np.column_stack([classes[merged], group[merged]]).astype(np.int64),
-        fitted=shaped(group == classes),
-        in_variance=shaped(in_variance & (group == classes)),
+        fitted=padded(group == classes),
+        in_variance=padded(in_variance & (group == classes)),
         predicted=aligned(*roots.shape),
         total=np.zeros(len(roots)),
         variance=np.zeros(len(in_variance)),

@@ -26,9 +26,9 @@ from .kernels.dynamics import Stock
 from .kernels.fishing import Fishing, ShareLimit
 from .kernels.growth import Growth
 from .kernels.likelihood import RecruitPrior
-from .kernels.objective import Model
+from .kernels.objective import Kept, Model
 from .kernels.selectivity import SELECTED, SELECTED_WEIGHT, Selectivity
-from .parameters import assumed_first_year, positions
+from .parameters import GROWTH, SELECTIVITY, assumed_first_year, positions
 from .samples import Events, IndexEntry
 
 BEYOND_ANY_FISH_CM = 1e4
@@ -66,8 +66,8 @@ def build_model(
     youngest_caught = 0 if data.catch_ages[..., 0].any() else 1
     return Model(
         at=at,
-        estimates_growth=bool((parameters.free < at.dome_height).any()),
-        estimates_selectivity=bool((parameters.free < at.trawl_midpoint).any()),
+        kept_growth=_kept(parameters, GROWTH),
+        kept_selectivity=_kept(parameters, SELECTIVITY),
         growth=growth,
         selectivity=_selectivity(model, data, adjoints),
         fishing=_fishing(model, data, adjoints),
@@ -85,8 +85,17 @@ def build_model(
         length_cm=length_cm,
         trawl=np.zeros((len(data.areas), len(length_cm))),
         catch_sample=catch_sample,
-        last_values=np.full(at.trawl_midpoint, np.nan),
         adjoints=adjoints.used,
+    )
+
+
+def _kept(parameters: Parameters, part: str) -> Kept:
+    watched = np.flatnonzero([block.invalidates == part for block, _ in parameters.elements])
+    return Kept(
+        at=positions(parameters, part),
+        estimated=bool(np.isin(watched, parameters.free).any()),
+        watched=watched,
+        last_values=np.full(len(watched), np.nan),
     )
 
 
@@ -122,7 +131,7 @@ def _growth(
         sd_cm=np.zeros(shape[2:]),
         key=aligned(*shape, len(edges)),
         bell=aligned(*shape, len(edges)),
-        cumulative=aligned(len(edges) + 1),
+        span=np.zeros((*shape, 2), np.int64),
         d_key=aligned(len(ages), len(edges)),
         d_shift=adjoints.take(novembers + 1),
         d_mean_cm=adjoints.take(*shape),
@@ -141,7 +150,7 @@ def _measured_cohorts(model: SardineModel, data: SardineData) -> Array:
 
 
 def _recruit_prior(model: SardineModel, data: SardineData, at: Positions) -> RecruitPrior:
-    precision, closing = model.recruit_sd**-2.0, at.log_closing_recruits < at.log_recruits
+    precision, closing = model.recruit_sd**-2.0, at.count.log_closing_recruits > 0
     return RecruitPrior(
         precision=0.0 if model.recruit_prior == "flat" else precision,
         closing_precision=precision,

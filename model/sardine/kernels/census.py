@@ -6,7 +6,7 @@ from typing import NamedTuple
 from .common import FLOOR, Array, kernel
 from .dynamics import Stock
 from .fishing import ALL, INFECTED, ShareLimit, limit_share
-from .growth import Growth, length_key_reverse
+from .growth import Growth, classes, length_key_reverse
 from .lanes import LANES, load, store, total, zeros
 
 ADULTS = 2  # After ALL and INFECTED on the second axis of `at_length`: ages 1 and over.
@@ -74,17 +74,19 @@ def _biomass_reverse(census: Census, event: int) -> None:
     d_spawning = census.d_abundance[SPAWNING_BIOMASS, event]
     d_adults = d_adult_mass = 0.0
     if census.survey_weight_g[event] > 0:
-        adults, adult_mass = 0.0, FLOOR
-        for length in range(len(weight_g)):
-            adults += fish[ADULTS, length]
-            adult_mass += fish[ADULTS, length] * weight_g[length]
+        adults = adult_mass = zeros()
+        for length in range(0, len(weight_g), LANES):
+            adults += load(fish[ADULTS], length)
+            adult_mass += load(fish[ADULTS], length) * load(weight_g, length)
         d_log_scale = d_biomass * census.abundance[BIOMASS, event]
         d_log_scale += d_spawning * census.abundance[SPAWNING_BIOMASS, event]
-        d_adults, d_adult_mass = d_log_scale / adults, -d_log_scale / adult_mass
-    for length in range(len(weight_g)):
-        per_gram = d_adult_mass + d_spawning * scale * census.maturity[event, length]
-        d_fish[ALL, length] += d_biomass * scale * weight_g[length]
-        d_fish[ADULTS, length] += d_adults + per_gram * weight_g[length]
+        d_adults = d_log_scale / total(adults)
+        d_adult_mass = -d_log_scale / (total(adult_mass) + FLOOR)
+    for length in range(0, len(weight_g), LANES):
+        per_gram = d_adult_mass + d_spawning * scale * load(census.maturity[event], length)
+        weight = load(weight_g, length)
+        store(d_fish[ALL], length, load(d_fish[ALL], length) + d_biomass * scale * weight)
+        store(d_fish[ADULTS], length, load(d_fish[ADULTS], length) + d_adults + per_gram * weight)
 
 
 @kernel
@@ -94,12 +96,13 @@ def take_census_reverse(growth: Growth, stock: Stock, census: Census, to_growth:
         place, d_fish = census.place[event], census.d_at_length[event]
         numbers = stock.numbers[place[0], place[1], place[2]]
         d_numbers = stock.d_numbers[place[0], place[1], place[2]]
-        key = growth.key[place[0], growth.row[place[1]], place[3]]
+        moment = place[0], growth.row[place[1]], place[3]
+        key, spans = growth.key[moment], growth.span[moment]
         for age in range(len(key)):
             alive, infected = numbers[ALL, age], numbers[INFECTED, age]
             adult = 1.0 if age else 0.0
             d_alive = d_infected = zeros()
-            for length in range(0, key.shape[1], LANES):
+            for length in classes(spans[age]):
                 pull = load(d_fish[ALL], length) + adult * load(d_fish[ADULTS], length)
                 infected_pull, share = load(d_fish[INFECTED], length), load(key[age], length)
                 d_alive += pull * share

@@ -1,56 +1,38 @@
 """What all kernels share: compiler options, where parameters lie, and autocorrelated series."""
 
 import math
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
+from llvmlite import ir
 
-from ...jit import jit
+from ...fused import fused
+from .lanes import compiled
 
 Array = np.ndarray
+# Made from the blocks of `parameters.py`: `at.movement` is where that block starts in the vector
+# of values, and `at.count.movement` is its length.
+Positions = np.record
 
 QUARTERS = 4
 FLOOR = 1e-10  # Added under square roots and to denominators.
 
-# Reassociation lets sums vectorise. Without reference counts (_nrt), slicing an array is free.
-# Inlining gives the objective its own copy of each step. It would otherwise call one copy when
-# freshly compiled and another from the cache, and these add in different orders.
-kernel = jit(
-    fastmath={"contract", "reassoc", "nsz"}, _nrt=False, no_cfunc_wrapper=True, forceinline=True
-)
+# No reassociation: sums are added in the order written, and `normal.py` relies on that.
+kernel = fused(fastmath={"contract", "nsz"}, forceinline=True)
 
 
-class Positions(NamedTuple):
-    """Where each block of `parameters.py` starts in the vector of values, in the same order."""
+@compiled(bool)
+def rarely(typing: Any, condition: Any) -> Any:
+    """The condition, with a hint to keep what it guards out of the way of the usual path."""
 
-    growth_rate: int
-    length_at_1: int
-    growth_1_to_3: int
-    length_sd: int
-    cohort_correlation: int
-    cohort_deviation: int
-    dome_height: int
-    dome_length: int
-    dome_variance: int
-    logistic_offset: int
-    logistic_width: int
-    trawl_midpoint: int
-    trawl_width: int
-    log_closing_recruits: int
-    log_recruits: int
-    initial_numbers: int
-    movement: int
-    older_movement: int
-    infection: int
-    natural_mortality: int
-    mortality_correlation: int
-    juvenile_mortality_deviation: int
-    adult_mortality_deviation: int
-    log_acoustic_bias: int
-    log_catchability: int
-    recruit_coverage: int
-    additional_variance: int
-    weight_sd: int
+    def code(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        flag = values[0].type
+        expect = builder.module.declare_intrinsic(
+            "llvm.expect", [flag], ir.FunctionType(flag, [flag] * 2)
+        )
+        return builder.call(expect, [values[0], flag(0)])
+
+    return condition(condition), code
 
 
 @kernel

@@ -25,8 +25,9 @@ class Stock(NamedTuple):
 @kernel
 def _deviations(at: Positions, stage: int) -> tuple[int, int]:
     """Where a stage's mortality deviations start, and how many there are."""
-    first = at.adult_mortality_deviation if stage else at.juvenile_mortality_deviation
-    return first, (at.log_acoustic_bias if stage else at.adult_mortality_deviation) - first
+    if stage == ADULT:
+        return at.adult_mortality_deviation, at.count.adult_mortality_deviation
+    return at.juvenile_mortality_deviation, at.count.juvenile_mortality_deviation
 
 
 @kernel
@@ -63,7 +64,7 @@ def natural_survival_reverse(values: Array, at: Positions, stock: Stock, gradien
 @kernel
 def _infection_position(at: Positions, stock: Stock, november: int) -> int:
     """The block ends with the last November; before the block's start there is no infection."""
-    return at.natural_mortality - len(stock.unmoved) + november
+    return at.infection + at.count.infection - len(stock.unmoved) + november
 
 
 @kernel
@@ -72,14 +73,14 @@ def _recruit_position(at: Positions, stock: Stock, component: int, november: int
     years = len(stock.survival)
     if november < years:
         return at.log_recruits + component * years + november
-    return at.log_closing_recruits + component if at.log_closing_recruits < at.log_recruits else -1
+    return at.log_closing_recruits + component if at.count.log_closing_recruits else -1
 
 
 @kernel
 def open_year(values: Array, at: Positions, stock: Stock, november: int) -> None:
     """1 November, in order: fish age, west fish are infected and move, and recruits enter."""
     components, _, _, _, ages = stock.numbers.shape
-    initial_ages = (at.movement - at.initial_numbers) // components
+    initial_ages = at.count.initial_numbers // components
     for component in range(components):
         now = stock.numbers[component, november, 0]
         if november == 0:
@@ -140,7 +141,7 @@ def open_year_reverse(
     values: Array, at: Positions, stock: Stock, november: int, gradient: Array
 ) -> None:
     components, _, _, _, ages = stock.numbers.shape
-    initial_ages = (at.movement - at.initial_numbers) // components
+    initial_ages = at.count.initial_numbers // components
     if components > 1 and november > 0:
         _mix_reverse(values, at, stock, november, gradient)
     for component in range(components):

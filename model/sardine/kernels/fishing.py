@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from .common import FLOOR, Array, kernel
+from .common import FLOOR, Array, kernel, rarely
 from .selectivity import SELECTED, WEIGHT
 
 BYCATCH_AGES = 2
@@ -42,11 +42,11 @@ class Fishing(NamedTuple):
 def limit_share(wanted: float, limit: ShareLimit) -> tuple[float, float, float, float]:
     """The share taken and the penalty on it, then the slope of each. Both are twice smooth."""
     share, slope, penalty, penalty_slope = wanted, 1.0, 0.0, 0.0
-    if wanted > limit.penalty_from:
+    if rarely(wanted > limit.penalty_from):
         excess = math.log(wanted / limit.penalty_from)
         penalty = limit.penalty_weight * excess**3
         penalty_slope = 3 * limit.penalty_weight * excess**2 / wanted
-    if wanted > limit.largest - BEND:
+    if rarely(wanted > limit.largest - BEND):
         bent = math.tanh((wanted - limit.largest) / BEND + 1)
         share, slope = limit.largest - BEND * (1 - bent), 1 - bent * bent
     return share, penalty, slope, penalty_slope

@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from .common import Array, Positions, autoregress, autoregress_reverse, kernel
-from .lanes import LANES, load, one_class_below, store, total, zeros
+from .lanes import LANES, load, one_class_above, one_class_below, store, total, zeros
 from .normal import ROOT_TWO_PI, bell_curve, normal_probability
 
 OLDEST_SD_AGE = 2  # Older fish share this age's standard deviation.
@@ -30,9 +30,9 @@ class Growth(NamedTuple):
     mean_cm: Array  # [component, row, moment, age]
     sd_cm: Array  # [moment, age]
     key: Array  # [component, row, moment, age, length] probability of each class
-    bell: Array  # like `key`: e^(-z²/2) at each lower edge
-    cumulative: Array  # [length + 1] scratch
-    d_key: Array  # [age, length] adjoint of one moment's key
+    span: Array  # [component, row, moment, age, 2] the whole lanes outside which a key is 0
+    bell: Array  # like `key`: e^(-z²/2) at each lower edge in the span
+    d_key: Array  # [age, length] adjoint of one moment's key, read only in the span
     d_shift: Array
     d_mean_cm: Array
     d_sd_cm: Array
@@ -128,57 +128,77 @@ def mean_lengths_reverse(values: Array, at: Positions, growth: Growth, gradient:
 
 
 @kernel
-def _class_probabilities(
-    edges: Array, mean: float, sd: float, key: Array, bell: Array, cumulative: Array
-) -> None:
+def _fit_span(edges: Array, mean: float, sd: float, key: Array, span: Array) -> None:
+    """Leave out both far tails, and clear what the key held there."""
+    first, end = 0, len(edges)
+    while first + LANES < end and edges[first + LANES] < mean - NEGLIGIBLE_SD * sd:
+        first += LANES
+    while first + LANES < end and edges[end - LANES] > mean + NEGLIGIBLE_SD * sd:
+        end -= LANES
+    if first != span[0] or end != span[1]:
+        span[0], span[1] = first, end
+        for length in range(0, len(key), LANES):
+            store(key, length, zeros())
+
+
+@kernel
+def _moment_keys(growth: Growth, component: int, row: int, moment: int) -> None:
     # Short loops run faster than one: the processor overlaps more of their passes.
-    precision = 1 / sd
-    for length in range(len(edges)):
-        bell[length] = bell_curve((edges[length] - mean) * precision)
-    for length in range(len(edges)):
-        cumulative[length] = normal_probability((edges[length] - mean) * precision, bell[length])
-    for length in range(len(edges)):
-        key[length] = cumulative[length + 1] - cumulative[length]
+    edges, cell = growth.edges_cm, (component, row, moment)
+    keys, bells, spans = growth.key[cell], growth.bell[cell], growth.span[cell]
+    means, sds = growth.mean_cm[cell], growth.sd_cm[moment]
+    for age in range(len(keys)):
+        _fit_span(edges, means[age], sds[age], keys[age], spans[age])
+    for age in range(len(keys)):
+        bell, mean, precision = bells[age], means[age], 1 / sds[age]
+        for length in classes(spans[age]):
+            store(bell, length, bell_curve((load(edges, length) - mean) * precision))
+    for age in range(len(keys)):
+        key, bell, mean, precision = keys[age], bells[age], means[age], 1 / sds[age]
+        first, length, following = spans[age, 0], spans[age, 1] - LANES, zeros() + 1.0
+        while length >= first:
+            below = normal_probability((load(edges, length) - mean) * precision, load(bell, length))
+            store(key, length, one_class_above(below, following) - below)
+            following, length = below, length - LANES
+
+
+@kernel
+def classes(span: Array) -> range:
+    """The first class of each set of lanes in a key's span."""
+    return range(span[0], span[1], LANES)
 
 
 @kernel
 def length_keys(growth: Growth) -> None:
     """The normal probability between the edges of each class."""
-    components, rows, moments, ages, lengths = growth.key.shape
-    edges, cumulative = growth.edges_cm, growth.cumulative
-    cumulative[lengths] = 1.0
+    components, rows, moments, _ = growth.mean_cm.shape
     for component in range(components):
         for row in range(rows):
             for moment in range(moments):
-                for age in range(ages):
-                    cell = component, row, moment, age
-                    mean, sd = growth.mean_cm[cell], growth.sd_cm[moment, age]
-                    key, bell, first = growth.key[cell], growth.bell[cell], 0
-                    shortest = mean - NEGLIGIBLE_SD * sd
-                    while first + LANES < lengths and edges[first + LANES] < shortest:
-                        store(key, first, zeros())
-                        store(bell, first, zeros())
-                        first += LANES
-                    _class_probabilities(
-                        edges[first:], mean, sd, key[first:], bell[first:], cumulative[first:]
-                    )
+                _moment_keys(growth, component, row, moment)
+
+
+@kernel
+def age_key_reverse(growth: Growth, component: int, row: int, moment: int, age: int) -> None:
+    """Carry `d_key[age]`, which the caller has just filled, to that key's mean and SD."""
+    cell = component, row, moment, age
+    edges, bell, d_key = growth.edges_cm, growth.bell[cell], growth.d_key[age]
+    mean, sd = growth.mean_cm[cell], growth.sd_cm[moment, age]
+    d_mean = d_sd = previous = zeros()
+    for length in classes(growth.span[cell]):
+        # An edge is the top of the class below it and the bottom of its own.
+        d_share = load(d_key, length)
+        pull = load(bell, length) * (d_share - one_class_below(previous, d_share))
+        d_mean += pull
+        d_sd += pull * (load(edges, length) - mean)
+        previous = d_share
+    scale = 1 / (ROOT_TWO_PI * sd * sd)
+    growth.d_mean_cm[cell] += total(d_mean) * scale * sd
+    growth.d_sd_cm[moment, age] += total(d_sd) * scale
 
 
 @kernel
 def length_key_reverse(growth: Growth, component: int, row: int, moment: int) -> None:
-    """Carry `d_key`, which the caller has just filled for one moment, to its means and SDs."""
-    edges = growth.edges_cm
+    """The same for every age."""
     for age in range(len(growth.d_key)):
-        cell = component, row, moment, age
-        mean, sd = growth.mean_cm[cell], growth.sd_cm[moment, age]
-        d_mean = d_sd = previous = zeros()
-        for length in range(0, len(edges), LANES):
-            # An edge is the top of the class below it and the bottom of its own.
-            d_key = load(growth.d_key[age], length)
-            pull = load(growth.bell[cell], length) * (d_key - one_class_below(previous, d_key))
-            d_mean += pull
-            d_sd += pull * (load(edges, length) - mean)
-            previous = d_key
-        scale = 1 / (ROOT_TWO_PI * sd * sd)
-        growth.d_mean_cm[cell] += total(d_mean) * scale * sd
-        growth.d_sd_cm[moment, age] += total(d_sd) * scale
+        age_key_reverse(growth, component, row, moment, age)

@@ -1,25 +1,29 @@
 """Eight length classes at a time, held in the processor's vector registers.
 
-The compiler vectorises only an innermost loop, and stores a sum over ages to memory at every age.
-With `load` and `store` the loop over lengths can go outside, and such sums stay in registers.
-Lanes add, subtract and multiply with each other and with floats. LLVM splits them to suit any
-processor. Nothing checks bounds, so an array's length must be a multiple of `LANES`.
+Lanes add, subtract, multiply and divide with each other and with floats. LLVM splits them to suit
+any processor. Nothing checks bounds, so an array's length must be a multiple of `LANES`.
+Each operation is given twice: in NumPy, which runs under NUMBA_DISABLE_JIT, and as instructions.
 """
 
 import operator
 from collections.abc import Callable
 from typing import Any
 
+import numba
+import numpy as np
 from llvmlite import ir
 from numba.core import cgutils, types
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+
+Lanes = Any  # Or a float, where a function serves both.
 
 LANES = 8
 _VECTOR = ir.VectorType(ir.DoubleType(), LANES)
 _OPERATIONS = {
     "fadd": (operator.add, operator.iadd),
-    "fsub": (operator.sub,),
-    "fmul": (operator.mul,),
+    "fsub": (operator.sub, operator.isub),
+    "fmul": (operator.mul, operator.imul),
+    "fdiv": (operator.truediv,),
 }
 
 
@@ -32,9 +36,9 @@ _OPERANDS = ((_LANES, _LANES), (_LANES, types.float64), (types.float64, _LANES))
 register_model(_LanesType)(lambda manager, kind: models.PrimitiveModel(manager, kind, _VECTOR))
 
 
-def _intrinsic(definition: Callable[..., Any]) -> Callable[..., Any]:
-    """Callers leave out a definition's first argument, which a type checker cannot know."""
-    return intrinsic(definition)
+def compiled(plain: Callable[..., Any]) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
+    """Make an intrinsic that does what `plain` does. Callers leave out its first argument."""
+    return lambda definition: plain if numba.config.DISABLE_JIT else intrinsic(definition)
 
 
 def _pick(builder: Any, first: Any, second: Any, positions: Any) -> Any:
@@ -51,7 +55,7 @@ def _as_vector(builder: Any, value: Any) -> Any:
 
 
 def _address(context: Any, builder: Any, array_type: Any, array: Any, start: Any) -> Any:
-    data = context.make_array(array_type)(context, builder, array).data
+    data = context.data_model_manager[array_type].get(builder, array, "data")
     return builder.bitcast(builder.gep(data, [start]), _VECTOR.as_pointer())
 
 
@@ -59,7 +63,14 @@ def _is_row(array: Any) -> bool:
     return bool(array == types.float64[::1])
 
 
-@_intrinsic
+def _call(builder: Any, name: str, result: Any, *values: Any, **flags: Any) -> Any:
+    """One of LLVM's own functions, on lanes or a float."""
+    kind = ir.FunctionType(result, [value.type for value in values])
+    name = f"llvm.{name}.{f'v{LANES}' * (values[-1].type == _VECTOR)}f64"
+    return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), values, **flags)
+
+
+@compiled(lambda array, start: array[start : start + LANES].copy())
 def load(typing: Any, array: Any, start: Any) -> Any:
     """array[start : start + LANES]"""
 
@@ -69,7 +80,7 @@ def load(typing: Any, array: Any, start: Any) -> Any:
     return (_LANES(array, types.intp), code) if _is_row(array) else None
 
 
-@_intrinsic
+@compiled(lambda array, start, lanes: np.copyto(array[start : start + LANES], lanes))
 def store(typing: Any, array: Any, start: Any, lanes: Any) -> Any:
     """array[start : start + LANES] = lanes"""
 
@@ -80,26 +91,34 @@ def store(typing: Any, array: Any, start: Any, lanes: Any) -> Any:
     return (types.none(array, types.intp, _LANES), code) if _is_row(array) else None
 
 
-@_intrinsic
+class _Unshared(np.ndarray):
+    """Like compiled lanes and unlike an array, `a += b` leaves other names for `a` as they were."""
+
+    __iadd__: Any = np.ndarray.__add__
+    __isub__: Any = np.ndarray.__sub__
+    __imul__: Any = np.ndarray.__mul__
+
+
+@compiled(lambda: np.zeros(LANES).view(_Unshared))
 def zeros(typing: Any) -> Any:
     """The start of a sum."""
     return _LANES(), lambda *_: _VECTOR(None)
 
 
-@_intrinsic
+@compiled(lambda lanes: np.asarray(lanes).sum())
 def total(typing: Any, lanes: Any) -> Any:
     """The sum of the lanes."""
 
     def code(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        kind = ir.FunctionType(ir.DoubleType(), [ir.DoubleType(), _VECTOR])
-        name = f"llvm.vector.reduce.fadd.v{LANES}f64"
-        add_up = cgutils.get_or_insert_function(builder.module, kind, name)
-        return builder.call(add_up, [ir.DoubleType()(-0.0), *values], fastmath=("reassoc",))
+        start = ir.DoubleType()(-0.0)
+        return _call(
+            builder, "vector.reduce.fadd", start.type, start, *values, fastmath=["reassoc"]
+        )
 
     return types.float64(_LANES), code
 
 
-@_intrinsic
+@compiled(lambda previous, lanes: np.append(previous[-1], lanes[:-1]))
 def one_class_below(typing: Any, previous: Any, lanes: Any) -> Any:
     """The last lane of `previous`, then all but the last of `lanes`."""
 
@@ -107,6 +126,52 @@ def one_class_below(typing: Any, previous: Any, lanes: Any) -> Any:
         return _pick(builder, values[0], values[1], range(LANES - 1, 2 * LANES - 1))
 
     return _LANES(_LANES, _LANES), code
+
+
+@compiled(lambda lanes, following: np.append(lanes[1:], following[0]))
+def one_class_above(typing: Any, lanes: Any, following: Any) -> Any:
+    """All but the first of `lanes`, then the first lane of `following`."""
+
+    def code(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return _pick(builder, values[0], values[1], range(1, LANES + 1))
+
+    return _LANES(_LANES, _LANES), code
+
+
+@compiled(np.sqrt)
+def root(typing: Any, x: Any) -> Any:
+    """The square root."""
+    return x(x), lambda context, builder, _, values: _call(builder, "sqrt", values[0].type, *values)
+
+
+@compiled(np.abs)
+def size(typing: Any, x: Any) -> Any:
+    """The absolute value."""
+    return x(x), lambda context, builder, _, values: _call(builder, "fabs", values[0].type, *values)
+
+
+@compiled(lambda x, limit, above, otherwise: np.where(x > limit, above, otherwise))
+def if_above(typing: Any, x: Any, limit: Any, above: Any, otherwise: Any) -> Any:
+    """`above if x > limit else otherwise`, lane by lane."""
+    kind = _LANES if _LANES in (x, limit) else types.float64
+
+    def code(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        values = [_as_vector(builder, each) for each in values] if kind == _LANES else values
+        return builder.select(builder.fcmp_ordered(">", *values[:2]), *values[2:])
+
+    return kind(x, limit, above, otherwise), code
+
+
+@compiled(lambda x: (np.asarray(x).view(np.int64) << 52).view(np.float64))
+def low_bits_as_exponent(typing: Any, x: Any) -> Any:
+    """The float whose sign and exponent are the last twelve bits of x."""
+
+    def code(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        bits = ir.VectorType(ir.IntType(64), LANES) if x == _LANES else ir.IntType(64)
+        shift = bits([52] * LANES if x == _LANES else 52)
+        return builder.bitcast(builder.shl(builder.bitcast(values[0], bits), shift), values[0].type)
+
+    return x(x), code
 
 
 def _define(function: Any, instruction: str) -> None:

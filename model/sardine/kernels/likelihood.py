@@ -3,9 +3,11 @@
 import math
 from typing import NamedTuple
 
+from . import lanes
 from .census import Census
 from .common import FLOOR, Array, Positions, kernel
 from .fishing import ALL, INFECTED
+from .lanes import LANES, load, root, store, zeros
 
 
 class Indices(NamedTuple):
@@ -29,6 +31,7 @@ class Compositions(NamedTuple):
 
     weight: float
     place: Array  # [sample, 3] its pool, then what `observation.py` needs to predict it
+    precision: Array  # [sample] its weight within the pool, about 1
     root_observed: Array  # [sample, class]
     merges: Array  # [merge, 2] a class, and the class that stands for its group
     fitted: Array  # [class] 1 if it stands for a group, else 0
@@ -97,23 +100,24 @@ def index_likelihood(
 
 @kernel
 def _square_residuals(samples: Compositions, sample: int) -> tuple[float, float]:
-    """Group and normalise a prediction. Returns Σ residual² over all groups, and those in σ."""
+    """Normalise a prediction. Returns Σ residual² over all groups, and those in σ."""
     predicted, roots = samples.predicted[sample], samples.d_predicted[sample]
     fitted, in_variance = samples.fitted, samples.in_variance[samples.place[sample, 0]]
-    for merge in range(len(samples.merges)):
-        predicted[samples.merges[merge, 1]] += predicted[samples.merges[merge, 0]]
-    total = 0.0
-    for group in range(len(fitted)):
-        total += predicted[group] * fitted[group]
-    samples.total[sample], scale = total, 1 / total
-    squares = variance_squares = 0.0
-    for group in range(len(fitted)):
-        predicted[group] *= fitted[group] * scale
-        roots[group] = math.sqrt(predicted[group] + FLOOR)  # Kept for the reverse step.
-        square = (samples.root_observed[sample, group] - roots[group]) ** 2
-        squares += square * fitted[group]
-        variance_squares += square * in_variance[group]
-    return squares, variance_squares
+    observed, amount = samples.root_observed[sample], zeros()
+    for group in range(0, len(fitted), LANES):
+        amount += load(predicted, group) * load(fitted, group)
+    samples.total[sample] = lanes.total(amount)
+    scale = 1 / samples.total[sample]
+    squares = variance_squares = zeros()
+    for group in range(0, len(fitted), LANES):
+        share = load(predicted, group) * load(fitted, group) * scale
+        share_root = root(share + FLOOR)
+        store(predicted, group, share)
+        store(roots, group, share_root)  # Kept for the reverse step.
+        residual = load(observed, group) - share_root
+        squares += residual * residual * load(fitted, group)
+        variance_squares += residual * residual * load(in_variance, group)
+    return lanes.total(squares), lanes.total(variance_squares)
 
 
 @kernel
@@ -122,28 +126,32 @@ def _square_residuals_reverse(
 ) -> None:
     predicted, adjoint = samples.predicted[sample], samples.d_predicted[sample]
     fitted, in_variance = samples.fitted, samples.in_variance[samples.place[sample, 0]]
-    d_log_total, scale = 0.0, 1 / samples.total[sample]
-    for group in range(len(fitted)):
-        d_square = d_squares * fitted[group] + d_variance_squares * in_variance[group]
-        adjoint[group] = d_square * (1 - samples.root_observed[sample, group] / adjoint[group])
-        d_log_total -= adjoint[group] * predicted[group]
-    for group in range(len(fitted)):
-        adjoint[group] = (adjoint[group] + d_log_total) * fitted[group] * scale
-    for merge in range(len(samples.merges)):
-        adjoint[samples.merges[merge, 0]] = adjoint[samples.merges[merge, 1]]
+    observed, pulls = samples.root_observed[sample], zeros()
+    for group in range(0, len(fitted), LANES):
+        d_square = d_squares * load(fitted, group) + d_variance_squares * load(in_variance, group)
+        d_share = d_square * (1.0 - load(observed, group) / load(adjoint, group))
+        store(adjoint, group, d_share)
+        pulls += d_share * load(predicted, group)
+    d_log_total, scale = -lanes.total(pulls), 1 / samples.total[sample]
+    for group in range(0, len(fitted), LANES):
+        store(adjoint, group, (load(adjoint, group) + d_log_total) * load(fitted, group) * scale)
 
 
 @kernel
 def composition_likelihood(samples: Compositions) -> float:
     """w Σ [(√observed - √predicted)² / (2σ²) + ln σ], with σ² the mean squared residual."""
-    total = 0.0
+    total, merges, predicted = 0.0, samples.merges, samples.predicted
+    for merge in range(len(merges)):
+        member, leader = merges[merge, 0], merges[merge, 1]
+        for sample in range(len(samples.place)):
+            predicted[sample, leader] += predicted[sample, member]
     for pool in range(len(samples.loss)):
         count = groups = variance_groups = squares = variance_squares = 0.0
         for sample in range(len(samples.place)):
             if samples.place[sample, 0] == pool:
-                sums = _square_residuals(samples, sample)
-                count, squares = count + 1, squares + sums[0]
-                variance_squares += sums[1]
+                sums, precision = _square_residuals(samples, sample), samples.precision[sample]
+                count, squares = count + 1, squares + precision * sums[0]
+                variance_squares += precision * sums[1]
         if count == 0:
             continue
         for group in range(len(samples.fitted)):
@@ -155,8 +163,14 @@ def composition_likelihood(samples: Compositions) -> float:
         d_variance_squares = d_squares * (groups - squares / variance) / variance_groups
         for sample in range(len(samples.place)):
             if samples.place[sample, 0] == pool:
-                _square_residuals_reverse(samples, sample, d_squares, d_variance_squares)
+                precision = samples.precision[sample]
+                d_sums = precision * d_squares, precision * d_variance_squares
+                _square_residuals_reverse(samples, sample, d_sums[0], d_sums[1])
         total += samples.loss[pool]
+    for merge in range(len(merges)):
+        member, leader = merges[merge, 0], merges[merge, 1]
+        for sample in range(len(samples.place)):
+            samples.d_predicted[sample, member] = samples.d_predicted[sample, leader]
     return total
 
 
@@ -182,7 +196,7 @@ def prevalence_likelihood(counts: Prevalence, census: Census) -> float:
 def recruitment_prior(values: Array, at: Positions, prior: RecruitPrior, gradient: Array) -> float:
     """The closing recruits stay out of the mean, so that unseen ones change nothing else."""
     loss, recent = prior.loss, prior.recent_years
-    years, total = (at.initial_numbers - at.log_recruits) // len(loss), 0.0
+    years, total = at.count.log_recruits // len(loss), 0.0
     for component in range(len(loss)):
         first = at.log_recruits + component * years
         mean = loss[component] = 0.0

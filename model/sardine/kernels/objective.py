@@ -2,21 +2,29 @@
 
 from typing import Any, NamedTuple
 
-from numba.core import types
-from numba.experimental import structref
+import numba
 
-from ...jit import jit
 from . import census, dynamics, growth, likelihood, observation, selectivity, weights
 from .common import Array, Positions, kernel
 from .fishing import Fishing
+from .packing import Packed
+
+
+class Kept(NamedTuple):
+    """The blocks that invalidate one part of the model, which is kept while they stay the same."""
+
+    at: Positions  # Of these alone, so that the part cannot read a block that is not watched.
+    estimated: bool  # Whether any of them needs a derivative.
+    watched: Array  # The position of each element.
+    last_values: Array
 
 
 class Model(NamedTuple):
     """The data, and room for everything computed from them. One thread may use it at a time."""
 
     at: Positions
-    estimates_growth: bool  # Whether any growth parameter needs a derivative.
-    estimates_selectivity: bool
+    kept_growth: Kept
+    kept_selectivity: Kept
     growth: growth.Growth
     selectivity: selectivity.Selectivity
     fishing: Fishing
@@ -34,34 +42,20 @@ class Model(NamedTuple):
     length_cm: Array  # [length] midpoints
     trawl: Array  # [component, length] survey selectivity
     catch_sample: Array  # [component, year, quarter] its sample of lengths, or -1
-    last_values: Array  # The growth and selectivity parameters that the keys now hold.
     adjoints: Array  # The memory behind every accumulated `d_*` array.
 
 
-@structref.register
-class _PackedType(types.StructRef):
-    """Numba's type for `Packed`."""
-
-
-class Packed(structref.StructRefProxy):
-    """A `Model` behind one pointer; unpacking its arrays at each call would double a small fit."""
-
-
-structref.define_proxy(Packed, _PackedType, Model._fields)
-
-
-@jit
 def pack(model: Model) -> Any:
     """The same arrays, not copies, in the form that `evaluate` takes."""
-    return Packed(*model)
+    return model if numba.config.DISABLE_JIT else Packed(model)
 
 
 @kernel
-def _changed(values: Array, last_values: Array, first: int, end: int) -> bool:
+def _changed(values: Array, kept: Kept) -> bool:
     changed = False
-    for position in range(first, end):
-        changed |= values[position] != last_values[position]
-        last_values[position] = values[position]
+    for index in range(len(kept.watched)):
+        changed |= values[kept.watched[index]] != kept.last_values[index]
+        kept.last_values[index] = values[kept.watched[index]]
     return changed
 
 
@@ -79,7 +73,7 @@ def _total(array: Array) -> float:
     return total
 
 
-@jit
+@kernel
 def evaluate(values: Array, model: Model, gradient: Array) -> float:
     """The negative log-likelihood with its penalties, from a `pack`ed model. Fills `gradient`."""
     at, keys, fishery, fishing = model.at, model.growth, model.selectivity, model.fishing
@@ -88,12 +82,12 @@ def evaluate(values: Array, model: Model, gradient: Array) -> float:
     _clear(gradient)
 
     # Keys are most of the work, so they are kept while their parameters stay as they were.
-    new_growth = _changed(values, model.last_values, at.growth_rate, at.dome_height)
+    new_growth = _changed(values, model.kept_growth)
     if new_growth:
-        growth.mean_lengths(values, at, keys)
+        growth.mean_lengths(values, model.kept_growth.at, keys)
         growth.length_keys(keys)
-    if _changed(values, model.last_values, at.dome_height, at.trawl_midpoint) or new_growth:
-        selectivity.selectivity_at_length(values, at, fishery)
+    if _changed(values, model.kept_selectivity) or new_growth:
+        selectivity.selectivity_at_length(values, model.kept_selectivity.at, fishery)
         selectivity.selectivity_at_age(keys, fishery)
     dynamics.natural_survival(values, at, stock)
     dynamics.run_stock(values, at, stock, fishing, fishery.at_age)
@@ -123,11 +117,11 @@ def evaluate(values: Array, model: Model, gradient: Array) -> float:
     samples = model.survey_lengths
     observation.survey_lengths_reverse(values, at, length_cm, trawl, counts, samples, gradient)
     census.count_recruits_reverse(stock, counts, model.recruit_surveys, fishing.limit)
-    census.take_census_reverse(keys, stock, counts, model.estimates_growth)
+    census.take_census_reverse(keys, stock, counts, model.kept_growth.estimated)
     at_age, d_at_age = fishery.at_age, fishery.d_at_age
     dynamics.run_stock_reverse(values, at, stock, fishing, at_age, d_at_age, gradient)
     dynamics.natural_survival_reverse(values, at, stock, gradient)
-    if model.estimates_growth or model.estimates_selectivity:
+    if model.kept_growth.estimated or model.kept_selectivity.estimated:
         sample, d_caught = model.catch_sample, model.catch_lengths.d_predicted
         selectivity.selectivity_at_age_reverse(keys, fishery, fishing.available, sample, d_caught)
         selectivity.selectivity_at_length_reverse(values, at, fishery, gradient)

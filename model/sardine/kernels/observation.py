@@ -1,15 +1,13 @@
 """What each sample of lengths or ages is expected to hold, before grouping and normalising."""
 
-import math
-
 from .census import Census
 from .common import Array, Positions, kernel
 from .dynamics import Stock
 from .fishing import ALL, Fishing
-from .growth import Growth
+from .growth import Growth, classes
 from .lanes import LANES, load, store, total, zeros
 from .likelihood import Compositions
-from .selectivity import Selectivity
+from .selectivity import Selectivity, logistic
 
 
 @kernel
@@ -24,13 +22,14 @@ def survey_lengths(
     """Numbers at length times a logistic `trawl` selectivity. A place is (component, event)."""
     for component in range(len(trawl)):
         middle, width = values[at.trawl_midpoint + component], values[at.trawl_width + component]
-        for length in range(1, len(length_cm)):  # The minus group escapes.
-            trawl[component, length] = 1 / (1 + math.exp((middle - length_cm[length]) / width))
+        for length in range(0, len(length_cm), LANES):
+            store(trawl[component], length, logistic(load(length_cm, length), middle, width))
+        trawl[component, 0] = 0.0  # The minus group escapes.
     for sample in range(len(samples.place)):
         curve = trawl[samples.place[sample, 0]]
         fish = census.at_length[samples.place[sample, 1], ALL]
-        for length in range(len(length_cm)):
-            samples.predicted[sample, length] = fish[length] * curve[length]
+        for length in range(0, len(length_cm), LANES):
+            store(samples.predicted[sample], length, load(fish, length) * load(curve, length))
 
 
 @kernel
@@ -47,15 +46,16 @@ def survey_lengths_reverse(
         component, event = samples.place[sample, 0], samples.place[sample, 1]
         middle, width = values[at.trawl_midpoint + component], values[at.trawl_width + component]
         fish, d_fish = census.at_length[event, ALL], census.d_at_length[event, ALL]
-        d_middle = d_width = 0.0
-        for length in range(len(length_cm)):
-            pull = samples.d_predicted[sample, length] * trawl[component, length]
-            d_fish[length] += pull
-            d_logit = pull * fish[length] * (1 - trawl[component, length])
+        d_middle = d_width = zeros()
+        for length in range(0, len(length_cm), LANES):
+            chance = load(trawl[component], length)
+            pull = load(samples.d_predicted[sample], length) * chance
+            store(d_fish, length, load(d_fish, length) + pull)
+            d_logit = pull * load(fish, length) * (1.0 - chance)
             d_middle -= d_logit
-            d_width -= d_logit * (length_cm[length] - middle)
-        gradient[at.trawl_midpoint + component] += d_middle / width
-        gradient[at.trawl_width + component] += d_width / width**2
+            d_width -= d_logit * (load(length_cm, length) - middle)
+        gradient[at.trawl_midpoint + component] += total(d_middle) / width
+        gradient[at.trawl_width + component] += total(d_width) / (width * width)
 
 
 @kernel
@@ -82,13 +82,15 @@ def catch_lengths_reverse(
     """To numbers only; `selectivity_at_age_reverse` carries it to the keys and the curves."""
     for sample in range(len(samples.place)):
         place, d_caught = samples.place[sample], samples.d_predicted[sample]
-        key = growth.key[place[0], growth.row[place[1]], 1 + place[2]]
+        moment = place[0], growth.row[place[1]], 1 + place[2]
+        key, spans = growth.key[moment], growth.span[moment]
         curve = fishery.at_length[place[0], fishery.period[place[1]], place[2]]
+        d_fish = d_available[place[0], place[1], place[2]]
         for age in range(len(key)):
-            d_fish = zeros()
-            for length in range(0, len(d_caught), LANES):
-                d_fish += load(d_caught, length) * load(curve, length) * load(key[age], length)
-            d_available[place[0], place[1], place[2], age] += total(d_fish)
+            pull = zeros()
+            for length in classes(spans[age]):
+                pull += load(d_caught, length) * load(curve, length) * load(key[age], length)
+            d_fish[age] += total(pull)
 
 
 @kernel
@@ -102,7 +104,7 @@ def survey_ages(stock: Stock, samples: Compositions) -> None:
     """November numbers at age. A place is (pool, november)."""
     for sample in range(len(samples.place)):
         pool, november = samples.place[sample, 0], samples.place[sample, 1]
-        for age in range(len(samples.fitted)):
+        for age in range(stock.survival.shape[1]):
             samples.predicted[sample, age] = 0.0
             for component in _members(pool, len(stock.numbers)):
                 samples.predicted[sample, age] += stock.numbers[component, november, 0, ALL, age]
@@ -112,7 +114,7 @@ def survey_ages(stock: Stock, samples: Compositions) -> None:
 def survey_ages_reverse(stock: Stock, samples: Compositions) -> None:
     for sample in range(len(samples.place)):
         pool, november = samples.place[sample, 0], samples.place[sample, 1]
-        for age in range(len(samples.fitted)):
+        for age in range(stock.survival.shape[1]):
             for component in _members(pool, len(stock.numbers)):
                 stock.d_numbers[component, november, 0, ALL, age] += samples.d_predicted[
                     sample, age
@@ -124,7 +126,7 @@ def catch_ages(fishing: Fishing, samples: Compositions) -> None:
     """The directed catch at age. A place is (pool, year, quarter)."""
     for sample in range(len(samples.place)):
         place = samples.place[sample]
-        for age in range(len(samples.fitted)):
+        for age in range(fishing.available.shape[3]):
             samples.predicted[sample, age] = 0.0
             for component in _members(place[0], len(fishing.available)):
                 cell = component, place[1], place[2], age
@@ -136,7 +138,7 @@ def catch_ages(fishing: Fishing, samples: Compositions) -> None:
 def catch_ages_reverse(fishing: Fishing, samples: Compositions) -> None:
     for sample in range(len(samples.place)):
         place = samples.place[sample]
-        for age in range(len(samples.fitted)):
+        for age in range(fishing.available.shape[3]):
             d_caught = samples.d_predicted[sample, age]
             for component in _members(place[0], len(fishing.available)):
                 cell = component, place[1], place[2], age

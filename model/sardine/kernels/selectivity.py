@@ -4,12 +4,12 @@ The curve is not scaled to a maximum of 1 here: F absorbs any scale, so no fishe
 proportion depends on it, and the objective stays smooth.
 """
 
-import math
 from typing import NamedTuple
 
 from .common import QUARTERS, Array, Positions, kernel
-from .growth import Growth, length_key_reverse
-from .lanes import LANES, load, store, total, zeros
+from .growth import Growth, classes, length_key_reverse
+from .lanes import LANES, Lanes, load, store, total, zeros
+from .normal import exponential
 
 SELECTED, SELECTED_WEIGHT, WEIGHT = range(3)  # The last axis of `at_age`.
 
@@ -30,6 +30,12 @@ class Selectivity(NamedTuple):
 
 
 @kernel
+def logistic(length_cm: Lanes, middle: float, width: float) -> Lanes:
+    """Rises from 0 to 1."""
+    return 1.0 / (1.0 + exponential((middle - length_cm) * (1 / width)))
+
+
+@kernel
 def selectivity_at_length(values: Array, at: Positions, fishery: Selectivity) -> None:
     """S(L) = χ e^(-(L - L_1)² / σ_1²) + 1 / (1 + e^(-(L - L_2) / σ_2²))."""
     components, periods, _, lengths = fishery.at_length.shape
@@ -38,16 +44,19 @@ def selectivity_at_length(values: Array, at: Positions, fishery: Selectivity) ->
         height, peak = values[at.dome_height + component], values[at.dome_length + component]
         spread, width = values[at.dome_variance + component], values[at.logistic_width + component]
         dome = fishery.dome[component]
-        for length in range(lengths):
-            dome[length] = math.exp(-((fishery.length_cm[length] - peak) ** 2) / spread)
+        for length in range(0, lengths, LANES):
+            distance = load(fishery.length_cm, length) - peak
+            store(dome, length, exponential(distance * distance / -spread))
         for period in range(periods):
             for quarter in range(QUARTERS):
-                for length in range(lengths):
-                    cell = component, period, quarter, length
-                    beyond = fishery.length_cm[length] - peak - values[offset]
-                    rising = fishery.logistic[cell] = 1 / (1 + math.exp(-beyond / width))
-                    curve = height * dome[length] + rising
-                    fishery.at_length[cell] = fishery.selectable[length] * curve
+                cell, middle = (component, period, quarter), peak + values[offset]
+                for length in range(0, lengths, LANES):
+                    rising = logistic(load(fishery.length_cm, length), middle, width)
+                    store(fishery.logistic[cell], length, rising)
+                    curve = (height * load(dome, length) + rising) * load(
+                        fishery.selectable, length
+                    )
+                    store(fishery.at_length[cell], length, curve)
                 offset += 1
 
 
@@ -62,26 +71,36 @@ def selectivity_at_length_reverse(
         spread, width = values[at.dome_variance + component], values[at.logistic_width + component]
         for period in range(periods):
             for quarter in range(QUARTERS):
-                d_height = dome_1 = dome_2 = rise_0 = rise_1 = 0.0  # Moments about the peak.
-                for length in range(lengths):
-                    cell = component, period, quarter, length
-                    d_curve = fishery.d_at_length[cell] * fishery.selectable[length]
-                    distance = fishery.length_cm[length] - peak
-                    d_dome = d_curve * fishery.dome[component, length]
-                    d_logit = d_curve * fishery.logistic[cell] * (1 - fishery.logistic[cell])
+                cell = component, period, quarter
+                d_height = dome_1 = dome_2 = rise_0 = rise_1 = zeros()  # Moments about the peak.
+                for length in range(0, lengths, LANES):
+                    d_curve = load(fishery.d_at_length[cell], length)
+                    d_curve *= load(fishery.selectable, length)
+                    distance = load(fishery.length_cm, length) - peak
+                    rising = load(fishery.logistic[cell], length)
+                    d_dome = d_curve * load(fishery.dome[component], length)
+                    d_logit = d_curve * rising * (1.0 - rising)
                     d_height += d_dome
                     dome_1 += d_dome * distance
                     dome_2 += d_dome * distance * distance
                     rise_0 += d_logit
                     rise_1 += d_logit * (distance - values[offset])
-                gradient[at.dome_height + component] += d_height
+                d_middle = -total(rise_0) / width
+                gradient[at.dome_height + component] += total(d_height)
                 gradient[at.dome_length + component] += (
-                    2 * height * dome_1 / spread - rise_0 / width
+                    2 * height * total(dome_1) / spread + d_middle
                 )
-                gradient[at.dome_variance + component] += height * dome_2 / spread**2
-                gradient[at.logistic_width + component] -= rise_1 / width**2
-                gradient[offset] -= rise_0 / width
+                gradient[at.dome_variance + component] += height * total(dome_2) / (spread * spread)
+                gradient[at.logistic_width + component] -= total(rise_1) / (width * width)
+                gradient[offset] += d_middle
                 offset += 1
+
+
+@kernel
+def _as_last_year(growth: Growth, fishery: Selectivity, year: int) -> bool:
+    """Whether a year has the keys and curves of the one before, as when growth is constant."""
+    row, period = growth.row, fishery.period
+    return year > 0 and row[year] == row[year - 1] and period[year] == period[year - 1]
 
 
 @kernel
@@ -91,20 +110,37 @@ def selectivity_at_age(growth: Growth, fishery: Selectivity) -> None:
     weight_g = fishery.weight_g
     for component in range(components):
         for year in range(years):
+            repeated = _as_last_year(growth, fishery, year)
             for quarter in range(QUARTERS):
+                means = fishery.at_age[component, year, quarter]
+                if repeated:
+                    _copy(fishery.at_age[component, year - 1, quarter], means)
+                    continue
                 curve = fishery.at_length[component, fishery.period[year], quarter]
+                moment = component, growth.row[year], 1 + quarter
+                keys, spans = growth.key[moment], growth.span[moment]
                 for age in range(ages):
-                    key = growth.key[component, growth.row[year], 1 + quarter, age]
                     selected = selected_weight = weight = zeros()
-                    for length in range(0, len(key), LANES):
-                        share, chance = load(key, length), load(curve, length)
+                    for length in classes(spans[age]):
+                        share, chance = load(keys[age], length), load(curve, length)
                         mass = share * load(weight_g, length)
                         selected += share * chance
                         selected_weight += mass * chance
                         weight += mass
-                    means = fishery.at_age[component, year, quarter, age]
-                    means[SELECTED], means[WEIGHT] = total(selected), total(weight)
-                    means[SELECTED_WEIGHT] = total(selected_weight)
+                    means[age, SELECTED], means[age, WEIGHT] = total(selected), total(weight)
+                    means[age, SELECTED_WEIGHT] = total(selected_weight)
+
+
+@kernel
+def _copy(source: Array, target: Array) -> None:
+    for position in range(source.size):
+        target.flat[position] = source.flat[position]
+
+
+@kernel
+def _add(source: Array, target: Array) -> None:
+    for position in range(source.size):
+        target.flat[position] += source.flat[position]
 
 
 @kernel
@@ -118,22 +154,31 @@ def selectivity_at_age_reverse(
     components, years, _, ages, _ = fishery.at_age.shape
     weight_g = fishery.weight_g
     for component in range(components):
-        for year in range(years):
+        for year in range(years - 1, -1, -1):
             row, period = growth.row[year], fishery.period[year]
+            repeated = _as_last_year(growth, fishery, year)
             for quarter in range(QUARTERS):
+                cell, moment = (component, year, quarter), (component, row, 1 + quarter)
+                fish, d_means = available[cell], fishery.d_at_age[cell]
+                if repeated and sample[cell] < 0:
+                    _add(d_means, fishery.d_at_age[component, year - 1, quarter])
+                    continue
                 curve = fishery.at_length[component, period, quarter]
                 d_curve = fishery.d_at_length[component, period, quarter]
-                d_length = d_caught[sample[component, year, quarter]]
-                cell, key = (component, year, quarter), growth.key[component, row, 1 + quarter]
-                fish, d_means = available[cell], fishery.d_at_age[cell]
-                for length in range(0, len(curve), LANES):
-                    weight, chance = load(weight_g, length), load(curve, length)
-                    d_catch, d_chance = load(d_length, length), load(d_curve, length)
-                    for age in range(ages):
-                        pull = d_means[age, SELECTED] + d_means[age, SELECTED_WEIGHT] * weight
-                        pull += fish[age] * d_catch
-                        d_chance += pull * load(key[age], length)
-                        d_share = pull * chance + d_means[age, WEIGHT] * weight
-                        store(growth.d_key[age], length, d_share)
-                    store(d_curve, length, d_chance)
+                keys, spans, d_length = (
+                    growth.key[moment],
+                    growth.span[moment],
+                    d_caught[sample[cell]],
+                )
+                for age in range(ages):
+                    key, d_key, alive = keys[age], growth.d_key[age], fish[age]
+                    d_selected, d_weight = d_means[age, SELECTED], d_means[age, WEIGHT]
+                    d_selected_weight = d_means[age, SELECTED_WEIGHT]
+                    for length in classes(spans[age]):
+                        weight = load(weight_g, length)
+                        pull = (
+                            d_selected + d_selected_weight * weight + alive * load(d_length, length)
+                        )
+                        store(d_key, length, pull * load(curve, length) + d_weight * weight)
+                        store(d_curve, length, load(d_curve, length) + pull * load(key, length))
                 length_key_reverse(growth, component, row, 1 + quarter)
