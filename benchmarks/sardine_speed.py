@@ -1,38 +1,38 @@
 """Check the sardine objective and gradient against an independent TMB model, and time both.
 
-    python benchmarks/sardine_speed.py [--calls 50 --rounds 5 --skip-compile-time]
+    python benchmarks/sardine_speed.py [--calls 50 --rounds 5 --framework TMBad]
+    NUMBA_CPU_NAME=haswell NUMBA_CPU_FEATURES= python benchmarks/sardine_speed.py
 
-The data are simulated: 1984-2018, two components, all five likelihood terms. TMB is timed under
-both of its frameworks and in every variant of tmb/runner.py, and `speedup` is over the fastest.
-`speedup_over_built_in_functions` leaves out the variants whose normal CDF has its own compiled
-derivative. Times are CPU times on one thread, from the best round of one forward and one reverse
-sweep at each point. Exits with 1 if the models disagree.
+The second form compiles both sides for AVX2. The data are simulated: 1984-2018, two components,
+all five likelihood terms. TMB is timed under both of its frameworks and in every variant of
+tmb/runner.py, and `speedup` is over the fastest. Times are CPU times on one thread, of one forward
+and one reverse sweep. The two sides take turns, and each keeps its best round.
+Exits with 1 if the models disagree, or the lead is short of its target.
 """
 
 import argparse
-import json
-import os
-import subprocess
-import sys
-import tempfile
 import time
+from contextlib import ExitStack
 
 import numpy as np
 from tmb.export import template_data, template_parameters
-from tmb.runner import FRAMEWORKS, Timing, compile_template, time_variants, tmb_version
+from tmb.runner import (
+    CDFS,
+    FRAMEWORKS,
+    PROCESSOR,
+    Taped,
+    compile_template,
+    taped_variants,
+    tmb_version,
+)
+from verdict import conclude
 
 from agulhas.model.sardine.problem import SardineProblem
 from agulhas.model.sardine.synthetic import synthetic_problem
 
 TOLERANCE = 1e-6
-FIRST_EVALUATION = """
-import time
-from agulhas.model.sardine.synthetic import synthetic_problem
-started = time.process_time()
-problem, truth = synthetic_problem()
-problem.objective(truth)
-print(time.process_time() - started)
-"""
+LEAST_SPEEDUP = 12
+FINALISTS, FINAL_ROUNDS = 2, 4  # The fastest variants get this many times as many rounds again.
 
 
 def moved(problem: SardineProblem, values: np.ndarray, spread: float, count: int) -> np.ndarray:
@@ -59,13 +59,13 @@ def relative_differences(ours: np.ndarray, theirs: np.ndarray) -> np.ndarray:
 
 
 def compare(
-    problem: SardineProblem, points: dict[str, np.ndarray], timings: list[Timing]
+    problem: SardineProblem, points: dict[str, np.ndarray], variants: list[Taped]
 ) -> np.ndarray:
     """[point, the objective and then the gradient] the largest difference from any variant."""
     free = problem.parameters.free
     answers = map(problem.objective, points.values())
     ours = np.array([[value, *gradient[free]] for value, gradient in answers])
-    differences = np.max([relative_differences(ours, each.answers) for each in timings], axis=0)
+    differences = np.max([relative_differences(ours, each.answers) for each in variants], axis=0)
     for name, answer, row in zip(points, ours, differences, strict=True):
         worst = problem.parameters.names[free[row[1:].argmax()]]
         print(
@@ -84,20 +84,30 @@ def seconds_per_call(problem: SardineProblem, points: np.ndarray, round_seconds:
     return elapsed / calls
 
 
-def numba_compile_seconds() -> float:
-    """CPU seconds to the first gradient in a new process with an empty cache."""
-    print("Compiling the Numba kernels afresh", file=sys.stderr)
-    with tempfile.TemporaryDirectory() as cache:
-        environment = os.environ | {"NUMBA_CACHE_DIR": cache}
-        printed = subprocess.check_output([sys.executable, "-c", FIRST_EVALUATION], env=environment)
-    return round(float(printed), 1)
+def race(
+    problem: SardineProblem, points: np.ndarray, variants: list[Taped], rounds: int
+) -> tuple[dict[str, float], float]:
+    """Each variant's best seconds for a call, and ours from its turns with the fastest."""
+    theirs: dict[str, list[float]] = {each.name: [] for each in variants}
+    ours: dict[str, list[float]] = {each.name: [] for each in variants}
+
+    def take_turns(field: list[Taped], times: int) -> None:
+        for each in field * times:
+            theirs[each.name].append(seconds := each.time_round())
+            ours[each.name].append(seconds_per_call(problem, points, seconds * len(points)))
+
+    take_turns(variants, rounds)
+    ranked = sorted(variants, key=lambda each: min(theirs[each.name]))
+    take_turns(ranked[:FINALISTS], FINAL_ROUNDS * rounds)
+    best = {name: min(seconds) for name, seconds in theirs.items()}
+    return best, min(ours[min(best, key=best.__getitem__)])
 
 
 def read_options() -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--calls", type=int, default=50, help="timed calls in a round")
     parser.add_argument("--rounds", type=int, default=5)
-    parser.add_argument("--skip-compile-time", action="store_true", help="of the Numba kernels")
+    parser.add_argument("--framework", choices=FRAMEWORKS, help="time only this one")
     options = parser.parse_args()
     if options.calls < 10 or options.rounds < 1:
         parser.error("expected at least 10 calls and 1 round")
@@ -114,40 +124,38 @@ def main() -> None:
         "parameters": template_parameters(problem),
         "checked": np.array(list(points.values()))[:, free],
         "timed": timed[:, free],
-        "rounds": options.rounds,
     }
-    timings, rounds, compile_seconds = [], [], {}
-    for framework in FRAMEWORKS:
-        library, compile_seconds[framework] = compile_template(framework, version)
-        variants = time_variants(framework, library, exported)
-        timings += variants
-        # As many rounds as TMB had, each as long, for the same chance of a quiet spell.
-        for variant in variants * options.rounds:
-            rounds.append(seconds_per_call(problem, timed, variant.seconds * len(timed)))
-    seconds, differences = min(rounds), compare(problem, points, timings)
+    variants, compile_seconds = [], {}
+    with ExitStack() as running:
+        for framework in [options.framework] if options.framework else FRAMEWORKS:
+            library, compile_seconds[framework] = compile_template(framework, version)
+            variants += running.enter_context(taped_variants(framework, library, exported))
+        differences = compare(problem, points, variants)
+        theirs, ours = race(problem, timed, variants, options.rounds)
 
-    fastest = min(timings, key=lambda each: each.seconds)
-    built_in = min(each.seconds for each in timings if not each.variant.cdf_atomic)
-    agrees = bool(differences.max() <= TOLERANCE)
+    fastest = min(variants, key=lambda each: theirs[each.name])
+    by_cdf = {
+        cdf: min(theirs[each.name] for each in variants if each.variant.cdf == kind)
+        for kind, cdf in enumerate(CDFS)
+    }
     figures = {
         "data": "simulated",
+        "processor": PROCESSOR,
         "parameters": len(free),
         "objective_relative_difference": float(differences[:, 0].max()),
         "gradient_relative_difference": float(differences[:, 1:].max()),
-        "agrees": agrees,
-        "numba_compile_seconds": None if options.skip_compile_time else numba_compile_seconds(),
         "tmb_compile_seconds": round(compile_seconds[fastest.framework], 1),
         "tmb_taping_seconds": round(fastest.taping_seconds, 2),
         "tmb_version": version,
-        "tmb_variants_ms": {each.name: round(1000 * each.seconds, 2) for each in timings},
+        "tmb_variants_ms": {name: round(1000 * seconds, 2) for name, seconds in theirs.items()},
         "tmb_fastest": fastest.name,
-        "tmb_ms": round(1000 * fastest.seconds, 2),
-        "numba_ms": round(1000 * seconds, 3),
-        "speedup_over_built_in_functions": round(built_in / seconds, 1),
-        "speedup": round(fastest.seconds / seconds, 1),
+        "tmb_ms": round(1000 * theirs[fastest.name], 2),
+        "numba_ms": round(1000 * ours, 3),
+        "speedup_by_cdf": {cdf: round(seconds / ours, 1) for cdf, seconds in by_cdf.items()},
+        "speedup": round(theirs[fastest.name] / ours, 1),
     }
-    print(json.dumps(figures))
-    sys.exit(not agrees)
+    fast = theirs[fastest.name] >= LEAST_SPEEDUP * ours
+    conclude(figures, agrees=bool(differences.max() <= TOLERANCE), fast=fast)
 
 
 if __name__ == "__main__":

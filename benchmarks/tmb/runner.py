@@ -8,13 +8,22 @@ import shutil
 import subprocess
 import sys
 import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
+from subprocess import PIPE
 from typing import Any, NamedTuple
 
 import numpy as np
 
 HERE = Path(__file__).resolve().parent
 FRAMEWORKS = ("TMBad", "CppAD")
+# The normal CDF: TMB's pnorm, an atomic function with its own derivative, or that vectorised.
+CDFS = ("pnorm", "cdf_atomic", "cdf_vectorised")
+SOURCES = ("sardine.cpp", "vector_normal.hpp")
+PROCESSOR = os.environ.get("NUMBA_CPU_NAME") or "native"  # Both sides compile for the same one.
+ONE_THREAD = os.environ | {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
 REMEDY = (
     "On Debian or Ubuntu: sudo apt-get install r-cran-tmb r-base-dev. "
     "Elsewhere, install R and a C++ compiler, then run install.packages('TMB') in R."
@@ -24,24 +33,24 @@ REMEDY = (
 class Variant(NamedTuple):
     """One way to tape the template."""
 
-    cdf_atomic: bool  # The normal CDF as a custom atomic function with its own derivative.
+    cdf: int  # Of CDFS.
     matmul_atomic: bool
     fused: bool  # Runs of the same operation are merged, which only TMBad can do.
 
 
-class Timing(NamedTuple):
-    """A variant's CPU seconds, and its answers: [point, the objective and then the gradient]."""
+class Taped(NamedTuple):
+    """A variant, ready to time. `answers` is [point, the objective and then the gradient]."""
 
     framework: str
     variant: Variant
     taping_seconds: float
-    seconds: float
     answers: np.ndarray
+    time_round: Callable[[], float]  # The CPU seconds of one call, over all the timed points.
 
     @property
     def name(self) -> str:
-        options = (option for option, used in self.variant._asdict().items() if used)
-        return "+".join([self.framework, *options])
+        options = (option for option in ("matmul_atomic", "fused") if getattr(self.variant, option))
+        return "+".join([self.framework, CDFS[self.variant.cdf], *options])
 
 
 def tmb_version() -> str:
@@ -55,7 +64,7 @@ def tmb_version() -> str:
 
 def compile_template(framework: str, version: str) -> tuple[Path, float]:
     """The cached library, and the CPU seconds that it took to compile."""
-    sources = [(HERE / name).read_text() for name in ("sardine.cpp", "compile.R")]
+    sources = [(HERE / name).read_text() for name in (*SOURCES, "compile.R")]
     # The host is in the key because the code is built for its processor.
     key = hashlib.sha256(repr((sources, version, platform.node())).encode()).hexdigest()[:16]
     cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
@@ -63,25 +72,43 @@ def compile_template(framework: str, version: str) -> tuple[Path, float]:
     if not (folder / "compile_seconds").exists():
         print(f"Compiling the template for {framework} in {folder}", file=sys.stderr)
         folder.mkdir(parents=True, exist_ok=True)
-        shutil.copy(HERE / "sardine.cpp", folder)
+        for name in SOURCES:
+            shutil.copy(HERE / name, folder)
         _rscript([HERE / "compile.R", framework], f"The template did not compile. {REMEDY}", folder)
     return folder / "sardine", float((folder / "compile_seconds").read_text())
 
 
-def time_variants(framework: str, library: Path, problem: dict[str, Any]) -> list[Timing]:
-    """Evaluate and time every variant. `problem` holds the other fields that evaluate.R reads."""
+@contextmanager
+def taped_variants(framework: str, library: Path, problem: dict[str, Any]) -> Iterator[list[Taped]]:
+    """Every variant, in an R that waits to time them. `problem` has evaluate.R's other fields."""
     either = (False, True)
     fusing = either if framework == "TMBad" else (False,)
-    variants = list(itertools.starmap(Variant, itertools.product(either, either, fusing)))
+    variants = [Variant(*each) for each in itertools.product(range(len(CDFS)), either, fusing)]
     with tempfile.TemporaryDirectory() as scratch:
-        given, answered = Path(scratch, "problem.R"), Path(scratch, "answers.txt")
+        given = Path(scratch, "problem.R")
         given.write_text(_as_r(problem | {"variants": [each._asdict() for each in variants]}))
-        _rscript([HERE / "evaluate.R", library, given, answered], "TMB could not evaluate it.")
-        rows = np.loadtxt(answered)
-    return [
-        Timing(framework, variant, row[0], row[1], row[2:].reshape(len(problem["checked"]), -1))
-        for variant, row in zip(variants, rows, strict=True)
-    ]
+        command = ["Rscript", HERE / "evaluate.R", library, given]
+        with subprocess.Popen(command, stdin=PIPE, stdout=PIPE, env=ONE_THREAD, text=True) as r:
+
+            def time_round(number: int) -> float:
+                print(number, file=r.stdin, flush=True)
+                return float(_answer(r)[0])
+
+            taped = []
+            for number, variant in enumerate(variants, 1):
+                row = _answer(r)
+                answers = row[1:].reshape(len(problem["checked"]), -1)
+                taped.append(
+                    Taped(framework, variant, row[0], answers, partial(time_round, number))
+                )
+            yield taped
+
+
+def _answer(r: subprocess.Popen[str]) -> np.ndarray:
+    for line in r.stdout or ():
+        if line.startswith("answer"):
+            return np.array(line.split()[1:], float)
+    sys.exit("TMB could not evaluate the template.")
 
 
 def _as_r(value: Any) -> str:
@@ -96,9 +123,8 @@ def _as_r(value: Any) -> str:
 
 
 def _rscript(arguments: list[Any], failure: str, folder: Path | None = None) -> str:
-    one_thread = os.environ | {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
     done = subprocess.run(
-        ["Rscript", *arguments], cwd=folder, env=one_thread, capture_output=True, text=True
+        ["Rscript", *arguments], cwd=folder, env=ONE_THREAD, capture_output=True, text=True
     )
     if done.returncode:
         sys.exit(f"{done.stderr[-2000:]}\n{failure}")

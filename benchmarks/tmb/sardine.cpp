@@ -1,33 +1,54 @@
 // The two-component sardine assessment of docs/methods/sardine.md, with cohort growth and catches
-// in numbers. Every survey has lengths, so no weights at age are fitted. It shares no code with
-// model/sardine. Component 0 is the west; November i opens year i. Numbers are in billions and
-// biomass in thousand tonnes.
+// in numbers. Every survey has lengths, so no weights at age are fitted. Only the VECTORISED normal
+// CDF is taken from model/sardine. Component 0 is the west; November i opens year i. Numbers are in
+// billions and biomass in thousand tonnes.
 #include <TMB.hpp>
 #include <array>
 #include <map>
+
+#include "vector_normal.hpp"
 
 const double TINY = 1e-10;
 const int WEST = 0, SOUTH = 1, COMPONENTS = 2, QUARTERS = 4, BYCATCH_AGES = 2;
 const int NOVEMBER = QUARTERS;  // Times 0 to 3 are the middles of the quarters.
 
+enum Cdf { BUILT_IN, ATOMIC, VECTORISED };  // In the order of CDFS in runner.py.
+
+template <class Type>
+void grid_reverse(const CppAD::vector<Type>& tx, const CppAD::vector<Type>& py, CppAD::vector<Type>& px) {
+  px[0] = px[1] = px[2] = Type(0);
+  for (size_t i = 0; i < py.size(); i++) {
+    Type slope = py[i] * atomic::dnorm1(Type(tx[0] + Type(double(i)) * tx[1]));
+    px[0] += slope;
+    px[1] += Type(double(i)) * slope;
+  }
+}
+
+// A gradient sweeps the tape in doubles. Other types serve only to tape higher derivatives.
+template <class Type>
+void vector_grid_reverse(const CppAD::vector<Type>& tx, const CppAD::vector<Type>& py, CppAD::vector<Type>& px) {
+  grid_reverse(tx, py, px);
+}
+void vector_grid_reverse(const CppAD::vector<double>& tx, const CppAD::vector<double>& py, CppAD::vector<double>& px) {
+  vector_normal::cdf_reverse(tx[0], tx[1], py.size(), &py[0], &px[0]);
+  px[2] = 0;
+}
+
 // The normal CDF at tx[2] points, from tx[0] in steps of tx[1], as one operation on the tape.
 TMB_ATOMIC_VECTOR_FUNCTION(
     normal_cdf_grid, CppAD::Integer(tx[2]),
     for (size_t i = 0; i < ty.size(); i++) ty[i] = 0.5 * erfc(-M_SQRT1_2 * (tx[0] + i * tx[1]));,
-    px[0] = px[1] = px[2] = Type(0);
-    for (size_t i = 0; i < py.size(); i++) {
-      Type slope = py[i] * atomic::dnorm1(Type(tx[0] + Type(double(i)) * tx[1]));
-      px[0] += slope;
-      px[1] += Type(double(i)) * slope;
-    })
+    grid_reverse(tx, py, px))
+TMB_ATOMIC_VECTOR_FUNCTION(
+    vector_cdf_grid, CppAD::Integer(tx[2]), vector_normal::cdf(tx[0], tx[1], ty.size(), &ty[0]),
+    vector_grid_reverse(tx, py, px))
 
 // Shares of each age below the class edges. Each cohort, age and time is taped once.
 template <class Type>
 struct Growth {
   Type rate, length_at_1, asymptote;
   vector<Type> sd, shift;
-  int ages;
-  bool cdf_atomic;
+  int ages, cdf_kind;
   std::map<std::array<int, 3>, vector<Type> > known;
 
   // [edge, age]. The edges at any one time must always be the same, and from `even_from` on
@@ -51,15 +72,15 @@ struct Growth {
     // The tape optimiser shares edges * precision among cohorts, leaving one subtraction an edge.
     vector<Type> z = edges * precision;
     z -= mean * precision;
-    int singly = cdf_atomic ? even_from : z.size();
+    int singly = cdf_kind == BUILT_IN ? z.size() : even_from;
     vector<Type> shares(z.size());
     for (int i = 0; i < singly; i++) shares(i) = pnorm(z(i));
-    if (cdf_atomic) {
+    if (cdf_kind != BUILT_IN) {
       CppAD::vector<Type> grid(3);
       grid[0] = z(singly);
       grid[1] = (edges(singly + 1) - edges(singly)) * precision;
       grid[2] = Type(double(z.size() - singly));
-      CppAD::vector<Type> rest = normal_cdf_grid(grid);
+      CppAD::vector<Type> rest = cdf_kind == ATOMIC ? normal_cdf_grid(grid) : vector_cdf_grid(grid);
       for (int i = singly; i < z.size(); i++) shares(i) = rest[i - singly];
     }
     return shares;
@@ -147,7 +168,7 @@ void grow_older(vector<Type>& numbers) {
 
 template <class Type>
 Type objective_function<Type>::operator()() {
-  DATA_INTEGER(cdf_atomic);         // Use normal_cdf_grid in place of pnorm
+  DATA_INTEGER(cdf);                // A Cdf
   DATA_INTEGER(matmul_atomic);      // Use atomic::matmul in place of loops
   DATA_VECTOR(mortality);           // [age]
   DATA_VECTOR(survey_edges);        // [class] lower edges, with 0 for the minus group
@@ -231,7 +252,7 @@ Type objective_function<Type>::operator()() {
   std::vector<vector<Type> > selectivity, selectivity_drop;
   for (int c = 0; c < COMPONENTS; c++) {
     Type asymptote = length_at_1(c) + growth_1_to_3(c) / (one - exp(Type(-2) * growth_rate(c)));
-    growth[c] = {growth_rate(c), length_at_1(c), asymptote, length_sd, shift, ages, cdf_atomic > 0};
+    growth[c] = {growth_rate(c), length_at_1(c), asymptote, length_sd, shift, ages, cdf};
     survey_fit[c] = {0, survey_groups - 1};
     catch_fit[c] = {c == SOUTH ? south_sigma_from : 0, catch_groups};
     trawl[c] = logistic(survey_midpoints, trawl_midpoint(c), trawl_width(c));
