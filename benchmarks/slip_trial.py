@@ -192,5 +192,5 @@ def _barely_shifts(problem: Problem, clean: Problem, mode: Mode) -> bool:
     """By the length of one Newton step from the clean mode, in standard errors."""
     if problem.parameters.names != clean.parameters.names or mode.covariance is None:
         return False
-    pull = np.nan_to_num(problem.objective(mode.values)[1] - mode.gradient, nan=np.inf)
-    return bool(pull @ mode.covariance @ pull < NEGLIGIBLE_SHIFT**2)
+    pull = problem.objective(mode.values)[1] - mode.gradient
+    return bool(np.isfinite(pull).all() and pull @ mode.covariance @ pull < NEGLIGIBLE_SHIFT**2)

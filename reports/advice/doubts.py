@@ -52,8 +52,8 @@ judged AS (
         END
 )
 SELECT message, reason FROM judged
-ORDER BY is_read_by_the_rule DESC, is_current DESC, check_name LIKE 'survey%',
-    last_year DESC NULLS FIRST, check_name, subject, message"""
+ORDER BY is_read_by_the_rule DESC, is_of_the_fit DESC, is_current DESC,
+    check_name LIKE 'survey%', last_year DESC NULLS FIRST, check_name, subject, message"""
 
 
 def context(db: Source) -> dict[str, Any] | None:
