@@ -38,7 +38,7 @@ _step = jit(_nrt=False, inline="always")
 
 
 class Work(NamedTuple):
-    """One run's state, and its working arrays for the simulation in hand."""
+    """A run's fish, in which threads keep to their own rows, and one thread's working arrays."""
 
     sardine: np.ndarray  # [simulation, component, age]
     anchovy: np.ndarray  # [simulation, 1, age]
@@ -53,17 +53,23 @@ class Work(NamedTuple):
 
 @_kernel
 def run_years(
-    world: World, rule: Constants, given: bool, paths: np.ndarray, work: Work, first: int, stop: int
+    world: World,
+    rule: Constants,
+    given: bool,
+    paths: np.ndarray,
+    work: Work,
+    draws: tuple[int, int],
+    years: tuple[int, int],
 ) -> None:
-    """Fill in paths[simulation, year] from year `first` up to `stop`.
+    """Fill in paths[simulation, year] over a span of each, from its first up to its second.
 
     If the initial limits are `given` they are in the paths already; otherwise the rule sets them.
     """
-    for draw in range(len(paths)):
+    for draw in range(draws[0], draws[1]):
         fill_weights(world.sardine, draw, work.weight, work.catch_weight)
         for age in range(len(work.survival)):
             work.survival[age] = math.exp(-world.sardine.mortality[draw, age] / 2)
-        for year in range(first, stop):
+        for year in range(years[0], years[1]):
             now, last = paths[draw, year], paths[draw, max(year - 1, 0)]
             if year > 0:
                 _set_limits(rule, given, world.fishery.tapers, last, now)

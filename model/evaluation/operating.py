@@ -35,7 +35,7 @@ class Case:
 
 
 def build_cases(study: Study, seed: int) -> Iterator[Case]:
-    """`base` first. A built-in model that does not suit the fits is left out, with a caution."""
+    """`base` first. A built-in model that does not suit the fits is left out, with a note."""
     asked = study.settings.evaluation
     chance, survey = Chance(seed, asked.simulations, asked.years), study.settings.advice.survey
     uniforms = {each: chance.uniform(f"{each} draw")[:, 0] for each in ("sardine", "anchovy")}
@@ -55,7 +55,7 @@ def build_cases(study: Study, seed: int) -> Iterator[Case]:
         except Inapplicable as fault:
             if name == BASE or name in asked.operating_models:
                 raise SettingsError(f"evaluation.operating_models.{name}: {fault}") from fault
-            study.cautions.append(f"The operating model {name} is left out. {fault}")
+            study.left_out.append(f"The operating model {name} is left out. {fault}")
         else:
             thresholds = thresholds_of(asked.risk, sardine, anchovy)
             yield Case(name, model, sardine, anchovy, world, thresholds)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from itertools import pairwise
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -15,6 +16,7 @@ from .world import PATH, STOCKS, Paths, World
 
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
+Fish = tuple[np.ndarray, np.ndarray]  # The numbers of sardine and of anchovy.
 
 
 class Observed(NamedTuple):
@@ -33,19 +35,26 @@ OwnRule = Callable[[Observed], tuple[float, float, float]]
 """Gives the directed sardine TAC, the anchovy TAC and the sardine TAB, in tonnes."""
 
 
-def simulate(world: World, rule: Constants, fishes: bool = True) -> Paths:
-    """The paths [simulation, year] under a rule, or with no catch."""
-    paths, work = _blank(world)
-    if not fishes:
-        rule = _without_revision(rule)
-    run_years(world, rule, not fishes, paths, work, 0, paths.shape[1])
+def simulate(world: World, rule: Constants, fishes: bool = True, threads: int = 1) -> Paths:
+    """The paths [simulation, year] under a rule, or with no catch.
+
+    Nothing random happens here and simulations do not meet, so threads cannot change the answer.
+    """
+    (paths, fish), rule = _blank(world), rule if fishes else _without_revision(rule)
+
+    def fill(draws: tuple[int, int]) -> None:
+        run_years(world, rule, not fishes, paths, _work(world, fish), draws, (0, paths.shape[1]))
+
+    spans = pairwise(np.linspace(0, len(paths), threads + 1).astype(int).tolist())
+    list(on_all_cores(fill, spans, threads) if threads > 1 else map(fill, spans))
     return paths
 
 
 def simulate_own(world: World, own: OwnRule, name: str, rule: Constants, start_year: int) -> Paths:
     """The paths under a Python function. `rule` gives the round herring allowance in its TAB."""
-    (paths, work), rule = _blank(world), _without_revision(rule)
-    run_years(world, rule, True, paths, work, 0, 1)
+    (paths, fish), rule = _blank(world), _without_revision(rule)
+    work, draws = _work(world, fish), (0, len(paths))
+    run_years(world, rule, True, paths, work, draws, (0, 1))
     for year in range(1, paths.shape[1]):
         now, last = paths[:, year], paths[:, year - 1]
         known = last.sardine_seen_t, last.anchovy_seen_t, last.sardine_tac_t, last.anchovy_tac_t
@@ -55,7 +64,7 @@ def simulate_own(world: World, own: OwnRule, name: str, rule: Constants, start_y
             for masses_t in np.transpose(known).tolist()
         ]
         now.sardine_tac_t, now.initial_anchovy_tac_t, now.initial_tab_t = np.transpose(limits_t)
-        run_years(world, rule, True, paths, work, year, year + 1)
+        run_years(world, rule, True, paths, work, draws, (year, year + 1))
     return paths
 
 
@@ -90,10 +99,14 @@ def _without_revision(rule: Constants) -> Constants:
     return rule
 
 
-def _blank(world: World) -> tuple[Paths, Work]:
-    stock = world.sardine
-    (simulations, years, components), ages = stock.weight_coefficient.shape, stock.numbers.shape[2]
-    paths = np.zeros((simulations, years + 1), PATH).view(np.recarray)
+def _blank(world: World) -> tuple[Paths, Fish]:
+    simulations, novembers = world.movement.shape
+    paths = np.zeros((simulations, novembers), PATH).view(np.recarray)
     paths.sardine_tac_t[:, 0], paths.anchovy_tac_t[:, 0] = world.fishery.last_tac_t
-    shapes = (years + 1, components, ages), (years, components, ages), ages, ages, STOCKS, 2, 2
-    return paths, Work(stock.numbers.copy(), world.anchovy.numbers.copy(), *map(np.zeros, shapes))
+    return paths, (world.sardine.numbers.copy(), world.anchovy.numbers.copy())
+
+
+def _work(world: World, fish: Fish) -> Work:
+    novembers, (_, components, ages) = world.movement.shape[1], fish[0].shape
+    weights = (novembers, components, ages), (novembers - 1, components, ages)
+    return Work(*fish, *map(np.zeros, (*weights, ages, ages, STOCKS, 2, 2)))

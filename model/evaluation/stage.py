@@ -13,6 +13,7 @@ from ...store.settings.evaluation import BASE, NO_CATCH
 from ...store.tables import Row, delete_rows, fetch_value
 from ...store.trace import Trace, forget
 from ..blas import one_blas_thread
+from ..jobs.local import usable_cores
 from ..omp.formulas import Constants
 from ..omp.simulated_range import keep_range
 from . import notes
@@ -47,11 +48,12 @@ def evaluate_rules(
     study.trace.settings("evaluation.rules")
     rules = _rules(study, own_rules or {})
     _clear(con, own_rules)
+    threads = threads or usable_cores()
     models: list[Row] = []
     said: list[tuple[str, str]] = []
     cases = build_cases(study, settings.evaluation.seed)
     for case in track(cases, "Simulating", len(settings.evaluation.models())):
-        unfished = simulate(case.world, rules[study.rule_name], fishes=False)
+        unfished = simulate(case.world, rules[study.rule_name], fishes=False, threads=threads)
         _run_rules(study, case, rules, unfished, threads)
         for name, own in (own_rules or {}).items():
             paths = simulate_own(case.world, own, name, rules[study.rule_name], study.start_year)
@@ -121,13 +123,15 @@ def _run_rules(
     case: Case,
     rules: dict[str, Constants],
     unfished: Paths,
-    threads: int | None,
+    threads: int,
 ) -> None:
     def run(name: str) -> Summary:
         if name == NO_CATCH:
             return summarise(case, unfished, unfished)
         require_recruit_survey(case, rules[name])
-        return summarise(case, simulate(case.world, rules[name]), unfished)
+        # Threads beyond one for each rule share out its simulations.
+        paths = simulate(case.world, rules[name], threads=max(threads // len(rules), 1))
+        return summarise(case, paths, unfished)
 
     names = [NO_CATCH, *rules]
     for name, summary in zip(names, on_all_cores(run, names, threads), strict=True):
@@ -183,13 +187,18 @@ def _store_account(study: Study, base: Case, said: list[tuple[str, str]]) -> Non
     row |= {"rule": study.rule_name, "start_year": study.start_year, "forced": study.forced}
     trace.write_rows(tables.EVALUATION, {}, [row])
     revised = ", with its revision" * study.settings.advice.revision.enabled
-    described = {NO_CATCH: "No catch", study.rule_name: f"The rule in force{revised}"}
-    described |= {name: changes.in_words or "As in force" for name, changes in asked.rules.items()}
+    described = {NO_CATCH: "no catch", study.rule_name: f"the rule in force{revised}"}
+    described |= {
+        name: changes.in_words or "as the rule in force" for name, changes in asked.rules.items()
+    }
     for position, (name, description) in enumerate(described.items(), start=1):
         row = {"position": position, "description": description, "is_function": False}
         trace.write(tables.RULE, {"rule": name}, row)
     cautions = [("caution", text) for text in dict.fromkeys(study.cautions)]
     said = [*cautions, *notes.assumptions_of(study, base), *said]
+    for text in study.left_out:
+        said.append(("Other models", text))
+        notice(text)
     trace.write_rows(tables.NOTE, {}, _numbered([{"topic": t, "note": n} for t, n in said]))
     notice(
         f"{asked.simulations:,} simulations of {study.start_year + 1}-"
@@ -202,7 +211,7 @@ def _store_account(study: Study, base: Case, said: list[tuple[str, str]]) -> Non
 
 def _record_own_rules(trace: Trace, own_rules: Mapping[str, OwnRule], first_position: int) -> None:
     for position, (name, own) in enumerate(own_rules.items(), start=first_position):
-        description = f"The Python function {getattr(own, '__name__', type(own).__name__)}"
+        description = f"the Python function {getattr(own, '__name__', type(own).__name__)}"
         row = {"position": position, "description": description, "is_function": True}
         trace.write(tables.RULE, {"rule": name}, row)
     trace.result(*IDENTITY)

@@ -16,8 +16,10 @@ from .world import ANCHOVY, SOUTH, WEST, Paths
 PERCENTILES = np.array([5, 25, 50, 75, 95], float)
 SINGLE_RUNS = 5
 
+# The recruit index that an assessment of one component fits.
 _INDEX_AREA = """SELECT area FROM survey.recruits WHERE species = ? AND area <> 'south'
-GROUP BY area ORDER BY count(*) DESC, area LIMIT 1"""
+GROUP BY species, area ORDER BY (species, area) = ('sardine', 'all') DESC, count(*) DESC, area
+LIMIT 1"""
 # The field of the paths for each species and quantity.
 _NOVEMBER = {
     ("sardine", "biomass_t"): "sardine_biomass_t",

@@ -51,6 +51,7 @@ class Study:
     settings: Settings
     force: bool
     cautions: list[str] = field(default_factory=list)
+    left_out: list[str] = field(default_factory=list)
     forced: bool = False
     _sources: dict[tuple[str, str], Source] = field(default_factory=dict)
 

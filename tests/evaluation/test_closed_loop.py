@@ -60,6 +60,7 @@ WORLDS = {
 def test_the_kernel_agrees_with_a_plain_numpy_loop(name, rule, revision):
     world = WORLDS[name](invented_world(60, 12))
     paths = simulate(world, constants_of(rule, **revision))
+    assert np.array_equal(paths, simulate(world, constants_of(rule, **revision), threads=7))
     for field, expected in loop_with_numpy(world, rule, revision).items():
         np.testing.assert_allclose(
             paths[field][:, 1:], expected, rtol=1e-8, atol=1e-5, err_msg=field

@@ -256,7 +256,7 @@ def test_a_python_rule_is_stored_until_the_evaluation_changes(desk):
     desk.evaluate(own_rules={"flat": flat})
     assert desk.statistic("flat", "mean_catch_t") == pytest.approx(20_000, rel=1e-3)
     desk.evaluate()
-    assert not desk.newly_stale and "The Python function flat" in desk.text("evaluation.statistics")
+    assert not desk.newly_stale and "the Python function flat" in desk.text("evaluation.statistics")
     desk.set("seed = 2")
     assert len(desk.newly_stale) == 2
     assert evaluation.documents(desk)[0].banners == [evaluation.STALE_BANNER]
