@@ -6,6 +6,7 @@ import duckdb
 import pytest
 from support import cli
 
+from agulhas.store.database import BLOCK_BYTES
 from agulhas.store.errors import SettingsError
 from agulhas.store.settings import parse_settings
 
@@ -16,7 +17,7 @@ def test_a_damaged_database_is_called_damaged_and_is_left_alone(bare, part):
         con.execute("CREATE TABLE big AS SELECT hash(i) AS x FROM range(150000) t(i); CHECKPOINT")
         (block,) = con.execute("SELECT max(block_id) FROM pragma_storage_info('big')").fetchone()
     content = bytearray(bare.database_path.read_bytes())
-    at = {"header": 100, "data": 13_000 + block * 2**18}.get(part)
+    at = {"header": 100, "data": 13_000 + block * BLOCK_BYTES}.get(part)
     if at is None:
         del content[100_000:]
     else:
