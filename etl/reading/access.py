@@ -48,7 +48,8 @@ class AccessFile:
         return rows.cast({name: pl.Float32 for name in rows.columns if name in singles})
 
     def _run(self, program: str, *arguments: str) -> bytes:
-        if not (found := shutil.which(program)):
+        # Windows looks in the current folder too, which may be someone else's project.
+        if not (found := shutil.which(program)) or not Path(found).is_absolute():
             raise refusal(self._file, _INSTALL)
         done = subprocess.run(
             [found, *arguments], capture_output=True, env=self._environment, check=False
