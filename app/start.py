@@ -8,7 +8,7 @@ from ..store.errors import AgulhasError, UsageError, suggest
 from ..store.settings import SETTINGS_NAME
 from ..store.settings.reference import commented_defaults
 
-EXAMPLES = ("published", "simulated", "empty")
+EXAMPLES = ("published", "simulated", "round-herring", "empty")
 _EXAMPLES_FOLDER = Path(__file__).parent / "examples"
 
 
@@ -23,6 +23,10 @@ def start_project(folder: Path, example: str) -> None:
             from .simulate import write_example
 
             write_example(draft)
+        if example == "round-herring":
+            from .simulate.invented import write_round_herring
+
+            write_round_herring(draft)
         if example == "empty":
             (draft / SETTINGS_NAME).write_text(commented_defaults(), encoding="utf-8")
         taken = [str(name) for name in _files_in(draft) if (folder / name).exists()]

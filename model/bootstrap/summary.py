@@ -6,9 +6,11 @@ from typing import Any
 import numpy as np
 from duckdb import DuckDBPyConnection as Connection
 
+from ...store.results.bootstrap import LENGTH_PRECISION
 from ...store.tables import Table
+from .precision import LengthPrecision
 from .resample import Bootstrap
-from .tables import Totals, read_design, read_totals
+from .tables import Totals, read_design, read_quarters, read_totals
 
 # Below this share, the variance that lone samples hide is not worth a note.
 _NOTED_LONE_SHARE = 0.1
@@ -22,12 +24,15 @@ def sampling_cvs(
     wanted = read_totals(con, species, design)
     bootstrap = Bootstrap(design)
     squares = [np.zeros(totals.classes.shape[0]) for totals in wanted]
+    precision = LengthPrecision(design, bootstrap, read_quarters(con, species, design))
     rng = np.random.default_rng([seed, *species.encode()])
     for deviations in bootstrap.deviations(replicates, rng):
+        precision.add(deviations)
         for totals, total_square in zip(wanted, squares, strict=True):
             total_square += ((totals.classes @ deviations) ** 2).sum(axis=1)
     for totals, total_square in zip(wanted, squares, strict=True):
         yield totals.table, _columns(bootstrap, totals, np.sqrt(total_square / replicates))
+    yield LENGTH_PRECISION, precision.columns(replicates)
 
 
 def _sample_counts(bootstrap: Bootstrap, totals: Totals) -> np.ndarray:

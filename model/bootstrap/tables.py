@@ -74,6 +74,24 @@ _TOTALS = {
         SELECT unnest(areas) AS area, fishing_year AS year, age, class_index, frequency_index
         FROM aged ANTI JOIN catch.incomplete_month USING (species, fishing_year)""",
 }
+# The fleets of catch.length_proportion. A `time` counts quarters, so that neighbours differ by 1.
+_QUARTERS = """SELECT unnest([area, 'all']) AS area, 4 * (year + year_offset) + quarter - 1 AS time,
+    frequency_index
+FROM frequencies JOIN catch.calendar USING (month) WHERE fleet <> 'anchovy_bycatch' ORDER BY ALL"""
+_SAMPLE_TIMES = """SELECT 4 * (year(month_start) + year_offset) + quarter - 1 AS time
+FROM samples JOIN catch.calendar ON month = month(month_start) ORDER BY sample_index"""
+
+
+@dataclass(frozen=True)
+class Quarters:
+    """Each area's quarters, in order. A time is four times the fishing year, plus 0 to 3."""
+
+    area: np.ndarray
+    time: np.ndarray
+    frequencies: csr_array
+    """One where a quarter includes a frequency [quarter, frequency]."""
+    sample_time: np.ndarray
+    """[sample]"""
 
 
 @dataclass(frozen=True)
@@ -112,6 +130,24 @@ def read_design(con: Connection, species: str) -> Design:
     )
 
 
+def _starts_of_rows(*labels: np.ndarray) -> np.ndarray:
+    """Where sorted labels change."""
+    starts = np.ones(len(labels[0]), dtype=bool)
+    starts[1:] = np.any([label[1:] != label[:-1] for label in labels], axis=0)
+    return starts
+
+
+def read_quarters(con: Connection, species: str, design: Design) -> Quarters:
+    """The quarters whose proportions at length the assessment fits."""
+    area, time, frequency = _fetch(con, _QUARTERS, species).values()
+    starts = _starts_of_rows(area, time)
+    shape = int(starts.sum()), design.landed_g.shape[0]
+    members = csr_array((np.ones(len(time)), (np.cumsum(starts) - 1, frequency)), shape=shape)
+    return Quarters(
+        area[starts], time[starts], members, _fetch(con, _SAMPLE_TIMES, species)["time"]
+    )
+
+
 def read_totals(con: Connection, species: str, design: Design) -> list[Totals]:
     """What each result table wants summed."""
     frequencies, lengths = design.landed_g.shape[0], design.counts.shape[1]
@@ -119,8 +155,7 @@ def read_totals(con: Connection, species: str, design: Design) -> list[Totals]:
     for table, query in _TOTALS.items():
         labels = _fetch(con, f"{query} ORDER BY ALL", species)
         classes, frequency = labels.pop("class_index"), labels.pop("frequency_index")
-        starts = np.ones(len(classes), dtype=bool)
-        starts[1:] = np.any([label[1:] != label[:-1] for label in labels.values()], axis=0)
+        starts = _starts_of_rows(*labels.values())
         row, rows, ones = np.cumsum(starts) - 1, int(starts.sum()), np.ones(len(classes))
         totals.append(
             Totals(

@@ -20,6 +20,9 @@ _BYCATCH = (
 _LENGTHS = (
     f"SELECT area, year, quarter, length_cm, proportion FROM catch.length_proportion {_IN_YEARS}"
 )
+_PRECISION = f"""SELECT area, year, quarter, variance FROM catch.length_precision
+ANTI JOIN (FROM catch.length_proportion WHERE source = 'supplied') USING (species, year, quarter)
+{_IN_YEARS}"""
 _GAPS = """SELECT area, period FROM catch.gap WHERE species = ? AND is_suspect
     AND year(last_month) >= ? AND year(first_month) <= ? ORDER BY first_month, area"""
 
@@ -68,6 +71,32 @@ def read_catch(trace: Trace, layout: Layout, tonnes: list[Row]) -> None:
         shares = _by_length(layout, trace.rows(_LENGTHS, scope), "proportion")
         data.catch_lengths[:] = _pooled(layout, shares, numbers.sum(axis=3), landed_t[..., 0])
         data.catch_lengths[..., :smallest] = 0
+        if model.catch_length_weighting == "bootstrap":
+            _weigh_lengths(layout, trace.rows(_PRECISION, scope))
+
+
+def _weigh_lengths(layout: Layout, rows: list[Row]) -> None:
+    """By the inverse of sampling variance plus misfit, which is taken as the median of the former.
+
+    A component's weights average 1, so that its lengths as a whole count as much as before.
+    """
+    data = layout.data
+    variance, sampled = np.full(data.catch_precision.shape, np.nan), data.catch_lengths.any(axis=3)
+    for row in (row for row in rows if row["area"] in data.areas):
+        cell = data.areas.index(row["area"]), row["year"] - data.first_year, row["quarter"] - 1
+        variance[cell] = row["variance"]
+    known = sampled & (variance > 0)
+    if not known.any():
+        raise ModelError(
+            'catch_length_weighting = "bootstrap" needs lengths raised from samples, and '
+            "[catch] bootstrap_replicates above 0; catch.length_precision has none to use."
+        )
+    for component in np.flatnonzero(known.any(axis=(1, 2))):
+        own = variance[component][known[component]]
+        weights = 1 / (own + np.median(own))
+        data.catch_precision[component][known[component]] = weights / weights.mean()
+    text = "Some catch lengths ({area}) of {years} were not bootstrapped, and have the mean weight."
+    layout.note_by_area((sampled & ~known).sum(axis=2) > 0, data.years, text)
 
 
 def _by_record(layout: Layout, rows: list[Row], column: str, inner: list[int], size: int) -> Array:

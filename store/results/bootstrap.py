@@ -44,4 +44,21 @@ AT_AGE_CV = Table(
     (_SPECIES, _AREA, Field("year", "INTEGER", "Fishing year."), _AGE, *_UNCERTAINTY),
 )
 
-TABLES = (LENGTH_CV, MONTHLY_AGE_CV, AT_AGE_CV)
+LENGTH_PRECISION = Table(
+    "catch.length_precision",
+    "How well each quarter's proportions at length are known. Variances are of their square roots, "
+    "summed over the classes.",
+    (
+        _SPECIES,
+        _AREA,
+        Field("year", "INTEGER", "Fishing year."),
+        Field("quarter", "INTEGER", "Quarter of the fishing year."),
+        Field("samples", "INTEGER", "Samples behind it."),
+        Field("effective_samples", "DOUBLE", "As many equal samples as would be as precise."),
+        Field("borrowed_share", "DOUBLE", "Share of the fish raised from other quarters' samples."),
+        Field("bootstrap_variance", "DOUBLE", "As the replicates vary; too low with few samples."),
+        Field("variance", "DOUBLE", "That, with what lone and borrowed samples hide."),
+    ),
+)
+
+TABLES = (LENGTH_CV, MONTHLY_AGE_CV, AT_AGE_CV, LENGTH_PRECISION)

@@ -12,27 +12,16 @@ SETTINGS = """
 [project]
 first_month = 7
 
-[assessment.sardine]
+[assessment.stocks.pacific_sardine]
 first_year = 2005
-plus_age = 8
-initial_ages = 8
-smallest_length_cm = 9
-largest_length_cm = 28
-juvenile_mortality = 0.585
 adult_mortality = 0.585
 weight_a = 7.5242e-3
 weight_b = 3.2332
-scale_weights = false
 maturity = [{ midpoint_cm = 15.44, width_cm = 1 }]
-selectivity_changes = []
-catch_minus_cm = 9
-catch_plus_cm = 28
-survey_minus_cm = 10
-survey_pooled_from_cm = 28
 surveys.july = { catchability = [{ value = 1 }, { from_year = 2015, value = 0.73 }] }
 surveys.april = { month = 4, catchability = [{ value = 1 }, { from_year = 2016, value = 0.73 }] }
 """
-STOCK = {"species": pl.lit("sardine"), "area": pl.lit("all")}
+STOCK = {"species": pl.lit("pacific_sardine"), "area": pl.lit("all")}
 SURVEY = pl.col("calendar_month").replace_strict({7: "july", 4: "april"})
 
 
@@ -69,7 +58,7 @@ def write_project(source, folder):
     )
     survey = {"survey": SURVEY, "year": "calendar_year", **STOCK}
     inputs = {
-        "species": "species,length_step_cm\nsardine,0.5",
+        "species": "species,length_step_cm\npacific_sardine,0.5",
         "catch_tonnes": monthly_catch(catch),
         "catch_length_proportions": catch_lengths(lengths, catch),
         "survey_biomass": index.filter(survey="AT_survey").select(
@@ -88,7 +77,8 @@ def test_pacific_sardine_tracks_stock_synthesis(tmp_path):
     source = outside("pacific_sardine")
     project = write_project(source, tmp_path)
     project.fit()
-    assert project.sql("SELECT converged FROM assessment.run").item()
+    fits = project.sql("SELECT species, converged FROM assessment.run").rows()
+    assert fits == [("pacific_sardine", True)]
     ours = project.sql(
         """SELECT estimate FROM assessment.series
         WHERE quantity = 'adult_biomass_t' AND year BETWEEN 2005 AND 2019 ORDER BY year"""
