@@ -16,6 +16,7 @@ from ..assess import StoredFit, depend_on_fit, fitted_runs, load_fit
 from ..blas import one_blas_thread
 from ..jobs.pool import Pool
 from ..projection.response import leading_split
+from ..projection.subjects import depend_on_settings, leading_stock, settings_for
 from . import hindcast, jitter, last_survey, profile, residuals, retrospective, self_test
 from .study import Study, Subject
 
@@ -134,10 +135,11 @@ def _trace(con: Connection, name: str, study: Study, settings: Settings) -> Trac
         # Profiles from the command line are in no table of settings.
         own = [each for each in study.settings.profiles if each.species == fit.species]
         trace.rows("SELECT ?", [" ".join(each.model_dump_json() for each in own)])
-    if name == "last_survey" and fit.species == "sardine":
-        trace.settings("projection")
-        asked = settings.projection
-        study.advice = (asked, *leading_split(trace, asked, fit.problem.last_year))
+    if name == "last_survey" and fit.problem.kind == "length":
+        is_leading = fit.species == leading_stock(con, settings)
+        depend_on_settings(trace, None if is_leading else fit.species)
+        asked = settings_for(con, settings, fit.species).projection
+        study.advice = (asked, *leading_split(trace, asked, fit.problem.last_year, fit.species))
     return trace
 
 

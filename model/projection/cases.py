@@ -34,7 +34,7 @@ class Case:
 
 
 def runs_named(settings: ProjectionSettings) -> list[str]:
-    """Every sardine run that the grid starts from, the baseline's first."""
+    """Every run that the grid starts from, the baseline's first."""
     variants = [*settings.models.values(), *settings.sensitivities.values()]
     return list(dict.fromkeys([settings.run, *(each.run for each in variants if each.run)]))
 
@@ -52,12 +52,16 @@ def suit_defaults(
 ) -> tuple[ProjectionSettings, int | None]:
     """The settings and risk year for this fit.
 
-    The defaults name South African years. One that the fit lacks is dropped with a note, while a
-    year or area that the user gave is refused.
+    The defaults name years of the South African sardine, and another stock takes none of them. One
+    that the fit lacks is dropped with a note, while a year or area that the user gave is refused.
     """
     given, years = settings.model_fields_set, layout.years
     for key in given.intersection(_BY_AREA):
         _check_areas(key, getattr(settings, key), layout)
+    if not layout.is_south_african:
+        settings = _of_another_stock(settings, layout)
+        if "risk_year" not in given:
+            notes.append("No risk_year is set, so the risk threshold is the fit's lowest level.")
     risk_year: int | None = settings.risk_year
     if risk_year not in years:
         outside = f"The risk year, {risk_year}, is outside the fit ({years[0]}-{years[-1]})."
@@ -71,6 +75,17 @@ def suit_defaults(
                 notes.append(f"Too few years from {first} on to draw weights from: all are used.")
                 settings = settings.model_copy(update={"weight_first_year": {}})
     return settings, risk_year
+
+
+def _of_another_stock(settings: ProjectionSettings, layout: ProjectionState) -> ProjectionSettings:
+    return settings.with_defaults(
+        risk_year=int(layout.years[layout.effective_spawning_biomass_t[:, 0].argmin()]),
+        pulse_years={},
+        weight_first_year={},
+        estimate_movement="movement" not in settings.model_fields_set and len(layout.areas) > 1,
+        models={},
+        sensitivities={k: v for k, v in settings.sensitivities.items() if v.movement is None},
+    )
 
 
 def _check_areas(key: str, by_area: Mapping, layout: ProjectionState) -> None:

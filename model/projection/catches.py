@@ -15,13 +15,13 @@ _PARTS = """
 """
 _RECENT_CATCH = f"""
     SELECT {_PARTS} FROM catch.annual
-    WHERE species = 'sardine' AND year BETWEEN $year - {RECENT_YEARS} AND $year - 1
+    WHERE species = $species AND year BETWEEN $year - {RECENT_YEARS} AND $year - 1
 """
 # Months after the last on record take their mean over the years before the fit's end.
 _YEARS_CATCH = f"""
     WITH monthly AS (
         SELECT area, fleet, year + year_offset AS year, month_of_year AS month, tonnes
-        FROM catch.tonnes JOIN catch.calendar USING (month) WHERE species = 'sardine'
+        FROM catch.tonnes JOIN catch.calendar USING (month) WHERE species = $species
     ),
     taken AS (
         SELECT area, fleet, tonnes, false AS is_assumed FROM monthly WHERE year = $year
@@ -34,15 +34,17 @@ _YEARS_CATCH = f"""
 """
 
 
-def recent_catch(trace: Trace, year: int) -> Scenario:
+def recent_catch(trace: Trace, year: int, species: str = "sardine") -> Scenario:
     """The mean catch of the years just before one."""
-    (totals,) = trace.rows(_RECENT_CATCH, {"year": year})
+    (totals,) = trace.rows(_RECENT_CATCH, {"year": year, "species": species})
     return Scenario(**{part: tonnes / RECENT_YEARS for part, tonnes in totals.items()})
 
 
-def catch_since_fit(trace: Trace, year: int, fit_year: int) -> tuple[Scenario, float]:
+def catch_since_fit(
+    trace: Trace, year: int, fit_year: int, species: str = "sardine"
+) -> tuple[Scenario, float]:
     """The catch of a year after the fit's last, and the tonnes of it that had to be assumed."""
-    (totals,) = trace.rows(_YEARS_CATCH, {"year": year, "fit_year": fit_year})
+    (totals,) = trace.rows(_YEARS_CATCH, {"year": year, "fit_year": fit_year, "species": species})
     return Scenario(**{part: totals[part] for part in Scenario.model_fields}), totals["assumed_t"]
 
 

@@ -32,4 +32,4 @@ def store_comparison(con: Connection, footing: Footing) -> None:
         name, split = next(iter(splits_to_solve(asked, footing.recent).items()))
         scenario = asked.scenarios.get(asked.choice.scenario if asked.choice else "", Scenario())
         rows = [found[0] | storage.outlook(case, name, split, scenario)]
-    Trace(con, "projection", "sardine").write_rows(tables.POSTERIOR, {}, rows)
+    Trace(con, "projection", run.fit.species).write_rows(tables.POSTERIOR, {}, rows)

@@ -12,7 +12,7 @@ from ...store.tables import Row, fetch_rows
 from ...store.trace import Trace
 from ..assess import StoredFit, depend_on_fit, load_fit
 from ..posterior.draws import load_draws
-from ..sardine.read_surveys import survey_rows
+from ..sardine.read_surveys import MONTHS, survey_rows
 from . import starts
 from .cases import runs_named, suit_defaults
 from .catches import recent_catch
@@ -21,7 +21,7 @@ from .stock import Start, UnsurveyedYear
 from .survey import LastSurvey, last_survey
 from .unsurveyed import read_unsurveyed
 
-_FITTED = "FROM assessment.run WHERE species = 'sardine' AND run = ?"
+_FITTED = "FROM assessment.run WHERE species = ? AND run = ?"
 
 
 @dataclass
@@ -31,9 +31,15 @@ class Job:
     con: Connection
     trace: Trace
     purpose: str
+    species: str = "sardine"
     cautions: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     forced: bool = False
+
+    def not_projected(self, why: str) -> str:
+        """The caution for a stock that has no projection; `why` starts with its own stop."""
+        name = self.species.replace("_", " ")
+        return f"{name[0].upper()}{name[1:]} was not projected{why}"
 
     def note_forced(self, what: str, verdict: str) -> None:
         """Say that something which did not converge is used all the same."""
@@ -43,7 +49,7 @@ class Job:
 
 @dataclass(frozen=True, eq=False)
 class Run:
-    """One sardine run, and what has been seen of the stock at its end and since."""
+    """One run, and what has been seen of the stock at its end and since."""
 
     fit: StoredFit
     survey: LastSurvey
@@ -83,7 +89,7 @@ def read_footing(job: Job, settings: Settings, year: int | None, force: bool) ->
     last_year = int(layout.years[-1])
     year = year or last_year + 1
     if fault := _wrong_end(job.trace, fits[asked.run], settings, year):
-        job.cautions.append(f"Sardine was not projected: {fault}")
+        job.cautions.append(job.not_projected(f": {fault}"))
         return None
     asked, risk_year = suit_defaults(asked, layout, job.notes)
     if asked.choice and asked.choice.year != year:
@@ -96,32 +102,36 @@ def read_footing(job: Job, settings: Settings, year: int | None, force: bool) ->
     runs = {name: _read_run(job, fit, settings, year, force) for name, fit in fits.items()}
     years = year - 1 - last_year + asked.years
     draws = draw(asked.seed, asked.simulations, years, len(layout.areas))
-    return Footing(asked, year, risk_year, runs, recent_catch(job.trace, last_year + 1), draws)
+    recent = recent_catch(job.trace, last_year + 1, job.species)
+    return Footing(asked, year, risk_year, runs, recent, draws)
 
 
 def _load_fits(job: Job, settings: Settings, force: bool) -> dict[str, StoredFit]:
-    runs, known = runs_named(settings.projection), settings.assessment.models()["sardine"]
+    runs, known = runs_named(settings.projection), settings.assessment.models()[job.species]
     for run in runs:
         if run not in known:
             hint = suggest(run, known) or f" The settings have: {', '.join(known)}."
-            raise SettingsError(f"[projection] names a sardine run {run!r}; there is none.{hint}")
+            raise SettingsError(
+                f"[projection] names a {job.species} run {run!r}; there is none.{hint}"
+            )
     try:
-        if fetch_rows(job.con, _FITTED, runs[:1]):
-            return {run: load_fit(job.con, settings, "sardine", run, force) for run in runs}
+        if fetch_rows(job.con, _FITTED, [job.species, runs[0]]):
+            return {run: load_fit(job.con, settings, job.species, run, force) for run in runs}
     finally:
         # Afterwards, since loading refits what another version made; and also if it refused.
         for run in runs:
-            depend_on_fit(job.trace, "sardine", run)
+            depend_on_fit(job.trace, job.species, run)
+    lack = f", as there is no fit {job.species}/{runs[0]}."
     job.cautions.append(
-        f"Sardine was not projected, as there is no fit sardine/{runs[0]}. `agulhas fit` makes "
-        "one, or says what data it lacks."
+        job.not_projected(f"{lack} `agulhas fit` makes one, or says what data it lacks.")
     )
     return {}
 
 
 def _estimates(trace: Trace, fit: StoredFit, settings: Settings) -> list[Row]:
     model = starts.problem_of(fit).model
-    return survey_rows(trace, model, next(iter(model.surveys)), settings.project.first_month)
+    name, month = next(iter(model.surveys)), settings.project.first_month
+    return survey_rows(trace, model, name, month, species=fit.species)
 
 
 def _wrong_end(trace: Trace, fit: StoredFit, settings: Settings, year: int) -> str | None:
@@ -131,8 +141,10 @@ def _wrong_end(trace: Trace, fit: StoredFit, settings: Settings, year: int) -> s
     if last_year == year - 1 or max(known, default=year) <= last_year < year:
         return None
     wanted = max(known, default=year - 1)
+    month = settings.project.first_month
+    start = f"{MONTHS[month - 1]} {wanted + (month == 1)}"
     return (
-        f"advice for {year} must start from November {wanted}, but the fit {fit.name} ends in "
+        f"advice for {year} must start from {start}, but the fit {fit.name} ends in "
         f"{last_year}. Set [projection] run to one whose last_year is {wanted}."
     )
 

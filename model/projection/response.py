@@ -22,9 +22,11 @@ class Response(NamedTuple):
     largest_t: float  # by the key diagnostic
 
 
-def leading_split(trace: Trace, asked: ProjectionSettings, last_year: int) -> tuple[str, Split]:
+def leading_split(
+    trace: Trace, asked: ProjectionSettings, last_year: int, species: str = "sardine"
+) -> tuple[str, Split]:
     """The split that page one speaks of."""
-    return next(iter(splits_to_solve(asked, recent_catch(trace, last_year + 1)).items()))
+    return next(iter(splits_to_solve(asked, recent_catch(trace, last_year + 1, species)).items()))
 
 
 def advice_from(

@@ -3,7 +3,7 @@
 import numpy as np
 from duckdb import DuckDBPyConnection as Connection
 
-from ...store.errors import LimitsWithheld, ModelError
+from ...store.errors import LimitsWithheld, ModelError, SettingsError
 from ...store.progress import notice, track, warn
 from ...store.results import projection as tables
 from ...store.settings import Settings
@@ -16,24 +16,28 @@ from .cases import Case, build_cases
 from .catches import splits_to_solve, suggested
 from .comparison import store_comparison
 from .footing import Footing, Job, Run, read_footing
+from .further import FURTHER, KIND, StockTrace, stored_names
 from .history import store_history
 from .limits import choose_limits, judge_choice, limit_rows
 from .stock import TONNES_PER_KT, Start
+from .subjects import depend_on_settings, further_settings, leading_stock, settings_for
 
 __all__ = ["choose_limits", "compare_with_posterior", "project_stock"]
-
-IDENTITY = ("projection", "sardine")
 
 
 @one_blas_thread()
 def project_stock(con: Connection, settings: Settings, force: bool = False) -> None:
-    """Project sardine if the rule gives no TAC, or for an illustration; else clear old results.
+    """Project sardine if the rule gives no TAC, and any illustration; else clear old results.
 
     A stale fit is never used, nor one that did not converge unless forced. The reason is then
     stored for page one and, unless this is only an illustration, raised as `LimitsWithheld`.
     """
+    _project_further_stocks(con, settings, force)
+    species = leading_stock(con, settings)
+    settings = settings_for(con, settings, species)
     asked = settings.projection
-    job = Job(con, Trace(con, *IDENTITY), "illustration" if asked.illustration else "advice")
+    purpose = "illustration" if asked.illustration else "advice"
+    job = Job(con, Trace(con, KIND, species), purpose, species)
     exceptional = job.trace.rows(
         "SELECT DISTINCT year FROM advice.exceptional WHERE species = 'sardine'"
     )
@@ -41,7 +45,7 @@ def project_stock(con: Connection, settings: Settings, force: bool = False) -> N
     if year is None and not asked.illustration:
         _clear(con)
         return
-    job.trace.settings("projection")
+    depend_on_settings(job.trace)
     try:
         footing = read_footing(job, settings, None if asked.illustration else year, force)
         if not (job.trace.is_stored() and fetch_rows(con, "FROM advice.projection")):
@@ -51,7 +55,7 @@ def project_stock(con: Connection, settings: Settings, force: bool = False) -> N
             _record(job, year, asked.seed)
     except ModelError as fault:
         _clear(con)
-        footing, job.cautions, job.notes = None, [f"Sardine was not projected. {fault}"], []
+        footing, job.cautions, job.notes = None, [job.not_projected(f". {fault}")], []
         _record(job, year, asked.seed)
         if not asked.illustration:
             raise LimitsWithheld(job.cautions[0]) from fault
@@ -67,19 +71,47 @@ def compare_with_posterior(con: Connection, settings: Settings) -> None:
     """Set a posterior that has just been drawn beside a projection that is still current."""
     for run in fetch_rows(
         con,
-        """SELECT year, purpose FROM advice.projection, meta.result
-        WHERE kind = ? AND name = ? AND NOT stale AND fit_year IS NOT NULL""",
-        IDENTITY,
+        """SELECT year, purpose, name FROM advice.projection, meta.result
+        WHERE kind = ? AND name = coalesce(species, 'sardine') AND NOT stale
+            AND fit_year IS NOT NULL""",
+        [KIND],
     ):
-        job = Job(con, Trace(con, *IDENTITY), run["purpose"])
-        if footing := read_footing(job, settings, run["year"], force=True):
+        job = Job(con, Trace(con, KIND, run["name"]), run["purpose"], run["name"])
+        own = settings_for(con, settings, job.species)
+        if footing := read_footing(job, own, run["year"], force=True):
             store_comparison(con, footing)
+
+
+def _project_further_stocks(con: Connection, settings: Settings, force: bool) -> None:
+    """Those of `[projection.stocks]`. Whatever stops one is only noted, so no limit waits on it."""
+    asked = settings.projection.stocks
+    for name in stored_names(con):
+        if name.startswith(FURTHER) and name.removeprefix(FURTHER) not in asked:
+            StockTrace(con, name.removeprefix(FURTHER)).clear()
+    for species in asked:
+        trace = StockTrace(con, species)
+        job = Job(con, trace, "illustration", species)
+        depend_on_settings(trace, species)
+        try:
+            footing = read_footing(job, further_settings(settings, species), None, force)
+            if not (footing and trace.is_stored()):
+                trace.clear()
+                if footing:
+                    _project(job, footing)
+                _record(job, None, asked[species].seed)
+        except (ModelError, SettingsError) as fault:
+            trace.clear()
+            job.cautions, job.notes = [job.not_projected(f". {fault}")], []
+            _record(job, None, asked[species].seed)
+        trace.tell()
 
 
 def _clear(con: Connection) -> None:
     for table in tables.TABLES:
         delete_rows(con, table.name, {})
-    forget(con, *IDENTITY)
+    for name in stored_names(con):
+        if not name.startswith(FURTHER):
+            forget(con, KIND, name)
 
 
 def _record(job: Job, exceptional_year: int | None, seed: int) -> None:
@@ -108,7 +140,7 @@ def _project(job: Job, footing: Footing) -> None:
         rows = survey.compare(run.survey, drawn[name], best.layout.survey_biomass_t, asked.ceiling)
         trace.write_rows(tables.SURVEY, {"run": name}, rows)
         told = job.cautions if name == asked.run else job.notes
-        told += survey.cautions(name, run.survey, rows, run.fit.problem.last_year)
+        told += survey.cautions(name, run.survey, rows, starts.problem_of(run.fit))
         store_history(trace, name, best, asked)
     cases = list(build_cases(asked, drawn, footing.draws, footing.risk_year, job.notes))
     _run_cases(trace, footing, cases, held)
@@ -116,7 +148,7 @@ def _project(job: Job, footing: Footing) -> None:
     trace.write_rows(tables.LIMIT, {}, limit_rows(asked))
     layout = drawn[asked.run].layout
     row = asked.model_dump(include={"start", "simulations", "seed", "target", "maximum_share"})
-    row |= {"year": footing.year, "fit_year": int(layout.years[-1])}
+    row |= {"year": footing.year, "fit_year": int(layout.years[-1]), "species": job.species}
     row |= {"purpose": job.purpose, "forced": job.forced, "risk_year": footing.risk_year}
     row |= {"key_statistic": asked.statistic, "key_percentile": float(asked.percentile)}
     row |= {"key_area": layout.areas[0], "spawning_share": layout.south_spawning_share}

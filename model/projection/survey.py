@@ -77,20 +77,23 @@ def compare(survey: LastSurvey, start: Start, best_t: np.ndarray, rules: Ceiling
     return rows
 
 
-def cautions(run: str, survey: LastSurvey, rows: list[Row], last_year: int) -> Iterator[str]:
+def cautions(
+    run: str, survey: LastSurvey, rows: list[Row], problem: SardineProblem
+) -> Iterator[str]:
     """What a reader must know of a run's start."""
+    offset = problem.calendar_offsets.get(next(iter(problem.data.surveys)), 0)
     opening = f"Do not rely on the projections from the run “{run}”:"
     unseen = [row["area"] for row, seen in zip(rows, survey.was_fitted, strict=False) if not seen]
     if unseen:
         yield (
-            f"{opening} no survey of {last_year} was fitted for "
+            f"{opening} no survey of {problem.last_year + offset} was fitted for "
             f"{' or '.join(map(_in_words, unseen))}, so earlier data alone set its start. Each "
             "component needs an estimate above zero, with a CV."
         )
     if apart := [row for row in rows if row["disagrees"]]:
         parts = (
             f"{_in_words(row['area'])} starts from {row['start_t']:,.0f} t, where the survey of "
-            f"{row['year']} found {row['survey_t']:,.0f} t"
+            f"{row['year'] + offset} found {row['survey_t']:,.0f} t"
             for row in ([row for row in apart if row["area"] != ALL_AREAS] or apart)
         )
         yield f"{opening} {'; '.join(parts)}. That disagrees with the survey beyond its own error."

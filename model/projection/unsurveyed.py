@@ -13,7 +13,7 @@ from .starts import best_state, problem_of
 from .stock import TONNES_PER_KT, UnsurveyedYear, catch_array
 
 _RECRUITS = """SELECT area, numbers_billion, cv FROM survey.recruits
-    WHERE species = 'sardine' AND year = ? AND numbers_billion > 0"""
+    WHERE species = ? AND year = ? AND numbers_billion > 0"""
 
 
 def read_unsurveyed(
@@ -22,8 +22,8 @@ def read_unsurveyed(
     """Each year between the fit's last and the advice's, and its row for the record."""
     years, rows = [], []
     for year in range(fit.problem.last_year + 1, advice_year):
-        catch, assumed_t = catch_since_fit(trace, year, fit.problem.last_year)
-        surveys = {row["area"]: row for row in trace.rows(_RECRUITS, [year])}
+        catch, assumed_t = catch_since_fit(trace, year, fit.problem.last_year, fit.species)
+        surveys = {row["area"]: row for row in trace.rows(_RECRUITS, [fit.species, year])}
         known, surveyed = _year(fit, catch, surveys, recent_years)
         years.append(known)
         rows.append(

@@ -191,6 +191,8 @@ class Solution:
         numbers, holds_recruits = self.numbers[:, -1].copy(), self.holds_recruits()
         numbers[:, 0] *= holds_recruits
         return ProjectionState(
+            is_south_african=not (data.size or data.surveys[survey].quarter)
+            and survey == "november",
             areas=data.areas,
             years=data.years,
             numbers_billion=numbers,

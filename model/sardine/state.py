@@ -31,3 +31,4 @@ class ProjectionState:
     length_at_age: np.ndarray  # [component, age, length] in November, with no shift in t0
     fitted_length_at_age: np.ndarray  # [component, age, length] as fitted in the last November
     selectivity: np.ndarray  # [component, age] latest period, no shift, mean over the quarters
+    is_south_african: bool = True  # Whether the years in the default settings are this stock's.

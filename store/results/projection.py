@@ -10,7 +10,7 @@ _AREA = Field("area", "VARCHAR", "Component of the stock: west, south or all.")
 _SIMULATION = Field("simulation", "INTEGER", "From 1. One number has the same draws everywhere.")
 _POSITION = Field("position", "INTEGER", "Order in which to list the rows.")
 _PURPOSE = Field("purpose", "VARCHAR", "advice, or illustration (which sets no limit).")
-_RUN = Field("run", "VARCHAR", "The sardine run.")
+_RUN = Field("run", "VARCHAR", "The run of the assessment.")
 _STATISTIC = Field("statistic", "VARCHAR", "additive, multiplicative or risk.")
 
 
@@ -25,7 +25,7 @@ def _catches(nullable: bool) -> tuple[Field, ...]:
 
 PROJECTION = Table(
     "advice.projection",
-    "How the sardine stock was projected: one row, or none if it was not.",
+    "How the stock was projected: one row, or none if it was not.",
     (
         Field("year", "INTEGER", "The first projected year, which the limits would be for."),
         _PURPOSE,
@@ -42,6 +42,7 @@ PROJECTION = Table(
         Field("maximum_share", "DOUBLE", "The most that one fishery takes of an age."),
         Field("spawning_share", "DOUBLE", "Share of the south's spawners counted in the west."),
         Field("fit_year", "INTEGER", "The November in which the fit ends.", nullable=True),
+        Field("species", "VARCHAR", "The stock projected; null means sardine.", nullable=True),
     ),
 )
 
@@ -64,7 +65,7 @@ CASE = Table(
         _POSITION,
         Field("model_description", "VARCHAR", "The model in words."),
         Field("sensitivity_description", "VARCHAR", "The sensitivity in words."),
-        Field("run", "VARCHAR", "The sardine run that it starts from."),
+        Field("run", "VARCHAR", "The run that it starts from."),
         Field("movement", "DOUBLE", "Share of west 1-year-olds moving south.", nullable=True),
         Field("recruitment", "VARCHAR", "recent or hockey_stick."),
         Field("recruit_years", "INTEGER", "How many years count as recent."),

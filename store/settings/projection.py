@@ -1,6 +1,6 @@
 """Settings under `[projection]`: the assumptions, the catch scenarios and the choice among them."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -59,7 +59,7 @@ class Variant(Section):
     description: str | None = None
     """The variant in words, for the advice document."""
     run: str | None = None
-    """Another sardine run to start from."""
+    """Another run to start from."""
     movement: Share | None = None
     """Another share of west 1-year-olds that moves south."""
     estimate_movement: bool | None = None
@@ -141,12 +141,13 @@ class Ceiling(Section):
 
 
 class ProjectionSettings(Section):
-    """Projections of sardine under Exceptional Circumstances."""
+    """Projections of sardine under Exceptional Circumstances, or of any stock as illustrations."""
 
     illustration: bool = False
-    """Project whether or not the year is exceptional, as an illustration that sets no limit."""
+    """Project whether or not the year is exceptional, as an illustration that sets no limit. In
+    a project without sardine, it is of the first of `[assessment.stocks]`."""
     run: str = "base"
-    """The sardine run to start from."""
+    """The run to start from."""
     start: Literal["profile", "posterior", "best_fit"] = "profile"
     """Starting points: the likelihood profile of the last survey biomass, posterior draws (from
     `agulhas sample`), or the best fit alone."""
@@ -181,7 +182,8 @@ class ProjectionSettings(Section):
     maximum_share: float = Field(0.95, gt=0, lt=1)
     """The most that bycatch, and then the directed catch, can take of an age."""
     risk_year: int = 2007
-    """The November whose effective spawning biomass in the west is the risk threshold."""
+    """The November whose effective spawning biomass in the west is the risk threshold. For any
+    stock but South African sardine, it is by default the year of the lowest level."""
     statistic: Literal["multiplicative", "additive", "risk"] = "multiplicative"
     """The statistic behind the key diagnostic."""
     percentile: Percentile = 20
@@ -212,13 +214,29 @@ class ProjectionSettings(Section):
     sensitivities: dict[str, Variant] = {
         "low_movement": Variant(description="0.1 of 1-year-olds move south", movement=0.1),
         "high_movement": Variant(description="0.5 of 1-year-olds move south", movement=0.5),
-        "last_weights": Variant(description="Last November's weights persist", weights="last"),
+        "last_weights": Variant(description="The last weights persist", weights="last"),
         "low_start": Variant(description="Starting numbers × (1 − survey CV)", start_cvs_lower=1),
         "hockey_stick": Variant(description="Hockey-stick recruits", recruitment="hockey_stick"),
     }
     """Sensitivities by name, each tried on every model. Giving any replaces the defaults."""
     choice: Choice | None = None
     """The chosen scenario and its limits. Without it there is no sardine TAC."""
+    stocks: dict[str, "ProjectionSettings"] = {}
+    """Further stocks to project, as `[projection.stocks.NAME]` with these same keys, none of which
+    is inherited. They are illustrations, kept apart from sardine's in `stock_projection`."""
+
+    @model_validator(mode="after")
+    def _stocks_set_no_limits(self) -> Self:
+        for name, stock in self.stocks.items():
+            if stock.choice or stock.stocks:
+                key = "choice" if stock.choice else "stocks"
+                raise ValueError(f"stocks.{name}.{key}: only [projection] itself can have that")
+        return self
+
+    def with_defaults(self, **defaults: Any) -> Self:
+        """These settings with other defaults, which still do not count as given."""
+        unset = {key: value for key, value in defaults.items() if key not in self.model_fields_set}
+        return self.model_construct(set(self.model_fields_set), **dict(self) | unset)
 
     @model_validator(mode="after")
     def _names_are_free(self) -> Self:
