@@ -32,8 +32,7 @@ def test_the_published_tables_are_reprinted(published_built):
 
 
 def test_raw_records_add_strata_lengths_and_the_two_shares():
-    tables = ("at_age", "age1_share", "recruits", "revised_estimate")
-    found = sections(build_tables(WORKED, targets=[f"survey.{name}" for name in tables]))
+    found = sections(build_tables(WORKED))
     strata = [row["stratum"] for row in found["biomass"]["strata"].rows]
     assert strata == ["A", "B", "C", "Total"] * 2
     assert "cut-offs" in found["lengths"]["figures"][0].caption
