@@ -1,0 +1,44 @@
+"""OMP-08's simulated catch beside the 2008 paper's, and the 2018 survey in simulations from 2010.
+
+    python benchmarks/rule_reconciliation.py
+
+It reports and has no target: the paper's operating model is not ours.
+"""
+
+import json
+from tempfile import TemporaryDirectory
+
+import numpy as np
+
+from agulhas import Project
+
+PAPER_CATCH_T = 207_000
+SURVEY_2018_T = {"west": 34_800, "south": 55_900, "all": 90_700}
+
+_CATCH = """SELECT operating_model, round(value) FROM advice.rule_performance
+WHERE (rule, species, statistic) = ('OMP-08', 'sardine', 'mean_catch_t') ORDER BY value"""
+_RANGE = """SELECT percentile, value FROM advice.simulated_range
+WHERE (survey, species, area, year) = ('november', 'sardine', ?, 2018) ORDER BY percentile"""
+
+
+def placed(project: Project, area: str) -> dict[str, object]:
+    """Where an area's real estimate falls among the simulated ones."""
+    levels, simulated_t = project.sql(_RANGE, [area]).to_numpy().T
+    return {
+        "percentile": round(float(np.interp(SURVEY_2018_T[area], simulated_t, levels)), 1),
+        "central_80_t": np.interp([10, 90], levels, simulated_t).round(-3).tolist(),
+        "central_90_t": np.interp([5, 95], levels, simulated_t).round(-3).tolist(),
+    }
+
+
+def main() -> None:
+    with TemporaryDirectory() as folder:
+        project = Project.init(folder, "published")
+        project.fit(run="base")
+        project.evaluate()
+        figures = {"paper_catch_t": PAPER_CATCH_T, "mean_catch_t": dict(project.sql(_CATCH).rows())}
+        print(json.dumps(figures | {area: placed(project, area) for area in SURVEY_2018_T}))
+
+
+if __name__ == "__main__":
+    main()
