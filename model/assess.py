@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from duckdb import DuckDBPyConnection as Connection
 
 from ..store.errors import ModelError, UsageError, suggest
-from ..store.progress import notice, track, warn
+from ..store.progress import announce, notice, track, warn
 from ..store.results import result_tables
 from ..store.results.posterior import TABLES as POSTERIOR_TABLES
 from ..store.settings import Settings
@@ -57,7 +57,7 @@ def fit_runs(
     stored = con.execute("SELECT species, run FROM assessment.run").fetchall()
     for removed in sorted(set(stored) - set(choose_runs(settings))):
         _drop(con, *removed)
-        notice(f"Removed the fit {'/'.join(removed)}, which is no longer in the settings.")
+        announce(f"Removed the fit {'/'.join(removed)}, which is no longer in the settings.")
     holdings = read_holdings(con)
     fitted = 0
     for each_species, each_run in track(chosen, "Fitting"):
@@ -133,7 +133,7 @@ def load_fit(
     except ModelError:
         if not fetch_rows(con, _BY_OTHER_CODE, [name, code_version()]):
             raise
-        notice(f"{name} was fitted by another version of agulhas, and is being fitted again.")
+        announce(f"{name} was fitted by another version of agulhas, and is being fitted again.")
         fit_runs(con, settings, species, run)
         problem, mode = _stored_mode(con, settings, species, run)
     if not (mode.converged or force):
@@ -232,7 +232,7 @@ def _repeats_stored(con: Connection, trace: Trace, key: dict[str, str], mode: Mo
 def _drop_posterior(con: Connection, species: str, run: str) -> None:
     name = f"{species}/{run}"
     if fetch_rows(con, "FROM meta.result WHERE kind = 'posterior' AND name = ?", [name]):
-        notice(f"{name} has changed, so its posterior was removed; `agulhas sample` redraws it.")
+        announce(f"{name} has changed, so its posterior was removed; `agulhas sample` redraws it.")
     for table in POSTERIOR_TABLES:
         delete_rows(con, table.name, {"run": run, "species": species})
     forget(con, "posterior", name)

@@ -1,10 +1,11 @@
 """Starting points for the simulations, from a stored fit's profile or posterior."""
 
-from dataclasses import replace
+from dataclasses import astuple, replace
 
 import numpy as np
 
 from ...store.errors import SettingsError
+from ...store.ledger import remembered
 from ...store.results import projection as tables
 from ...store.trace import Trace
 from ..assess import StoredFit
@@ -60,6 +61,10 @@ def profiles(problem: SardineProblem, mode: np.ndarray) -> list[Profile]:
     return [profile_survey_biomass(problem, mode, area) for area in problem.data.areas]
 
 
+def _as_lists(problem: SardineProblem, mode: np.ndarray) -> list[list[list[float]]]:
+    return [[column.tolist() for column in astuple(each)] for each in profiles(problem, mode)]
+
+
 def scaled_to(curves: list[Profile], best: Start, draws: Draws) -> Start:
     """Each component is scaled to its own draw of the last survey biomass."""
     drawn_t = [curve.quantile(own) for curve, own in zip(curves, draws.start.T, strict=True)]
@@ -68,7 +73,9 @@ def scaled_to(curves: list[Profile], best: Start, draws: Draws) -> Start:
 
 def from_profile(trace: Trace, fit: StoredFit, draws: Draws, cautions: list[str]) -> Start:
     """A start scaled to the fit's profiles, which are stored."""
-    best, curves = from_best_fit(fit, draws), profiles(problem_of(fit), fit.mode.values)
+    best = from_best_fit(fit, draws)
+    found = remembered(f"profiles of {fit.name}", _as_lists, problem_of(fit), fit.mode.values)
+    curves = [Profile(*map(np.array, columns)) for columns in found]
     for area, profile in zip(best.layout.areas, curves, strict=True):
         columns = vars(profile) | {"density_per_t": profile.density_per_t}
         trace.write(tables.PROFILE, {"run": fit.run, "area": area}, columns)
