@@ -18,8 +18,8 @@ from ..fitting.uncertainty import stack
 from ..jobs.job import progress_reporter
 from .target import Target
 
-# Transitions discarded when a chain carries on from its last point.
-SETTLING = 10
+# No trajectory is made to take over 2 to this power steps; only its own length can take it further.
+MOST_FORCED_DEPTH = 7
 
 
 class Leg(NamedTuple):
@@ -27,7 +27,7 @@ class Leg(NamedTuple):
 
     target: Target
     chain: int
-    stage: int = 0  # How many pilots came before it.
+    stage: int = 0  # How many legs came before it.
     start: Vector | None = None  # An unbounded point; None scatters the chains.
     step_size: float | None = None  # None has nutpie tune it, and the metric's diagonal.
 
@@ -50,11 +50,24 @@ class Pilot(NamedTuple):
 
 
 class Chain(NamedTuple):
-    """A finished chain."""
+    """A chain's draws so far, or those of one leg."""
 
     values: np.ndarray  # [draw, parameter], fixed parameters included
     series: np.ndarray  # [draw, element of the problem's series laid end to end]
     effort: Effort
+    end: Vector | None = None  # The unbounded point from which it would carry on.
+
+    def followed_by(self, leg: "Chain") -> "Chain":
+        """The chain with its next leg's draws."""
+        lengths, efforts = (len(self.values), len(leg.values)), (self.effort, leg.effort)
+        effort = Effort(
+            divergences=sum(each.divergences for each in efforts),
+            step_size=float(np.average([each.step_size for each in efforts], weights=lengths)),
+            evaluations=sum(each.evaluations for each in efforts),
+            seconds=sum(each.seconds for each in efforts),
+        )
+        values, series = np.vstack([self.values, leg.values]), np.vstack([self.series, leg.series])
+        return Chain(values, series, effort, leg.end)
 
 
 def require_extra() -> None:
@@ -80,23 +93,25 @@ def run_pilot(leg: Leg, sampling: SamplingSettings) -> Pilot:
 
 def run_chain(leg: Leg, sampling: SamplingSettings) -> Chain:
     """The draws to keep, with the derived series of each."""
-    points, effort = _nuts(leg, sampling, sampling.draws * sampling.thin)
+    points, effort = _nuts(leg, sampling, (sampling.draws or sampling.max_draws) * sampling.thin)
     unbounded = leg.target.unbounded
-    values = np.array([unbounded.values(point) for point in points[:: sampling.thin]])
+    values = np.array(
+        [unbounded.values(point) for point in points[sampling.thin - 1 :: sampling.thin]]
+    )
     series = np.array([stack(unbounded.problem.series(draw)) for draw in values])
-    return Chain(values, series, effort)
+    return Chain(values, series, effort, points[-1].copy())
 
 
 def _nuts(leg: Leg, sampling: SamplingSettings, transitions: int) -> tuple[np.ndarray, Effort]:
     """Unbounded points [transition, coordinate] after the warm-up."""
     nutpie, started = import_extra("nutpie"), time.process_time()
     seed = np.random.SeedSequence([sampling.seed, leg.chain, leg.stage]).generate_state(1)
-    tuning, discarded = _tuning(leg, sampling), SETTLING if leg.step_size else 0
+    tuning = _tuning(leg, sampling)
     trace = nutpie.sample(
-        _model(nutpie, leg, tuning["tune"] + discarded + transitions),
+        _model(nutpie, leg, tuning["tune"] + transitions),
         chains=1,
         cores=1,
-        draws=discarded + transitions,
+        draws=transitions,
         seed=int(seed[0]),
         maxdepth=sampling.max_tree_depth,
         progress_bar=False,
@@ -104,8 +119,8 @@ def _nuts(leg: Leg, sampling: SamplingSettings, transitions: int) -> tuple[np.nd
         **tuning,
     ).wait()
     statistics = trace.sample_stats
-    return trace.posterior["point"].values[0, discarded:], Effort(
-        divergences=int(statistics["diverging"][0, discarded:].sum()),
+    return trace.posterior["point"].values[0], Effort(
+        divergences=int(statistics["diverging"].sum()),
         step_size=float(statistics["step_size"].mean()),
         evaluations=int(statistics["n_steps"].sum() + trace.warmup_sample_stats["n_steps"].sum()),
         seconds=time.process_time() - started,
@@ -121,7 +136,7 @@ def _tuning(leg: Leg, sampling: SamplingSettings) -> dict[str, Any]:
     return {
         "tune": 1,  # nutpie insists on one transition, which is too few to alter the metric.
         "step_size_adapt_method": repr(leg.step_size),
-        "mindepth": min(depth, sampling.max_tree_depth),
+        "mindepth": min(depth, MOST_FORCED_DEPTH, sampling.max_tree_depth),
     }
 
 
@@ -129,16 +144,19 @@ def _model(nutpie: ModuleType, leg: Leg, transitions: int) -> Any:
     target, size = leg.target, len(leg.target.centre)
     report, done = progress_reporter(), count(1)
     given = None if leg.start is None else target.position(leg.start)
+    sets_metric = given is not None
 
     def start(seed: int) -> Vector:
         return np.random.default_rng(seed).standard_normal(size) if given is None else given
 
     def log_density(position: Vector) -> tuple[float, Vector]:
-        level, gradient = target.log_density(position)
-        # nutpie takes no metric, but makes one from 1 / |gradient| at the start. Ones there give
-        # the identity, and disturb only the first move, which is discarded.
-        at_start = given is not None and position[0] == given[0] and (position == given).all()
-        return level, np.ones(size) if at_start else gradient
+        # nutpie takes no metric, but makes one from 1 / |gradient| at its first call, and ones
+        # give the identity. It asks for the gradient there again before it moves.
+        nonlocal sets_metric
+        if sets_metric:
+            sets_metric = False
+            return target.log_density(position)[0], np.ones(size)
+        return target.log_density(position)
 
     def record(position: Vector) -> dict[str, Vector]:
         report(next(done) / transitions)

@@ -6,14 +6,15 @@ coordinate by its regression on that leader's curvature undoes this. The shift i
 Jacobian is 1, and a poor regression costs only speed.
 """
 
-from dataclasses import dataclass
-from typing import Self
+import math
+from typing import NamedTuple, Self
 
 import numpy as np
 from scipy.special import ndtr
 
 from ..fitting.optimiser import Indices
 from ..fitting.parameters import Parameters, Vector
+from ..jit import jit
 
 # A curvature smaller than this share of a leader's spread is not worth a noisy regression.
 LEAST_CURVATURE_SHARE = 0.02
@@ -27,8 +28,7 @@ def ridge_leaders(parameters: Parameters) -> Indices:
     )
 
 
-@dataclass(frozen=True, eq=False)
-class Shear:
+class Shear(NamedTuple):
     """Bent point = straight point + (Φ(leaders) - their linear trend) @ shifts.
 
     The methods take one point, or an array [draw, coordinate].
@@ -57,16 +57,44 @@ class Shear:
         design = np.column_stack([curvature, leading, np.ones(len(points))])
         shifts = np.linalg.lstsq(design, points)[0][: len(leaders)]
         shifts[:, leaders] = 0
-        return cls(leaders, intercepts, slopes, shifts)
+        # In one layout, so that the kernels are compiled once.
+        return cls(*map(np.ascontiguousarray, (leaders, intercepts, slopes, shifts)))
 
     def offset(self, points: np.ndarray) -> np.ndarray:
         """Bent less straight. Either may be given, as they share their leaders."""
-        leading = points[..., self.leaders]
-        return (ndtr(leading) - self.intercepts - self.slopes * leading) @ self.shifts
+        if points.ndim > 1:
+            return np.array(list(map(self.offset, points)))
+        return _offset(points, *self)
 
     def straight_gradient(self, points: np.ndarray, gradients: np.ndarray) -> np.ndarray:
         """Gradients in the straight coordinates, from those in the bent."""
-        leading, straight = points[..., self.leaders], gradients.copy()
-        density = np.exp(-(leading**2) / 2) / np.sqrt(2 * np.pi)
-        straight[..., self.leaders] += (density - self.slopes) * (gradients @ self.shifts.T)
-        return straight
+        if points.ndim > 1:
+            return np.array(list(map(self.straight_gradient, points, gradients)))
+        return _straight_gradient(points, gradients, self.leaders, self.slopes, self.shifts)
+
+
+@jit
+def _offset(
+    point: Vector, leaders: Indices, intercepts: Vector, slopes: Vector, shifts: np.ndarray
+) -> Vector:
+    offset = np.zeros(len(point))
+    for row in range(len(leaders)):
+        z = point[leaders[row]]
+        curvature = 0.5 * math.erfc(-z / math.sqrt(2)) - intercepts[row] - slopes[row] * z
+        for i in range(len(point)):
+            offset[i] += curvature * shifts[row, i]
+    return offset
+
+
+@jit
+def _straight_gradient(
+    point: Vector, gradient: Vector, leaders: Indices, slopes: Vector, shifts: np.ndarray
+) -> Vector:
+    straight = gradient.copy()
+    for row in range(len(leaders)):
+        z, pull = point[leaders[row]], 0.0
+        for i in range(len(point)):
+            pull += gradient[i] * shifts[row, i]
+        density = math.exp(-0.5 * z * z) / math.sqrt(2 * math.pi)
+        straight[leaders[row]] += (density - slopes[row]) * pull
+    return straight

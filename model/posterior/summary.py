@@ -1,7 +1,7 @@
 """Summaries of draws, and the verdict on whether the chains converged."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -9,7 +9,35 @@ from ...store.errors import count_of
 from ...store.settings.sampling import SamplingSettings
 from ..fitting.mode import list_names
 from ..fitting.parameters import Vector
+from ..fitting.problem import Problem
+from ..fitting.storage import Columns, join_columns
 from .chain import Chain, import_extra
+
+
+class Findings(NamedTuple):
+    """What some chains show: columns of the two summary tables, and the row of the verdict."""
+
+    parameters: Columns
+    series: Columns
+    verdict: dict[str, Any]
+
+
+def examine(
+    problem: Problem, mode: Vector, chains: Sequence[Chain], sampling: SamplingSettings
+) -> Findings:
+    """Summarise and judge chains of one length, over every parameter and derived quantity."""
+    free = problem.parameters.free
+    names = [problem.parameters.names[index] for index in free]
+    labels = join_columns(
+        {"area": each.area, "year": each.years, "quantity": each.quantity}
+        for each in problem.series(mode)
+    )
+    of_values = summarise(np.stack([chain.values[:, free] for chain in chains]))
+    of_series = summarise(np.stack([chain.series for chain in chains]))
+    rhat, ess = (np.append(of_values[name], of_series[name]) for name in ("rhat", "ess"))
+    series_names = [f"{q}[{area},{year}]" for area, year, q in zip(*labels.values(), strict=True)]
+    verdict = judge(names + series_names, rhat, ess, chains, sampling)
+    return Findings({"parameter": names} | of_values, labels | of_series, verdict)
 
 
 def summarise(draws: np.ndarray) -> dict[str, Vector]:
@@ -61,7 +89,9 @@ def judge(
         listed = list_names(f"{names[i]} ({ess[i]:.0f})" for i in low)
         faults.append(f"Bulk ESS is below {sampling.min_ess:g} for {listed}.")
     if high or low:
-        faults.append("Raise sampling.thin or sampling.draws.")
+        faults.append(
+            f"Raise sampling.thin or sampling.{'draws' if sampling.draws else 'max_draws'}."
+        )
     if divergences >= sampling.max_divergent_share * transitions:
         faults.append(
             f"{divergences:,} of {transitions:,} transitions diverged. "

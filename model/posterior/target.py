@@ -1,14 +1,16 @@
 """The posterior as the sampler sees it: unbounded, and close to a standard normal."""
 
+import math
 from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
 
 from ..fitting.derivatives import hessian
-from ..fitting.optimiser import minimise, within_bounds
+from ..fitting.optimiser import Indices, minimise, within_bounds
 from ..fitting.parameters import Block, Label, Parameters, Vector
 from ..fitting.problem import Problem
+from ..jit import jit
 from .bounds import to_bounded, to_unbounded
 from .centring import centred_series, to_innovations, to_innovations_reverse, to_series
 from .ridges import Shear, ridge_leaders
@@ -28,7 +30,7 @@ class Unbounded:
         self.problem, self.free = problem, problem.parameters.free
         self.lower = problem.parameters.lower[self.free]
         self.upper = problem.parameters.upper[self.free]
-        self.series = centred_series(problem.parameters)
+        self.series = np.array(centred_series(problem.parameters), np.intp).reshape(-1, 3)
 
     def point(self, values: Vector) -> Vector:
         """The coordinates of a whole parameter vector."""
@@ -45,18 +47,44 @@ class Unbounded:
         """The negative log density of the coordinates, and its gradient."""
         values, slopes, log_jacobian, d_log_jacobian = self._natural(point)
         level, gradient = self.problem.objective(values)
-        for series in self.series:
-            to_innovations_reverse(values, gradient, *series)
-        return level - log_jacobian, gradient[self.free] * slopes - d_log_jacobian
+        by_point = _reverse(values, gradient, slopes, d_log_jacobian, self.free, self.series)
+        return level - log_jacobian, by_point
 
     def _natural(self, point: Vector) -> tuple[Vector, Vector, float, Vector]:
-        values = self.problem.parameters.initial.copy()
-        values[self.free], slopes, log_jacobian, d_log_jacobian = to_bounded(
-            point, self.lower, self.upper
-        )
-        for series in self.series:
-            log_jacobian += to_innovations(values, *series)
-        return values, slopes, log_jacobian, d_log_jacobian
+        initial = self.problem.parameters.initial
+        return _forward(point, initial, self.free, self.lower, self.upper, self.series)
+
+
+@jit
+def _forward(
+    point: Vector, initial: Vector, free: Indices, lower: Vector, upper: Vector, series: Indices
+) -> tuple[Vector, Vector, float, Vector]:
+    """`to_bounded`, for the whole parameter vector and with its series as innovations."""
+    values = initial.copy()
+    bounded, slopes, log_jacobian, d_log_jacobian = to_bounded(point, lower, upper)
+    for i in range(len(free)):
+        values[free[i]] = bounded[i]
+    for row in range(len(series)):
+        log_jacobian += to_innovations(values, series[row, 0], series[row, 1], series[row, 2])
+    return values, slopes, log_jacobian, d_log_jacobian
+
+
+@jit
+def _reverse(
+    values: Vector,
+    gradient: Vector,
+    slopes: Vector,
+    d_log_jacobian: Vector,
+    free: Indices,
+    series: Indices,
+) -> Vector:
+    """The gradient by coordinate, less the log Jacobian's, from that by parameter."""
+    for row in range(len(series)):
+        to_innovations_reverse(values, gradient, series[row, 0], series[row, 1], series[row, 2])
+    by_point = np.empty(len(free))
+    for i in range(len(free)):
+        by_point[i] = gradient[free[i]] * slopes[i] - d_log_jacobian[i]
+    return by_point
 
 
 @dataclass(frozen=True, eq=False)
@@ -116,7 +144,7 @@ class Target:
 
     def point(self, position: Vector) -> Vector:
         """The unbounded coordinates of a position."""
-        straight = self.centre + self.root @ position
+        straight = self.centre + self.root.dot(position)
         return straight + self.shear.offset(straight)
 
     def position(self, point: Vector) -> Vector:
@@ -128,9 +156,11 @@ class Target:
         with np.errstate(all="ignore"):
             point = self.point(position)
             level, gradient = self.unbounded.objective(point)
-            if not np.isfinite(level + gradient.sum()):
-                return -np.inf, np.zeros(len(position))
-            return -level, -(self.shear.straight_gradient(point, gradient) @ self.root)
+            gradient = self.root.dot(self.shear.straight_gradient(point, gradient))
+            # Every element of the gradient went into the first, so that one shows any NaN.
+            if not math.isfinite(level + gradient[0]):
+                return -math.inf, np.zeros(len(position))
+        return -level, -gradient
 
 
 def _power(matrix: np.ndarray, exponent: float, floor: float = 1e-20) -> np.ndarray:

@@ -34,7 +34,7 @@ def tune(pool: Pool, target: Target, sampling: SamplingSettings) -> list[Leg]:
         notice(f"Pilot {stage}: with steps of {step:.3f}, {divergent:.1%} of transitions diverged.")
         settled = divergent < SAFETY * sampling.max_divergent_share
         if not settled:
-            step *= 0.5 if divergent > 5 * sampling.max_divergent_share else 0.7
+            step = shortened(step, divergent, sampling)
         starts = {chain: pilot.points[-1] for chain, pilot in pilots.items()}
         legs = [
             Leg(target, leg.chain, stage, starts.get(leg.chain, points[-1]), step) for leg in legs
@@ -43,6 +43,11 @@ def tune(pool: Pool, target: Target, sampling: SamplingSettings) -> list[Leg]:
         if settled and stage > 1:
             break
     return legs
+
+
+def shortened(step: float, divergent: float, sampling: SamplingSettings) -> float:
+    """The step to try after one with which too large a share of transitions diverged."""
+    return step * (0.5 if divergent > 5 * sampling.max_divergent_share else 0.7)
 
 
 def _run_pilots(pool: Pool, legs: list[Leg], sampling: SamplingSettings) -> dict[int, Pilot]:

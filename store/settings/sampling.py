@@ -10,11 +10,13 @@ class SamplingSettings(Section):
 
     chains: int = Field(default=4, ge=2, le=256)
     """Number of Markov chains. They share all the cores, or a cluster."""
-    draws: int = Field(default=1250, ge=10)
-    """Draws that each chain keeps."""
+    draws: int | None = Field(default=None, ge=10)
+    """Draws that each chain keeps. By default the chains stop once the verdict is met."""
+    max_draws: int = Field(default=2500, ge=10)
+    """The most that each chain then keeps. It has no effect where `draws` is set."""
     thin: int = Field(default=1, ge=1)
     """Transitions for each draw kept. Raising it lengthens the chains but not the tables."""
-    warmup: int = Field(default=150, ge=20)
+    warmup: int = Field(default=75, ge=20)
     """Transitions in which each chain finds the posterior, before the first pilot."""
     pilot_draws: int = Field(default=100, ge=10)
     """Draws of each chain in each pilot, the short runs that set the metric and step size."""
