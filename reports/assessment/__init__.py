@@ -16,6 +16,7 @@ SECTIONS = (
     "growth",
     "mixing",
     "predation",
+    "projection",
     "runs",
     "recovery",
     "diagnostics",

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 from pypdf import PdfReader
-from support import PUBLISHED, build_tables, write_inputs
+from support import PUBLISHED, ROOT, build_tables, write_inputs
 
 from agulhas import Project
 from agulhas.reports.fishery import fishery_of
@@ -76,6 +76,73 @@ def test_a_record_gives_total_numbers_of_fish(record):
     # The mean NASC over 100 nmi², and the cross-section of one fish of 12.5 cm.
     fish = 200 * 100 / (4 * math.pi * 10 ** (-7.12) * 12.5**2)
     assert f"estimated {round(fish):,} sprat" in record
+
+
+STOCK = """
+[project]
+first_month = 1
+[assessment.stocks.sprat]
+first_year = 2005
+adult_mortality = 1.5
+weight_a = 0.006
+weight_b = 3.1
+[projection]
+illustration = true
+simulations = 100
+start = "best_fit"
+[projection.stocks.sprat]
+simulations = 100
+start = "best_fit"
+sensitivities = {}
+"""
+
+
+@pytest.fixture(scope="module")
+def stock(tmp_path_factory):
+    """A year from January, with surveys of January and April 2003-2016, and none to close it."""
+    folder = tmp_path_factory.mktemp("stock")
+    series = (ROOT / "tests" / "sardine" / "steady_stock" / "inputs").iterdir()
+    write_inputs(
+        folder / "inputs", {f.stem: f.read_text().replace("sardine", "sprat") for f in series}
+    )
+    (folder / "agulhas.toml").write_text(STOCK)
+    project = Project(folder)
+    project.fit()
+    project.advise()
+    paths = project.report(["assessment", "advice"], html=True)
+    return project, {path.stem: everything_in(path) for path in paths if path.suffix == ".pdf"}
+
+
+def test_a_stock_of_another_name_is_assessed_and_projected_in_its_own_words(stock):
+    _, documents = stock
+    assert sorted(documents) == ["advice-illustration-2017", "assessment-sprat"]
+    assert FOREIGN.findall(" ".join(documents.values())) == []
+    for unused in ("bycatch", "effective spawning", " west", "choose"):
+        assert unused not in documents["advice-illustration-2017"].lower()
+    assert "Sprat projections from January 2017" in documents["advice-illustration-2017"]
+    assert "The stock in January 2018" in documents["advice-illustration-2017"]
+    assert "simulated 100 times from January 2017" in documents["assessment-sprat"]
+    assert "weighs 0.006 L" in documents["assessment-sprat"].replace("\N{NO-BREAK SPACE}", " ")
+
+
+def test_january_surveys_are_named_by_their_own_years(stock):
+    text = stock[1]["assessment-sprat"]
+    assert "Survey “jan” 2005–2016 12" in text
+    assert "the jan survey of 2003-2004" in text
+    assert "biomass in January 2017" in text
+
+
+def test_a_last_year_without_recruits_is_compared_at_ages_1_and_over(stock):
+    project, documents = stock
+    adults, whole = (
+        project.sql(
+            f"""SELECT arg_max(estimate, year) / median(estimate) FROM assessment.series
+            WHERE quantity = '{quantity}'"""
+        ).item()
+        for quantity in ("adult_biomass_t", "biomass_t")
+    )
+    assert whole < 0.5 < 0.8 < adults
+    assert f"aged 1 and over weigh {adults:.0%} of their median" in documents["assessment-sprat"]
 
 
 @pytest.mark.parametrize(

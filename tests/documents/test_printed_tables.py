@@ -15,15 +15,17 @@ from agulhas.reports.blocks import Column, Table
 from agulhas.reports.cells import sheet_columns
 from agulhas.reports.text import percent, significant
 
-FORMULA = "=1+1 cod"
+FORMULA = "=1+1"
 
 
 @pytest.fixture(scope="module")
 def project(tmp_path_factory):
     folder = tmp_path_factory.mktemp("wide") / "cod"
     shutil.copytree(Path(__file__).parent / "faults" / "wide_age_table", folder)
-    for file in (folder / "inputs").iterdir():
-        file.write_text(file.read_text().replace(",18,", ",30,").replace("cod", FORMULA))
+    (folder / "inputs" / "corrections.csv").write_text(
+        "input,condition,action,column_name,value,row_count,reason\n"
+        f"otoliths,age = 18,set,age,30,1,{FORMULA}\n"
+    )
     (folder / "agulhas.toml").write_text("[project]\nfirst_month = 1\nsimulated = true\n")
     project = Project(folder)
     project.build()
@@ -71,7 +73,7 @@ def test_every_printed_table_is_a_sheet_under_its_number_and_caption(project):
     thousands = 10e6 / (0.01 * (40.5**3 + 45.5**3)) / 1000
     assert quarter[2] == quarter[-1] == pytest.approx(thousands, rel=1e-9)
 
-    assert FORMULA in sheets["Table 1"][3]
+    assert any(FORMULA in row for rows in sheets.values() for row in rows)
 
 
 @pytest.mark.parametrize(

@@ -79,6 +79,7 @@ def read_run(db: Source, purpose: str) -> Row | None:
             "biomass": biomass,
             "fishery": fishery,
             "is_south_african_sardine": fishery.is_south_african and fit.species == "sardine",
+            "sets_limits": fit.species == "sardine",  # No other stock has a choice to divide.
             "has_bycatch": has_bycatch,
             "parts": ("west", "south") * is_split
             + ("directed",) * (has_bycatch and not is_split)
