@@ -163,16 +163,31 @@ class Project:
             return write_reports(self, documents, html, workers, from_scratch)
 
     def run(
-        self, force: bool = False, html: bool = False, from_scratch: bool = False
+        self,
+        force: bool = False,
+        html: bool = False,
+        from_scratch: bool = False,
+        full: bool = False,
+        scheduler: str | None = None,
+        workers: int | None = None,
     ) -> list[Path]:
-        """Build, fit, advise and report: only what has changed, unless `from_scratch`."""
+        """Build, fit, advise and report: only what has changed, unless `from_scratch`.
+
+        `full` also samples and diagnoses, with `scheduler` or `workers`, and evaluates the rule.
+        """
+        if full:
+            from .cycle import run_cycle
+
+            return run_cycle(self, force, html, from_scratch, scheduler, workers)
+        if scheduler is not None or workers is not None:
+            raise UsageError("--scheduler and --workers need --full.")
         from .report import renderers, warm_up, write_reports
         from .rerun import build_fit_and_advise
 
-        with renderers() as workers:
-            withheld = build_fit_and_advise(self, force, from_scratch, lambda: warm_up(workers))
+        with renderers() as pool:
+            withheld = build_fit_and_advise(self, force, from_scratch, lambda: warm_up(pool))
             # Even so, the documents hold the other limits, and the evidence for a new choice.
-            paths = write_reports(self, (), html, workers, from_scratch)
+            paths = write_reports(self, (), html, pool, from_scratch)
         if withheld:
             withheld.documents = paths
             raise withheld

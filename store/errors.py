@@ -45,11 +45,15 @@ class ModelError(AgulhasError):
     """A fit, rule or projection cannot give a sound result."""
 
 
-class LimitsWithheld(ModelError):
-    """Limits that rest on a model were not given. Those of the rule are stored all the same."""
+class Incomplete(ModelError):
+    """Some results could not be given. The others are stored all the same."""
 
     documents: Sequence[object] = ()
     """The files that `Project.run` wrote before it raised this."""
+
+
+class LimitsWithheld(Incomplete):
+    """Limits that rest on a model were not given. Those of the rule are stored all the same."""
 
 
 class ReportError(AgulhasError):

@@ -7,10 +7,11 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from ...store.errors import LimitsWithheld
+from ...store.errors import Incomplete
 from ...store.progress import notice
 from ..output import print_rows
 from . import ProjectOption, command, open_project
+from .workers import SchedulerOption, WorkersOption
 
 if TYPE_CHECKING:
     from ..project import Project
@@ -100,23 +101,28 @@ def run(
     force: ForceOption = False,
     html: HtmlOption = False,
     from_scratch: FromScratchOption = False,
+    full: Annotated[
+        bool, typer.Option("--full", help="Also sample, diagnose and evaluate. Resumes if stopped.")
+    ] = False,
+    scheduler: SchedulerOption = None,
+    workers: WorkersOption = None,
 ) -> None:
     """Build, fit, advise and report."""
     opened = open_project(project)
     with _printing_limits(opened):
-        paths = opened.run(force, html, from_scratch)
+        paths = opened.run(force, html, from_scratch, full, scheduler, workers)
     for path in paths:
         print(path)
 
 
 @contextmanager
 def _printing_limits(project: "Project") -> Iterator[None]:
-    """Print the limits afterwards, also where some were withheld."""
+    """Print the limits afterwards, also where some results were withheld."""
     try:
         yield
-    except LimitsWithheld as withheld:
+    except Incomplete as shortfall:
         _print_limits(project)
-        for path in withheld.documents:
+        for path in shortfall.documents:
             print(path)
         raise
     _print_limits(project)
