@@ -49,7 +49,7 @@ class Project:
 
     @classmethod
     def init(cls, folder: str | PathLike[str], example: str = "empty") -> "Project":
-        """Start a project from the `published`, `simulated` or `empty` example."""
+        """Start a project from an example: `published`, `simulated`, `round-herring` or `empty`."""
         from .start import start_project
 
         start_project(Path(folder).expanduser(), example)

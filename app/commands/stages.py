@@ -34,7 +34,8 @@ FromScratchOption = Annotated[
 def init(
     folder: Annotated[Path | None, typer.Argument(metavar="DIR", help="Where to start it.")] = None,
     example: Annotated[
-        Literal["published", "simulated", "empty"], typer.Option(help="What to start from.")
+        Literal["published", "simulated", "round-herring", "empty"],
+        typer.Option(help="What to start from."),
     ] = "empty",
     project: ProjectOption = Path(),
 ) -> None:

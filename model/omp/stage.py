@@ -31,6 +31,7 @@ _ESTIMATES = """
         AND coalesce(vintage <= $vintage::INTEGER, true) AND coalesce(year < $year::INTEGER, true)
     QUALIFY row_number() OVER (PARTITION BY species ORDER BY year DESC, vintage DESC NULLS LAST) = 1
 """
+_HELD = "SELECT species FROM survey.estimate_vintage UNION SELECT species FROM input.tac_history"
 
 
 @dataclass(frozen=True)
@@ -59,8 +60,10 @@ def apply_rule(con: Connection, settings: Settings) -> None:
     trace.settings("advice")
     known = {"survey": asked.survey, "vintage": asked.vintage, "year": asked.year}
     latest = {row["species"]: row for row in trace.rows(_ESTIMATES, known)}
+    held = [each for each in _TAC if (each,) in con.execute(_HELD).fetchall()]
     if not latest:
-        _lacking(asked, f"no {asked.survey} survey estimate of sardine or anchovy")
+        if held or asked.year is not None:
+            _lacking(asked, f"no {asked.survey} survey estimate of {' or '.join(held or _TAC)}")
         return
     year = asked.year or max(row["year"] for row in latest.values()) + 1
     rule_name = asked.rule or asked.rule_in_force(year)
@@ -68,7 +71,10 @@ def apply_rule(con: Connection, settings: Settings) -> None:
         _lacking(asked, f"no rule set whose first_year is {year} or earlier")
         return
     advice = _Advice(trace, asked, year, rule_name, settings.projection.most_unsurveyed_years)
-    sardine, anchovy = (_advise_on(advice, species, latest.get(species)) for species in _TAC)
+    sardine, anchovy = (
+        _advise_on(advice, species, latest.get(species)) if species in held else NO_LIMIT
+        for species in _TAC
+    )
     if "sardine" in latest:
         tab = omp.sardine_tab(latest["sardine"]["biomass_t"], sardine, anchovy, advice.rule)
         _store_limit(advice, "sardine", "tab", tab)
