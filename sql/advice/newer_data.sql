@@ -33,7 +33,8 @@ SELECT
         CASE
             WHEN has_survey THEN 'Remove year and vintage from [advice] for the latest limits.'
             ELSE format(
-                'If the survey of {} was missed, set year = {} under [advice].',
+                'That is as expected during {0}. If the survey of {0} was missed, '
+                || 'set year = {1} under [advice].',
                 latest_year, latest_year + 1
             )
         END
