@@ -80,6 +80,7 @@ class History:
     stock: InventedStock
     alive: Array  # [month, length] at its start, and once more when the last year has closed
     caught: Array  # [month, length]
+    recruits: Array  # [year] entering as it opens
 
     def biomass_t(self) -> Array:
         """[month]"""
@@ -91,9 +92,10 @@ def live(stock: InventedStock, rng: np.random.Generator) -> History:
     fished, ages = stock.retained(stock.caught_share), np.exp(-stock.mortality * np.arange(AGES))
     opening = [stock.length_at_age(month / 12) for month in range(12)]
     selected = [stock.length_at_age(years_in) * fished for years_in in MONTH_AGES]
-    alive, caught = [], []
+    alive, caught, recruits = [], [], []
     for _ in range(SETTLING_YEARS + stock.years + 1):
         ages = np.append(rng.lognormal(0, stock.recruit_sd), ages[:-1])
+        recruits.append(ages[0])
         effort = stock.fishing_mortality * rng.lognormal(0, 0.3) * rng.dirichlet(np.full(12, 4))
         for month in range(12):
             alive.append(ages @ opening[month])
@@ -101,9 +103,14 @@ def live(stock: InventedStock, rng: np.random.Generator) -> History:
             caught.append((ages * -np.expm1(-deaths) / deaths * effort[month]) @ selected[month])
             ages = ages * np.exp(-deaths)
     kept = 12 * SETTLING_YEARS
-    history = History(stock, np.array(alive[kept:-11]), np.array(caught[kept:-12]))
+    history = History(
+        stock,
+        np.array(alive[kept:-11]),
+        np.array(caught[kept:-12]),
+        np.array(recruits[SETTLING_YEARS:-1]),
+    )
     scale = stock.biomass_t / history.biomass_t().mean()
-    return History(stock, scale * history.alive, scale * history.caught)
+    return History(stock, scale * history.alive, scale * history.caught, scale * history.recruits)
 
 
 def _measured(at_length: Array, rng: np.random.Generator) -> Array:

@@ -134,7 +134,8 @@ def _proportions(
     for sample, (survey, year, quarter) in enumerate(labels):
         pool = samples.place[sample, 0]
         root, predicted = samples.root_observed[sample, fitted], samples.predicted[sample, fitted]
-        sd, predicted = np.sqrt(samples.variance[pool]), np.maximum(predicted, 0)
+        sd = np.sqrt(samples.variance[pool] / samples.precision[sample])
+        predicted = np.maximum(predicted, 0)
         yield {
             "source": "survey" if survey else "catch",
             "survey": survey,

@@ -13,7 +13,7 @@ READ_BY_A_FIT = [
     *("catch.quarterly", "catch.quarterly_length", "catch.quarterly_bycatch", "catch.gap"),
     *("catch.length_proportion", "catch.before_survey", "catch.at_age", "survey.species"),
     *("survey.estimate", "survey.revised_estimate", "survey.length", "survey.revised_length"),
-    *("survey.at_age", "survey.recruits", "survey.timing"),
+    *("survey.at_age", "survey.recruits", "survey.timing", "catch.annual"),
 ]
 
 

@@ -1,0 +1,127 @@
+"""The length model on invented stocks, from default settings. All data here are simulated."""
+
+import json
+
+import polars as pl
+import pytest
+from drawn_stocks import draw_stock, fit_in_memory, last_biomass_t, settings_of
+
+from agulhas.model.assess import choose_runs
+from agulhas.model.sardine.defaults import named_month
+from agulhas.store.errors import ModelError, SettingsError
+from agulhas.store.settings import parse_settings
+from agulhas.store.settings.sardine import BiomassSurvey
+
+
+def column(con, sql):
+    return [row[0] for row in con.execute(sql).fetchall()]
+
+
+@pytest.mark.parametrize(
+    ("asymptote_cm", "first_month", "changes"),
+    [
+        (8, 1, {}),
+        (12, 4, {"survey": "acoustic"}),
+        (18, 7, {"survey": "january", "survey_months_in": 6}),
+        (26, 9, {"length_step_cm": 0.1}),
+        (33, 12, {"survey": "april", "survey_months_in": 4}),
+        (40, 3, {}),
+    ],
+)
+def test_a_stock_of_any_size_and_calendar_is_recovered(asymptote_cm, first_month, changes):
+    history, inputs = draw_stock(asymptote_cm, asymptote_cm, first_month, **changes)
+    con = fit_in_memory(inputs, settings_of(history.stock))
+    fits = con.execute("SELECT species, run, model, converged FROM assessment.run").fetchall()
+    assert fits == [("sprat", "base", "length", True)]
+    assert last_biomass_t(con) == pytest.approx(history.biomass_t()[-1], rel=0.25)
+    assumed = column(con, "SELECT setting FROM assessment.derived_setting WHERE is_assumed")
+    undated = ["surveys.acoustic.month"] * (history.stock.survey == "acoustic")
+    assert assumed == [*undated, "adult_mortality", "maturity"]
+
+
+def test_a_stock_with_no_lengths_takes_its_size_from_its_maturity():
+    history, inputs = draw_stock(1, 35, 5)
+    del inputs["survey_length"], inputs["catch_length_proportions"]
+    toml = settings_of(history.stock, "maturity = [{ midpoint_cm = 24, width_cm = 1 }]")
+    con = fit_in_memory(inputs, toml)
+    (largest,) = column(
+        con, "SELECT value FROM assessment.derived_setting WHERE setting = 'largest_length_cm'"
+    )
+    assert 35 < json.loads(largest) < 45
+    assert last_biomass_t(con) == pytest.approx(history.biomass_t()[-1], rel=0.25)
+
+
+def test_a_first_catch_that_the_stock_could_not_yield_suggests_a_first_year_that_works():
+    history, inputs = draw_stock(2, 15, 1)
+    first = history.stock.first_year
+    tonnes = pl.col("tonnes") * pl.when(pl.col("year") == first).then(300).otherwise(1)
+    inputs["catch_tonnes"] = inputs["catch_tonnes"].with_columns(tonnes)
+    later = f"initial_ages = 1\nruns.later.first_year = {first + 1}"
+    con = fit_in_memory(inputs, settings_of(history.stock, later))
+    base, later = con.execute(
+        "SELECT converged, verdict FROM assessment.run ORDER BY run"
+    ).fetchall()
+    assert not base[0]
+    assert f"With first_year = {first + 1} it converges." in base[1]
+    assert later[0]
+
+
+def test_anchovys_length_model_has_run_names_of_its_own(capsys):
+    history, inputs = draw_stock(3, 14, 11, species="anchovy")
+    toml = settings_of(history.stock, "runs.steady.growth = 'constant'")
+    con = fit_in_memory(inputs, toml)
+    assert column(con, "SELECT run FROM assessment.run ORDER BY 1") == ["length", "length_steady"]
+    assert "not fitted" not in capsys.readouterr().err
+    settings = parse_settings(toml)
+    assert choose_runs(settings, "anchovy", "base") == [("anchovy", "base"), ("anchovy", "length")]
+    assert choose_runs(settings, "anchovy", "length") == [("anchovy", "length")]
+
+
+def test_a_misspelt_stock_or_clashing_setting_is_explained(capsys):
+    history, inputs = draw_stock(4, 14, 11)
+    fit_in_memory(inputs, "[assessment.stocks.spratt]")
+    told = capsys.readouterr().err
+    assert "spratt/base was not fitted" in told
+    assert "Did you mean sprat?" in told
+    assert "sardine" not in told
+    with pytest.raises(ModelError, match="catch_plus_cm.*where the data gave"):
+        fit_in_memory(inputs, settings_of(history.stock, "catch_plus_cm = 0.1"))
+
+
+@pytest.mark.parametrize(
+    ("toml", "message"),
+    [
+        ("stocks.sardine = {}\nsardine.plus_age = 6", "not both"),
+        ("stocks.anchovy = {}\nanchovy.runs.length = {}", "that name is kept"),
+        ("stocks.'../x' = {}", "a stock cannot be named"),
+        ("stocks.sprat.weight_a = 0.01", "both weight_a and weight_b"),
+        ("stocks.sprat.plus_ag = 6", "Did you mean plus_age"),
+    ],
+)
+def test_settings_of_stocks_are_checked(toml, message):
+    with pytest.raises(SettingsError, match=message):
+        parse_settings(f"[assessment]\n{toml}")
+
+
+@pytest.mark.parametrize(
+    ("first_month", "month", "quarters", "offset"),
+    [
+        (11, 11, 0, 0),
+        (11, 12, 0, 0),  # December 2010 is taken for 1 November 2010, which closes 2010.
+        (11, 10, 4, 0),
+        (11, 5, 2, 0),
+        (1, 1, 0, 1),
+        (1, 12, 4, 0),
+        (12, 1, 0, 1),
+        (7, 10, 1, -1),
+    ],
+)
+def test_a_survey_of_any_month_has_its_quarter_and_year(first_month, month, quarters, offset):
+    survey = BiomassSurvey(month=month)
+    assert survey.quarters_in(first_month) == quarters
+    assert survey.calendar_offset(first_month) == offset
+
+
+def test_a_surveys_name_may_give_its_month():
+    names = ("july", "Acoustic_Oct", "marine", "spring")
+    assert [named_month(name) for name in names] == [7, 10, None, None]
