@@ -135,7 +135,7 @@ def _reduction(layout: ProjectionState, cvs_lower: float) -> np.ndarray:
         if not cvs_lower * cv < 1:
             found = "there is none" if np.isnan(cv) else f"at {cv:.2f} it would leave no fish"
             raise Inapplicable(
-                f"start_cvs_lower needs the CV of the {layout.years[-1]} survey ({area}), "
+                f"start_cvs_lower needs the CV of a survey that closes the fit ({area}), "
                 f"and {found}."
             )
     return 1 - cvs_lower * layout.survey_cv
