@@ -84,7 +84,7 @@ def test_a_misspelt_stock_or_clashing_setting_is_explained(capsys):
     assert "spratt/base was not fitted" in told
     assert "Did you mean sprat?" in told
     assert "sardine" not in told
-    with pytest.raises(ModelError, match="catch_plus_cm.*where the data gave"):
+    with pytest.raises(ModelError, match=r"catch_plus_cm.*where the data gave"):
         fit_in_memory(inputs, settings_of(history.stock, "catch_plus_cm = 0.1"))
 
 

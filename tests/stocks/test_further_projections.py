@@ -62,7 +62,7 @@ def test_one_that_fails_stops_nothing_else(con, toml, reason):
 
 
 def test_another_stock_can_have_no_choice():
-    limits = "directed_tac_t small_with_directed_t large_bycatch_t small_with_anchovy_t".split()
+    limits = ["directed_tac_t", "small_with_directed_t", "large_bycatch_t", "small_with_anchovy_t"]
     choice = "".join(f"{key} = 0\n" for key in [*limits, "small_with_round_herring_t"])
     with pytest.raises(SettingsError, match=r"only \[projection\] itself"):
         parse_settings(
