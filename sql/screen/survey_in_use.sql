@@ -13,6 +13,16 @@ WITH named AS (
     UNION
     SELECT 'sardine', regexp_extract(key, '^assessment\.sardine\.runs\.[^.]+\.surveys\.(.+)\.month$', 1)
     FROM meta.setting
+    UNION
+    SELECT unnest(regexp_extract(key, '^assessment\.stocks\.([^.]+)\.runs\.[^.]+\.surveys\.(.+)\.month$', ['species', 'survey']))
+    FROM meta.setting
+    UNION
+    -- A stock's run that names no survey chooses among them all, and notes any that it leaves out.
+    SELECT species, unnest([survey, 'recruit'])
+    FROM survey.estimate
+    WHERE species IN (
+        SELECT regexp_extract(key, '^assessment\.stocks\.([^.]+)\.runs\.[^.]+\.surveys$', 1) FROM meta.setting
+    )
 )
 
 SELECT

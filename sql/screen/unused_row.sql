@@ -40,7 +40,7 @@ unused AS (
     UNION ALL
     SELECT 'parasite_counts', species, year, NULL, NULL, 'no assessment of this species reads parasites', true, source_file, source_row
     FROM input.parasite_counts
-    WHERE species <> 'sardine'
+    WHERE species <> 'sardine' AND species NOT IN (SELECT name FROM setting.assessment_stocks)
     UNION ALL
     SELECT 'spcomp', species, NULL, NULL, NULL, 'lfreq has no sample of that name', false, source_file, source_row
     FROM input.spcomp
