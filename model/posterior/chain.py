@@ -18,8 +18,8 @@ from ..fitting.uncertainty import stack
 from ..jobs.job import progress_reporter
 from .target import Target
 
-# No trajectory is made to take over 2 to this power steps; only its own length can take it further.
-MOST_FORCED_DEPTH = 7
+# A trajectory of over 2 to this power steps lasts half a period, and not a whole one.
+DEEPEST_WHOLE_PERIOD = 7
 
 
 class Leg(NamedTuple):
@@ -113,7 +113,6 @@ def _nuts(leg: Leg, sampling: SamplingSettings, transitions: int) -> tuple[np.nd
         cores=1,
         draws=transitions,
         seed=int(seed[0]),
-        maxdepth=sampling.max_tree_depth,
         progress_bar=False,
         blocking=False,  # Blocking would answer Ctrl-C with half a chain, as if it were whole.
         **tuning,
@@ -129,14 +128,20 @@ def _nuts(leg: Leg, sampling: SamplingSettings, transitions: int) -> tuple[np.nd
 
 def _tuning(leg: Leg, sampling: SamplingSettings) -> dict[str, Any]:
     if leg.step_size is None:
-        return {"tune": sampling.warmup, "target_accept": sampling.target_acceptance}
+        return {
+            "tune": sampling.warmup,
+            "target_accept": sampling.target_acceptance,
+            "maxdepth": sampling.max_tree_depth,
+        }
     # The many normal directions turn back after half a period, and would end a trajectory before
     # the few curved ones had moved. A whole period gives those more for the same gradients.
-    depth = math.ceil(math.log2(2 * math.pi / leg.step_size))
+    depth = max(math.ceil(math.log2(2 * math.pi / leg.step_size)), 1)
+    depth = min(depth - (depth > DEEPEST_WHOLE_PERIOD), sampling.max_tree_depth)
     return {
         "tune": 1,  # nutpie insists on one transition, which is too few to alter the metric.
         "step_size_adapt_method": repr(leg.step_size),
-        "mindepth": min(depth, MOST_FORCED_DEPTH, sampling.max_tree_depth),
+        "mindepth": depth,
+        "maxdepth": depth,  # A further doubling would turn back, and be thrown away.
     }
 
 
