@@ -19,6 +19,7 @@ TARGET_SECONDS = {"published": 60, "simulated": 150}
 VERDICT = """
     SELECT parameters_estimated AS parameters, convergence.converged,
         round(max_rhat, 4) AS max_rhat, round(min_ess) AS min_ess, divergences, transitions,
+        (SELECT sum(evaluations)::BIGINT FROM assessment.chain) AS gradients_after_pilots,
         (SELECT round(avg(step_size), 3) FROM assessment.chain) AS step_size
     FROM assessment.convergence JOIN assessment.run USING (run, species)"""
 
