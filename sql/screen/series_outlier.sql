@@ -17,14 +17,14 @@ judged AS (
         n.*,
         CASE
             WHEN is_steady THEN rules.size_factor
-            WHEN usual >= usual_whole / 2 THEN rules.series_factor
+            WHEN greatest(value, usual) >= usual_whole / 2 THEN rules.series_factor
             ELSE rules.minor_series_factor
         END AS factor,
         if(starts_with(quantity, 'catch') AND NOT is_steady, coalesce(stock_fall, 1), 1) AS excuse,
         CASE
             WHEN greatest(value, if(value = 0, largest_other, highest)) < rules.material_share * usual_whole THEN NULL
-            WHEN starts_with(quantity, 'catch') AND NOT is_steady AND part = '' AND years >= rules.record_years
-                AND value > rules.record_factor * largest_other THEN 'record'
+            WHEN starts_with(quantity, 'catch') AND NOT is_steady AND (part = '' OR quantity = 'catch in numbers')
+                AND years >= rules.record_years AND value > rules.record_factor * largest_other THEN 'record'
             -- The catch before a survey swings with the survey's date, so only a record counts.
             WHEN quantity = 'catch before the survey' THEN NULL
             -- 0 t is how a closed season is given, and a survey of zero has its own audit.

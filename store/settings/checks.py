@@ -117,7 +117,7 @@ class CheckSettings(Section):
     """An abundance or catch is queried at this many times, or this fraction of, the median of the
     three years before it, if it also clears all three by the factor's square root."""
     minor_series_factor: Factor = 60
-    """The same for an area, fleet or age that is usually under half of its whole."""
+    """The same for an area, fleet or age that stays under half of the usual whole."""
     size_factor: Factor = 5
     """The same for a weight, cut-off or surveyed surface; also between a survey's vintages, a
     species' two weight curves, a sample's end class and the next, and a long fish and

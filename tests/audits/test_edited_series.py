@@ -72,6 +72,7 @@ def test_figures_out_of_line_with_their_neighbours_are_named_where_they_start():
     scale(inputs, "survey_at_age", "mean_weight_g", 0.1, species="anchovy", year=1990, age=2)
     scale(inputs, "catch_tonnes", "tonnes", 100, fleet="anchovy_bycatch", year=2007, month=4)
     scale(inputs, "catch_at_age", "numbers_billion", 0, year=2000, age=0)
+    scale(inputs, "catch_at_age", "numbers_billion", 100, year=1990, age=1)
     scale(inputs, "tac_history", "tonnes", 100, species="sardine")
     scale(inputs, "survey_biomass", "biomass_t", 0.01, species="sardine", vintage=2007)
     assert_each_once(
@@ -81,6 +82,7 @@ def test_figures_out_of_line_with_their_neighbours_are_named_where_they_start():
         "of April 2007 is 72,400 t, where no other month",
         "catch in numbers (age 0) of 2000 is 0 billion fish",
         "the anchovy caught before the survey of 2000",
+        "(age 1) of 1990, 113 billion fish, is 3.5 times that of any other year",
         "the directed sardine TAC for 2007 is 16,243,600 t",
         "the vintages of the sardine biomass (all) in the november survey of 2007",
     )
