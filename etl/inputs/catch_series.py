@@ -49,7 +49,7 @@ _CUTOFF = Column(
     plausible=CUTOFF_LENGTH,
 )
 _CUTOFF_IN_CENTIMETRES = rules.in_centimetres("cutoff_cm")
-_LENGTH_RULES = (rules.ON_GRID, rules.in_centimetres("length_cm"))
+_LENGTH_RULES = (rules.ON_GRID, rules.LONGEST_OF_A_FREQUENCY)
 
 INPUTS = (
     Input(

@@ -97,6 +97,15 @@ LIKE_THE_OTHERS = Rule(
 )
 
 
+def _is_apart_from_its_frequency(_: Frames, settings: Settings) -> pl.Expr:
+    usual, longest = _LENGTH.median().over("species"), settings.catch.max_length_cm
+    return _LENGTH.gt(longest) & (usual.gt(longest) | _LENGTH.gt(2.5 * usual))
+
+
+# Believes the last few classes of a species whose other classes lead up to them.
+LONGEST_OF_A_FREQUENCY = Rule("length_cm", _NOT_MILLIMETRES, _is_apart_from_its_frequency)
+
+
 def sampled_in_centimetres(
     input_name: str, sample: tuple[str, ...] = SAMPLE, needs_mass: bool = True
 ) -> Rule:
