@@ -47,6 +47,12 @@ class Batch:
     """What each column was multiplied by, for the unit in its heading."""
     looked_up: tuple[str, str] | None = None
     """The path of its second file, and that file's name with its sheet or table."""
+    merged: dict[str, set[int]] = field(default_factory=dict)
+    """The rows in which each column repeats a merged cell."""
+    skipped: pl.DataFrame | None = None
+    """Totals and notes that were left out, typed as `rows` is, if a correction may name them."""
+    unit_questions: dict[str, list[Problem]] = field(default_factory=dict)
+    """What stops the build, unless corrections give that whole column its unit."""
 
     @property
     def fault_columns(self) -> list[str]:

@@ -1,6 +1,7 @@
 """What to multiply each column by. A unit is applied once, or the build stops and asks for it."""
 
 from collections.abc import Iterable, Mapping
+from contextlib import AbstractContextManager
 from fractions import Fraction
 
 from ...store.errors import InputError, Problem
@@ -24,15 +25,28 @@ from .units import FISH, GRAM, TONNE, Unit, alternatives, multiple, named_unit, 
 
 
 def unit_factors(
-    grid: Grid, columns: Mapping[Column, int], mapping: FileMapping, log: Log
+    grid: Grid,
+    columns: Mapping[Column, int],
+    mapping: FileMapping,
+    log: Log,
+    put_off: Mapping[str, list[Problem]] | None = None,
 ) -> dict[str, Fraction]:
-    """Each factor that is not 1: from the settings, else from the heading and the row of units."""
+    """Each factor that is not 1: from the settings, else from the heading and the row of units.
+
+    A question about the unit of a column in `put_off` is added there, and not raised.
+    """
     asked, factors, unset = Log(), {}, {}
+
+    def asking(column: Column) -> AbstractContextManager[None]:
+        if put_off and column.name in put_off and column.name not in mapping.units:
+            return Log(put_off[column.name]).collecting()
+        return asked.collecting()
+
     for column, position in columns.items():
         below = grid.units.get(position, "").strip("()[]")
         heading = f"{grid.headings[position]} ({below})" if below else grid.headings[position]
         stated = stated_in(heading, column) if is_amount(column) else Stated()
-        with asked.collecting():
+        with asking(column):
             if column.name in mapping.units:
                 factors[column] = _set_factor(column, mapping.units[column.name])
                 _check_setting(grid, column, heading, stated, factors[column], log)
@@ -46,7 +60,7 @@ def unit_factors(
         if (unit := unit_of_column(column))
     ]
     for column, stated in unset.items():
-        with asked.collecting():
+        with asking(column):
             _check_captions(grid, column, stated, in_use, log)
             _check_title_brackets(grid, column, grid.headings[columns[column]], stated, log)
     if asked.problems:

@@ -1,51 +1,27 @@
 """Applies the file of corrections to rows that have been typed but not yet checked."""
 
-import operator
 import re
-from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
 import polars as pl
 
-from ...store.errors import InputError, Problem, count_of, suggest
+from ...store.errors import InputError, count_of, suggest
 from ..inputs import declared_inputs
 from ..schema import Column, Input
+from .as_written import as_written, repeats_conversion, undo_conversion
 from .batch import Batch
+from .conditions import Correction, column_named, parse_condition, rows_meeting, unread_text
 from .grid import ROW
-from .log import Log, name_rows
-from .spelling import BLANKS, fold, snake_case, tidy
+from .log import IN_ENTRY, Log, name_rows
+from .spelling import BLANKS, snake_case
 from .values import POLARS_TYPES, Parser, fault_column, scaled
-from .words import folded
 
-_ORDERINGS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
-_TEST = r"(\w+)\s*(<=|>=|!=|<>|==?|<|>)\s*"
-_AND = re.compile(rf"(?i)(?:\s*[;&,]\s*|\s+and\s+)(?={_TEST.replace('(', '(?:')})")
-_PLACES = {
-    "source_file": Column("source_file", "text", "The file."),
-    ROW: Column(ROW, "integer", "The row."),
-}
 _FACTOR = Column("factor", "number", "What to multiply by.")
-
-
-@dataclass(frozen=True)
-class Correction:
-    """One row of the file of corrections."""
-
-    input: str
-    condition: str
-    action: str
-    column_name: str | None
-    value: str | None
-    row_count: int
-    reason: str
-    source_file: str
-    source_row: int
-
-    def refusal(self, column: str, value: str | None, expected: str) -> InputError:
-        """The error for a fault in one of its own cells."""
-        return InputError([Problem(self.source_file, self.source_row, column, value, expected)])
+_SETTLED = "is_settled"
 
 
 def apply_corrections(
@@ -56,18 +32,84 @@ def apply_corrections(
     log: Log,
 ) -> list[pl.DataFrame]:
     """Correct the batches in place, in order. Returns the rows of `meta.corrected_value`."""
+    listed = [Correction(**row) for row in corrections.iter_rows(named=True)]
+    _leave_units_to(listed, batches, parser, log)
     changes = []
-    for row in corrections.iter_rows(named=True):
-        correction = Correction(**row)
+    for correction in listed:
         with log.collecting():
             declared = _input_of(correction)
             if declared.name not in skipped:
-                changes += _apply(correction, declared, batches.get(declared.name, []), parser)
+                own = batches.get(declared.name, [])
+                changes += _apply(correction, declared, own, parser, log)
     return changes
 
 
+def actions_on(name: str, corrections: Sequence[Batch]) -> list[tuple[str, str]]:
+    """The action and column of each correction to an input, whether or not it is in order."""
+    rows = (row for batch in corrections for row in batch.rows.iter_rows(named=True))
+    return [
+        (row["action"], snake_case(row["column_name"] or ""))
+        for row in rows
+        if _input_name(row["input"] or "") == name
+    ]
+
+
+def _leave_units_to(
+    corrections: Sequence[Correction], batches: Mapping[str, list[Batch]], parser: Parser, log: Log
+) -> None:
+    """Where corrections convert a whole column, the reader neither does so nor asks for a unit."""
+    for input_name, each in batches.items():
+        own = [one for one in corrections if _input_name(one.input) == input_name]
+        for batch in each:
+            for name, questions in batch.unit_questions.items():
+                has_unit = questions or name in batch.converted
+                if not (has_unit and _is_wholly_converted(own, batch, name, parser)):
+                    continue
+                if not questions:
+                    undo_conversion(batch, name)
+                questions.clear()
+                log.warn(
+                    batch.file,
+                    f"the file gives a unit for {name}, and corrections convert every value. It "
+                    f"was converted once, by the corrections. Set `units` {IN_ENTRY} instead.",
+                )
+
+
+def _is_wholly_converted(
+    corrections: Sequence[Correction], batch: Batch, name: str, parser: Parser
+) -> bool:
+    """Try the corrections on the column as the file has it."""
+    trial, declared, is_asked = as_written(batch), batch.source.declared, batch.unit_questions[name]
+    trial.rows = trial.rows.with_columns(pl.col(name).eq(0).fill_null(True).alias(_SETTLED))
+    is_multiplied = False
+    for correction in corrections:
+        with suppress(InputError):
+            column, value = _change_of(correction, declared, parser)
+            tests = parse_condition(correction, declared)
+            mask = rows_meeting(correction, tests, trial, parser, BLANKS)
+            if column is None:
+                trial.rows = trial.rows.filter(~mask)
+                continue
+            _change(correction, trial, mask, column, value, parser)
+            if column.name != name:
+                continue
+            if correction.action == "multiply":
+                is_unit = (
+                    not 0.5 < value < 2 if is_asked else repeats_conversion(batch, name, value)
+                )
+                if not is_unit:
+                    continue
+                is_multiplied |= mask.any()
+            trial.rows = trial.rows.with_columns(pl.col(_SETTLED) | mask)
+    return is_multiplied and trial.rows.get_column(_SETTLED).all()
+
+
+def _input_name(text: str) -> str:
+    return snake_case(re.sub(r"(?i)^input\.|\.(?:csv|xlsx?|parquet)$", "", text))
+
+
 def _input_of(correction: Correction) -> Input:
-    name = snake_case(re.sub(r"(?i)^input\.|\.(?:csv|xlsx?|parquet)$", "", correction.input))
+    name = _input_name(correction.input)
     known = {
         each: declared for each, declared in declared_inputs().items() if each != "corrections"
     }
@@ -77,35 +119,66 @@ def _input_of(correction: Correction) -> Input:
 
 
 def _apply(
-    correction: Correction, declared: Input, batches: Sequence[Batch], parser: Parser
+    correction: Correction, declared: Input, batches: Sequence[Batch], parser: Parser, log: Log
 ) -> list[pl.DataFrame]:
     column, value = _change_of(correction, declared, parser)
-    tests = [_parse_test(correction, part, declared) for part in _AND.split(correction.condition)]
-    # A blank is any mark for one, unless the count shows that only empty cells are meant.
-    chosen = [_rows_meeting(correction, tests, batch, parser, BLANKS) for batch in batches]
-    if sum(mask.sum() for mask in chosen) != correction.row_count:
-        narrow = [_rows_meeting(correction, tests, batch, parser, {""}) for batch in batches]
-        chosen = narrow if sum(mask.sum() for mask in narrow) == correction.row_count else chosen
-    _check_count(correction, batches, chosen)
+    chosen, is_as_written = _choose(correction, declared, batches, parser, log)
     changes = []
     for batch, mask in zip(batches, chosen, strict=True):
         before = replace(batch, rows=batch.rows.filter(mask))
         if column is None:
             batch.rows = batch.rows.filter(~mask)
             changes += [_record(correction, before, name, None) for name in declared.by_name]
-        else:
-            _change(correction, batch, mask, column, value)
-            after = replace(batch, rows=batch.rows.filter(mask))
-            changes.append(_record(correction, before, column.name, after))
+            continue
+        if correction.action == "set":
+            batch.merged.get(column.name, set()).difference_update(before.rows.get_column(ROW))
+        elif mask.any() and repeats_conversion(batch, column.name, value):
+            outcome = "was not applied again" if is_as_written else "was applied on top of that"
+            log.warn(
+                batch.file,
+                f"{column.name} is converted from the unit in its heading. The same factor, in "
+                f"{correction.source_file} row {correction.source_row}, {outcome}.",
+            )
+            if is_as_written:
+                continue
+        _change(correction, batch, mask, column, value, parser)
+        after = replace(batch, rows=batch.rows.filter(mask))
+        changes.append(_record(correction, before, column.name, after))
     return changes
 
 
-def _column_named(
-    correction: Correction, cell: str, name: str, known: Mapping[str, Column]
-) -> Column:
-    if snake_case(name) not in known:
-        raise correction.refusal(cell, name, f"one of the columns {', '.join(known)}")
-    return known[snake_case(name)]
+def _choose(
+    correction: Correction, declared: Input, batches: Sequence[Batch], parser: Parser, log: Log
+) -> tuple[list[pl.Series], bool]:
+    """Each batch's rows to correct, and whether they meet the condition only as written.
+
+    The count shows what is meant: a blank is any mark for one or only an empty cell, and the rows
+    are as they were read or as the file has them.
+    """
+    tests = parse_condition(correction, declared)
+
+    def meeting(among: Iterable[Batch], blanks: Collection[str] = BLANKS) -> list[pl.Series]:
+        return [rows_meeting(correction, tests, batch, parser, blanks) for batch in among]
+
+    for blanks in (BLANKS, {""}):
+        if _count(chosen := meeting(batches, blanks)) == correction.row_count:
+            return chosen, False
+    skipped = [replace(each, rows=each.skipped) for each in batches if each.skipped is not None]
+    for blanks in (BLANKS, {""}):
+        chosen, gone = meeting(map(as_written, batches), blanks), _count(meeting(skipped, blanks))
+        if _count(chosen) == correction.row_count:
+            return chosen, True
+        if correction.action == "exclude" and _count(chosen) + gone == correction.row_count:
+            log.notice(
+                correction.source_file,
+                f"row {correction.source_row} excludes {count_of(gone, 'row')} already skipped.",
+            )
+            return chosen, True
+    raise _wrong_count(correction, batches, meeting(batches))
+
+
+def _count(chosen: list[pl.Series]) -> int:
+    return sum(int(mask.sum()) for mask in chosen)
 
 
 def _change_of(
@@ -117,9 +190,7 @@ def _change_of(
             nothing = "no column_name or value, since `exclude` drops whole rows"
             raise correction.refusal("action", given, nothing)
         return None, None
-    column = _column_named(
-        correction, "column_name", correction.column_name or "", declared.by_name
-    )
+    column = column_named(correction, "column_name", correction.column_name or "", declared.by_name)
     is_factor = correction.action == "multiply"
     if is_factor and column.type != "number":
         raise correction.refusal("column_name", column.name, "a measured quantity to multiply")
@@ -129,91 +200,42 @@ def _change_of(
     return column, value
 
 
-def _parse_test(correction: Correction, text: str, declared: Input) -> tuple[Column, str, str]:
-    test = re.fullmatch(rf"{_TEST}(.*)", text.strip())
-    if test is None:
-        expected = "tests such as `landing_id = L17 and tonnes > 500`, with = != < <= > or >="
-        raise correction.refusal("condition", text, expected)
-    column = _column_named(correction, "condition", test[1], declared.by_name | _PLACES)
-    if test[2] in _ORDERINGS and column.type == "text":
-        raise correction.refusal("condition", text, f"= or != for {column.name}, which is text")
-    return column, test[2], tidy(re.sub(r"^'(.*)'$", r"\1", test[3]))
-
-
-def _rows_meeting(
-    correction: Correction,
-    tests: list[tuple[Column, str, str]],
-    batch: Batch,
-    parser: Parser,
-    blanks: Collection[str],
-) -> pl.Series:
-    rows = batch.rows.with_columns(source_file=pl.lit(batch.file))
-    conditions = []
-    for column, sign, text in tests:
-        value, expected = parser.parse_one(column, text)
-        if sign in _ORDERINGS:
-            if value is None:
-                raise correction.refusal("condition", text, expected or "a value to compare with")
-            conditions.append(_ORDERINGS[sign](pl.col(column.name), value))
-        else:
-            same = _equals(rows, column, None if expected else value, text, bool(expected))
-            if not text:
-                same |= (
-                    _unread_text(rows, column)
-                    .str.to_lowercase()
-                    .is_in(list(blanks))
-                    .fill_null(False)
-                )
-            conditions.append(~same if sign in ("!=", "<>") else same)
-    return rows.select(pl.all_horizontal(conditions).fill_null(False)).to_series()
-
-
-def _equals(rows: pl.DataFrame, column: Column, value: Any, text: str, unreadable: bool) -> pl.Expr:
-    """Equal as values or, for a cell that could not be read, as text."""
-    cell, bad_text = pl.col(column.name), _unread_text(rows, column)
-    same = cell.eq_missing(value) & bad_text.is_null()
-    if isinstance(value, str) and not rows.select(same.any()).item():
-        same = folded(cell).eq_missing(fold(value))
-    return bad_text.eq_missing(text) | (same & (not unreadable))
-
-
-def _unread_text(rows: pl.DataFrame, column: Column) -> pl.Expr:
-    if (faults := fault_column(column.name)) not in rows.columns:
-        return pl.lit(None, pl.String)
-    return pl.col(faults).struct.field("text").str.strip_chars()
-
-
-def _check_count(correction: Correction, batches: Sequence[Batch], chosen: list[pl.Series]) -> None:
-    count = sum(int(mask.sum()) for mask in chosen)
-    if count != correction.row_count:
-        places = [
-            f"{batch.file} {name_rows(batch.rows.get_column(ROW).filter(mask).to_list())}"
-            for batch, mask in zip(batches, chosen, strict=True)
-            if mask.any()
-        ]
-        expected = (
-            f"the number of rows that meet `{correction.condition}`, which is "
-            f"{count_of(count, 'row')} of {correction.input}"
-        ) + (f" ({'; '.join(places)})" if places else "")
-        raise correction.refusal("row_count", str(correction.row_count), expected)
+def _wrong_count(
+    correction: Correction, batches: Sequence[Batch], chosen: list[pl.Series]
+) -> InputError:
+    places = [
+        f"{batch.file} {name_rows(batch.rows.get_column(ROW).filter(mask).to_list())}"
+        for batch, mask in zip(batches, chosen, strict=True)
+        if mask.any()
+    ]
+    expected = (
+        f"the number of rows that meet `{correction.condition}`, which is "
+        f"{count_of(_count(chosen), 'row')} of {correction.input}"
+    ) + (f" ({'; '.join(places)})" if places else "")
+    return correction.refusal("row_count", str(correction.row_count), expected)
 
 
 def _change(
-    correction: Correction, batch: Batch, mask: pl.Series, column: Column, value: Any
+    correction: Correction,
+    batch: Batch,
+    mask: pl.Series,
+    column: Column,
+    value: Any,
+    parser: Parser,
 ) -> None:
     name, faults = column.name, fault_column(column.name)
+    new, is_mended = pl.lit(value, POLARS_TYPES[column.type]), mask
     if correction.action == "multiply":
-        if len(mask) and mask.all() and batch.converted.get(name) == Fraction(str(value)):
-            expected = (
-                f"no second conversion: the heading in {batch.file} names its unit, which is "
-                "already applied. Remove this correction, or set `units` in place of the heading's"
-            )
-            raise correction.refusal("value", correction.value, expected)
-        new = pl.lit(scaled(batch.rows.get_column(name), Fraction(str(value))))
-    else:
-        new = pl.lit(value, POLARS_TYPES[column.type])
+        factor = Fraction(str(value))
+        new = pl.lit(scaled(batch.rows.get_column(name), factor))
         if faults in batch.rows.columns:
-            batch.rows = batch.rows.with_columns(pl.when(~mask).then(faults).alias(faults))
+            # A cell that shows "12 kg" can be read once the factor says that kg is meant.
+            unread = batch.rows.select(unread_text(batch.rows, column)).to_series()
+            with_unit = unread.set(~unread.str.contains(r"\d [a-zA-Z]+$").fill_null(False), None)
+            read = parser.parse({column: with_unit}, None, {name: factor}).get_column(name)
+            new, is_mended = new.fill_null(read), mask & read.is_not_null()
+    if faults in batch.rows.columns:
+        batch.rows = batch.rows.with_columns(pl.when(~is_mended).then(faults).alias(faults))
     batch.rows = batch.rows.with_columns(pl.when(mask).then(new).otherwise(name).alias(name))
 
 

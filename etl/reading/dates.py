@@ -7,6 +7,7 @@ from datetime import date, timedelta
 import polars as pl
 
 from ..schema import Column
+from .grid import DAY_ZERO_1900
 from .numbers import Parsed
 from .spelling import BLANKS, MONTH_NUMBERS, tidy
 
@@ -38,7 +39,7 @@ def parse_dates(
     texts: Mapping[Column, pl.Series],
     order: str | None,
     is_spreadsheet: bool,
-    day_zero: date | None,
+    day_zero: date | None = DAY_ZERO_1900,
 ) -> dict[Column, Parsed]:
     """Read a file's date columns together, in the one order that fits most of their dates."""
     quick = {column: _iso_dates(text) for column, text in texts.items()}

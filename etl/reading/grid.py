@@ -66,6 +66,8 @@ class Grid:
     hidden_columns: set[int] = field(default_factory=set)
     set_aside: dict[str, Collection[int]] = field(default_factory=dict)
     """The rows that are hidden, and those that are struck out."""
+    skipped: pl.DataFrame | None = None
+    """The cells of the rows that were taken out as not being data."""
 
     def column(self, position: int) -> pl.Series:
         """The cells under one heading."""

@@ -1,9 +1,13 @@
 """Which of a file's headings is which of our columns, and in what unit."""
 
 from collections.abc import Collection, Iterable, Mapping
+from dataclasses import replace
+from fractions import Fraction
 
 from ...store.errors import InputError, Problem
+from ...store.settings.inputs import FileMapping
 from ..schema import Column, Input
+from .conversion import unit_factors
 from .grid import Cells, Grid, Scorer
 from .log import IN_ENTRY, Log
 from .spelling import MONTH_NUMBERS, resembling, squash
@@ -108,3 +112,12 @@ def check_headings(grid: Grid, unused: Iterable[int], absent: Collection[Column]
         )
     elif others:
         log.notice(grid.file, f"did not read {', '.join(others)}.")
+
+
+def unit_factor(
+    grid: Grid, column: Column, position: int | None, mapping: FileMapping, log: Log
+) -> Fraction:
+    """What to multiply one column by. With no `position` it has no heading."""
+    if position is None:
+        grid, position = replace(grid, headings=[*grid.headings, ""]), len(grid.headings)
+    return unit_factors(grid, {column: position}, mapping, log).get(column.name, Fraction(1))

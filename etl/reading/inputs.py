@@ -18,7 +18,7 @@ from ..inputs.corrections import CORRECTIONS
 from .batch import Batch, rows_loaded
 from .checks import SOUND, table_problems, value_problems
 from .combining import combine
-from .corrections import apply_corrections
+from .corrections import actions_on, apply_corrections
 from .discovery import Source, find_sources
 from .identifiers import unify_identifiers
 from .intervals import arrange_intervals
@@ -47,13 +47,13 @@ class Inputs:
     batches: dict[str, list[Batch]] = field(default_factory=dict)
     hashes: dict[tuple[str, str], str] = field(default_factory=dict)
     """By input and file."""
-    side_rows: dict[tuple[str, str], int] = field(default_factory=dict)
-    """The rows of the side tables of ICES surveys, likewise."""
-    files: list[tuple[str, str, str, int]] = field(default_factory=list)
-    """The rows of `meta.input_file`."""
     unreadable: set[str] = field(default_factory=set)
     changes: list[pl.DataFrame] = field(default_factory=list)
     tables: dict[str, pl.DataFrame] = field(default_factory=dict)
+    side_rows: dict[tuple[str, str], int] = field(default_factory=dict)
+    """The rows of the side tables of ICES surveys, by input and file."""
+    files: list[tuple[str, str, str, int]] = field(default_factory=list)
+    """The rows of `meta.input_file`."""
 
     def synonyms(self) -> dict[str, str]:
         """Our name for each spelling of a species."""
@@ -66,7 +66,8 @@ class Inputs:
         """Add the rows of one source."""
         name, known_problems = source.declared.name, len(self.log.problems)
         synonyms = {} if name == "species" else self.synonyms()
-        reader = SourceReader(source, self.settings, synonyms, self.log)
+        corrections = actions_on(name, self.batches.get(CORRECTIONS.name, []))
+        reader = SourceReader(source, self.settings, synonyms, self.log, corrections=corrections)
         with self.log.collecting():
             batches = reader.read()
             if name == "species":
@@ -111,6 +112,8 @@ class Inputs:
                 self.settings.inputs, FileMapping(input=CORRECTIONS.name), self.synonyms()
             )
             self.changes = apply_corrections(rows, self.batches, skipped, parser, self.log)
+        for batch in (batch for each in self.batches.values() for batch in each):
+            self.log.problems += [each for asked in batch.unit_questions.values() for each in asked]
 
     def drop_subtotals(self) -> None:
         """After the corrections, which may exclude such rows themselves or mend their parts."""
@@ -171,7 +174,7 @@ def read_inputs(folder: Path, settings: Settings, only: Collection[str] | None) 
     names = [name for name in declared_inputs() if only is None or name in (*only, *_ALWAYS)]
     inputs = Inputs(settings, names)
     sources = [s for s in find_sources(folder, settings, inputs.log) if s.declared.name in names]
-    sources.sort(key=lambda source: source.declared.name != "species")
+    sources.sort(key=lambda source: [source.declared.name != name for name in _ALWAYS])
     for source in track(sources, "Reading inputs"):
         inputs.read(source)
     for entry in settings.inputs.ices if {*FILLED_INPUTS} & {*(only or names)} else ():

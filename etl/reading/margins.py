@@ -39,6 +39,7 @@ def keep_data_rows(grid: Grid, log: Log) -> None:
     _check_rows_above(grid, log)
     if grid.cells.is_empty():
         return
+    written = grid.cells
     _take_units_row(grid)
     fill_down(grid)
     _skip_last_errors(grid, log)
@@ -50,6 +51,8 @@ def keep_data_rows(grid: Grid, log: Log) -> None:
         if rows := find(grid):
             log.notice(grid.file, f"skipped {name_rows(rows)} as {what}.")
             grid.cells = grid.cells.filter(~pl.col(ROW).is_in(rows))
+    if grid.cells.height < written.height:
+        grid.skipped = written.join(grid.cells.select(ROW), on=ROW, how="anti")
     fill_across(grid)
 
 

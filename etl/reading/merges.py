@@ -33,6 +33,16 @@ def count_once(grid: Grid, amounts: Collection[int]) -> None:
     )
 
 
+def rows_repeating(grid: Grid, position: int) -> set[int]:
+    """The rows in which a column's cell is covered by a merged one."""
+    return {
+        row
+        for merge in grid.merges
+        if merge.left <= position <= merge.right
+        for row in range(merge.top + (position == merge.left), merge.bottom + 1)
+    }
+
+
 def _to_the_right(grid: Grid) -> Iterator[tuple[Merge, int]]:
     for merge in grid.merges:
         within = range(merge.left + 1, min(merge.right + 1, len(grid.headings)))

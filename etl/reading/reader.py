@@ -1,7 +1,8 @@
 """Reads one source: finds its table, matches its headings, and types its values."""
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from fractions import Fraction
 
 import polars as pl
 
@@ -16,7 +17,7 @@ from .grid import ROW, ROW_FAULT, Grid, with_row_fault
 from .headings import check_headings, heading_scorer, match_headings
 from .log import Log, name_rows, refusal
 from .margins import complete_headings, keep_data_rows, warn_of_hidden
-from .merges import count_once
+from .merges import count_once, rows_repeating
 from .spelling import fold, matches, squash, tidy
 from .time_zones import local_dates
 from .units import is_additive
@@ -37,6 +38,8 @@ class SourceReader:
     log: Log
     hashes: dict[str, str] = field(default_factory=dict)
     """The hash of each file that was read."""
+    corrections: Sequence[tuple[str, str]] = ()
+    """The action and column of each correction to its input."""
 
     def __post_init__(self) -> None:
         self.mapping, self.declared = self.source.mapping, self.source.declared
@@ -86,6 +89,7 @@ class SourceReader:
         batch = Batch(self.source, grid.file, pl.DataFrame())
         looked_up = self._looked_up(lookup, batch, self._absent(positions)) if lookup else None
         early_months = self._arrange(grid, positions, unused, keys, batch)
+        batch.unit_questions = {name: [] for does, name in self.corrections if does == "multiply"}
         batch.rows = self._typed(grid, positions, batch)
         if early_months:
             batch.rows = batch.rows.with_columns(
@@ -94,7 +98,23 @@ class SourceReader:
         if lookup and looked_up is not None:
             self._join(lookup, batch, _key_of(grid, keys), looked_up)
         self._fill_absent(batch)
+        if self.corrections:
+            self._keep_as_written(grid, positions, batch)
         return batch
+
+    def _keep_as_written(self, grid: Grid, positions: dict[str, int], batch: Batch) -> None:
+        """What a correction needs if it speaks of merged cells or of rows that were skipped."""
+        batch.merged = {name: rows_repeating(grid, at) for name, at in positions.items()}
+        if grid.skipped is not None:
+            texts = {
+                self.declared.by_name[name]: grid.skipped.get_column(str(at))
+                for name, at in positions.items()
+                if str(at) in grid.skipped.columns
+            }
+            typed = self.parser.parse(texts, grid.separator, {}, grid.day_zero)
+            skipped = replace(batch, rows=grid.skipped.select(ROW).hstack(typed.get_columns()))
+            self._fill_absent(skipped)
+            batch.skipped = skipped.rows
 
     def _is_sought(self, column: Column, found: Collection[str]) -> bool:
         return column.sought_if is None or column.sought_if(self.settings, found)
@@ -191,11 +211,16 @@ class SourceReader:
         self, grid: Grid, positions: dict[str, int], batch: Batch, row_column: str = ROW
     ) -> pl.DataFrame:
         columns = {self.declared.by_name[name]: position for name, position in positions.items()}
-        factors = unit_factors(grid, columns, self.mapping, self.log)
+        factors = unit_factors(grid, columns, self.mapping, self.log, batch.unit_questions)
         batch.converted |= {name: factors[name] for name in factors.keys() - self.mapping.units}
         for name, position in positions.items():
             batch.origins.setdefault(name, Origin(grid.file, grid.headings[position], row_column))
         texts = {column: grid.column(position) for column, position in columns.items()}
+        for column, text in texts.items():
+            # A cell that shows 12% holds 0.12, so a heading's "%" is not applied to it.
+            is_in_percent = factors.get(column.name) == Fraction(1, 100) and not grid.separator
+            if is_in_percent and text.str.ends_with("%").all():
+                batch.converted[column.name] = Fraction(100)
         typed = self.parser.parse(texts, grid.separator, factors, grid.day_zero)
         zone = self.mapping.time_zone or self.settings.inputs.time_zone
         typed = typed.with_columns(

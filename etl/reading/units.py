@@ -7,6 +7,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from ..schema import Column
+from .spelling import squash
 
 
 class Unit(NamedTuple):
@@ -141,6 +142,30 @@ def named_unit(text: str) -> Unit | None:
     if not terms or without(words, terms) or len(times) > 1 or len(units) > 1:
         return None
     return multiple(min(times, default=1), min(units, default=FISH))
+
+
+def split_unit(heading: str) -> tuple[str, Unit | None]:
+    """'Length (mm)' is the squashed stem 'length' and the unit mm."""
+    words = plain_words(heading)
+    for term in terms_in(words):
+        if unit := named_unit(words[term.start :]):
+            return squash(words[: term.start]).removesuffix("in"), unit
+    return squash(heading), None
+
+
+def units_mentioned(text: str) -> list[Unit]:
+    """Every unit that a text names, with the multiplier that stands just before it."""
+    words, units = plain_words(text), []
+    terms = terms_in(words)
+    while terms:
+        first = terms.pop(0)
+        both = terms and first.times and named_unit(words[first.start : terms[0].end])
+        if both:
+            terms.pop(0)
+        # In running text a single letter is too likely to be something else.
+        if both or first.end - first.start > 1 or words[first.start] == "%":
+            units.append(both or first.unit or multiple(first.times or 1, FISH))
+    return units
 
 
 @lru_cache(maxsize=4096)

@@ -36,6 +36,10 @@ class XlsBook:
         """Whether Excel shows no tab for a sheet."""
         return bool(self._book.sheet_by_name(name).visibility)
 
+    def cells(self, sheet: str) -> pl.DataFrame:
+        """A sheet from its first row down, in columns named by position."""
+        return self.sheet(sheet).cells
+
     def sheet(self, name: str) -> Sheet:
         """One sheet."""
         table = self._book.sheet_by_name(name)

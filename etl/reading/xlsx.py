@@ -9,6 +9,7 @@ import fastexcel
 import polars as pl
 
 from .log import refusal
+from .sheet import Cell as Cell
 from .sheet import Sheet
 from .xlsx_markup import column_number, is_on, mark_up, telling_styles, without_prefixes
 
@@ -40,6 +41,10 @@ class XlsxBook:
     def is_hidden(self, name: str) -> bool:
         """Whether Excel shows no tab for a sheet."""
         return self._entry(name).get("state", "visible") != "visible"
+
+    def cells(self, sheet: str) -> pl.DataFrame:
+        """A sheet from its first row down, in columns named by position."""
+        return self.sheet(sheet).cells
 
     def sheet(self, name: str) -> Sheet:
         """One sheet."""

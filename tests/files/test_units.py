@@ -124,15 +124,6 @@ def test_a_unit_given_twice_is_applied_once(folder):
     assert "headed as kt, but `units` says otherwise" in folder.notes("warning")
 
 
-def test_a_correction_cannot_convert_a_column_again(folder):
-    files, settings = table(TONNES, "Landed (kilos)")
-    files["corrections.csv"] = (
-        "input,condition,action,column_name,value,row_count,reason\n"
-        "catch_tonnes,year = 2005,multiply,tonnes,0.001,1,In kg"
-    )
-    assert "no second conversion" in folder.problem(files, settings).expected
-
-
 @pytest.mark.parametrize(
     ("below", "expected"), [("'000 t", 12_000), ("(x1000)", 12_000), ("in kilos", 0.012)]
 )
