@@ -18,17 +18,21 @@ SECTIONS = (
     "advice.rule",
     "provenance",
 )
+# Those of further stocks are printed in their assessments.
+_STALE_PROJECTION = """SELECT count(*) FROM meta.result
+WHERE stale AND kind = 'projection' AND NOT starts_with(name, 'stocks.')"""
 
 
 def documents(db: Source) -> list[Document]:
     """The advice for the year, any revision of it, and any illustration of the projections."""
-    if db.is_stale("advice") or db.is_stale("projection"):
+    if db.is_stale("advice") or db.value(_STALE_PROJECTION):
         raise ReportError(
             "The stored advice is stale: its inputs or settings have changed since. Run "
             "`agulhas run`, or name the other documents: `agulhas report data-record assessment`."
         )
     years = db.values("SELECT DISTINCT year FROM advice.rule_input ORDER BY year")
-    if not years:
+    illustrated = illustrations(db)
+    if not (years or illustrated):
         notice("No advice document: there is no stored advice.")
     advice = [
         Document(
@@ -41,4 +45,4 @@ def documents(db: Source) -> list[Document]:
         )
         for year in years
     ]
-    return [*advice, *revisions(db), *illustrations(db)]
+    return [*advice, *revisions(db), *illustrated]
