@@ -13,7 +13,9 @@ BUILT_IN_FOLDER = PACKAGE_ROOT / "sql"
 SEVERITIES = ("error", "warning", "notice")
 _MACRO_FOLDER = "macro"
 _RESERVED_SCHEMAS = ("input", "meta", "setting")
-_HEADER_OPTION = re.compile(r"(grain|severity|materialise):\s*(.*)", re.IGNORECASE)
+_HEADER_OPTION = re.compile(
+    r"(grain|severity|materialise|role(?=:\s*main$)):\s*(.*)", re.IGNORECASE
+)
 _DESCRIBED_COLUMN = re.compile(r'(\w+)"?,?[ \t]+--[ \t]*(\S.*)$', re.MULTILINE)
 
 
@@ -74,6 +76,16 @@ def sql_files(folder: Path) -> list[Path]:
     return in_order(
         path for path in folder.rglob("*.sql") if not is_litter(path.relative_to(folder))
     )
+
+
+def main_models(project_folder: Path | None = None) -> set[str]:
+    """The models marked `-- role: main`, found without parsing any SQL."""
+    return {
+        f"{path.parent.name}.{path.stem}".lower()
+        for folder in (BUILT_IN_FOLDER, *([project_folder] if project_folder else []))
+        for path in sql_files(folder)
+        if "role" in _header(path.read_text(encoding="utf-8-sig", errors="replace"))[1]
+    }
 
 
 def _read(path: Path) -> str:

@@ -29,6 +29,8 @@ class Table:
     name: str
     description: str
     columns: tuple[Field, ...]
+    is_main: bool = False
+    """One of the few that an analyst needs, and not a working step."""
 
 
 def quote_name(name: str) -> str:

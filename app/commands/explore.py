@@ -9,7 +9,7 @@ import typer
 from ..output import FormatOption, print_rows
 from . import ProjectOption, command, open_project
 
-_SHORT_DESCRIPTION = 90
+_SHORT_DESCRIPTION = 80
 
 
 @command("tables")
@@ -17,22 +17,31 @@ def tables(
     word: Annotated[str, typer.Argument(help="List only tables that mention this.")] = "",
     project: ProjectOption = Path(),
     output_format: FormatOption = "table",
+    only_main: Annotated[bool, typer.Option("--main", help="List only the main tables.")] = False,
 ) -> None:
-    """List the tables, with sizes and descriptions."""
+    """List the tables, the main ones first, with sizes and descriptions."""
     from ...store.catalogue import count_rows, list_tables
+    from ..roles import MAIN, table_roles
 
-    with open_project(project).reading() as con:
+    opened = open_project(project)
+    with opened.reading() as con:
+        about = list_tables(con)
         rows = [
-            # Counting a view would compute all of it.
-            [name, count_rows(con, name) if row["kind"] == "table" else None, row["description"]]
-            for name, row in list_tables(con).items()
-            if word.lower() in f"{name} {row['description']}".lower()
+            [
+                name,
+                # Counting a view would compute all of it.
+                count_rows(con, name) if about[name]["kind"] == "table" else None,
+                about[name]["description"],
+                role,
+            ]
+            for name, role in table_roles(about, opened.folder).items()
+            if word.lower() in f"{name} {about[name]['description']}".lower()
+            and (role == MAIN or not only_main)
         ]
     if output_format == "table":
-        rows = [
-            [*row[:2], shorten(str(row[2]), _SHORT_DESCRIPTION, placeholder=" ...")] for row in rows
-        ]
-    print_rows(("table", "rows", "description"), rows, output_format)
+        for row in rows:
+            row[2] = shorten(str(row[2]), _SHORT_DESCRIPTION, placeholder=" ...")
+    print_rows(("table", "rows", "description", "role"), rows, output_format)
 
 
 @command("describe")

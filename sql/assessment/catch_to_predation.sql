@@ -1,5 +1,6 @@
 -- Each year's catch against the biomass lost to natural mortality, which is taken as predation.
 -- grain: run, species, area, year
+-- role: main
 WITH landed AS (
     SELECT species, area, year, exact_sum(tonnes) AS catch_t
     FROM catch.annual

@@ -1,5 +1,6 @@
 -- The verdict of each diagnostic of each fit, against the thresholds in the settings.
 -- grain: run, species, check_name, statistic, subject, area
+-- role: main
 WITH limits AS (
     SELECT
         found.run,

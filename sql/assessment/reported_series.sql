@@ -1,5 +1,6 @@
 -- The series to show: the posterior median and interval where one has been drawn, else the mode's.
 -- grain: run, species, area, year, quantity
+-- role: main
 SELECT
     series.run,
     series.species,

@@ -1,6 +1,7 @@
 -- Each species of each landing, with the step that gave it a length frequency.
 -- Every landed tonne is here: what no step can place has a null step.
 -- grain: landing_id, species
+-- role: main
 WITH strata AS (
     SELECT
         stratum.species, stratum.kind, stratum.target, stratum.coast, stratum.pool_area,

@@ -1,5 +1,6 @@
 -- Catch in tonnes by fishing year.
 -- grain: species, area, fleet, year
+-- role: main
 SELECT
     species,
     area,

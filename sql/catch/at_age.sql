@@ -1,6 +1,7 @@
 -- Juveniles (age 0) and adults (age 1) landed in each fishing year, by area and for all areas.
 -- A species without cut-offs has the ages that its otoliths give.
 -- grain: species, area, year, age
+-- role: main
 SELECT
     species,
     area,

@@ -1,5 +1,6 @@
 -- Juveniles landed up to the day before each recruit survey: anchovy from 1 November, sardine from 1 May.
 -- grain: species, area, year
+-- role: main
 SELECT
     species,
     area,

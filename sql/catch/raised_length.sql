@@ -1,5 +1,6 @@
 -- The raised length frequency by month, fleet and coast.
 -- grain: species, fleet, coast, year, month, length_cm
+-- role: main
 SELECT
     species,
     fleet,

@@ -1,6 +1,7 @@
 -- Monthly catch in tonnes, by the fleets and areas of the models. Where sardine bycatch is
 -- regrouped by size, its tonnes follow the mass of its length classes.
 -- grain: species, area, fleet, year, month
+-- role: main
 WITH masses AS (
     -- Only shares matter here, so a species without a weight curve can use the cube of its length.
     SELECT

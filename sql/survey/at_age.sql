@@ -1,6 +1,7 @@
 -- Proportions and mean weights at age in the November survey, by area and in all.
 -- A survey without a key, or an age without fish, takes that age's mean weight over the years.
 -- grain: species, area, year, age
+-- role: main
 WITH both_sources AS (
     SELECT
         species, area, year, age, proportion, NULL::DOUBLE AS standard_error, mean_weight_g,

@@ -1,5 +1,6 @@
 -- The current biomass estimate of each survey, by area and in all.
 -- grain: survey, year, species, area
+-- role: main
 SELECT
     survey,
     year,

@@ -1,5 +1,6 @@
 -- Numbers at length in each survey, by area and in all.
 -- grain: survey, year, species, area, length_cm
+-- role: main
 SELECT
     survey,
     year,

@@ -1,5 +1,6 @@
 -- The recruit index, in the finest areas there are: Method 1's numbers with Method 2's CV.
 -- grain: species, area, year
+-- role: main
 WITH chosen AS (
     SELECT
         r.species, r.area, r.year, r.biomass_method1_t, r.biomass_method2_t, r.cv,

@@ -95,6 +95,7 @@ PERFORMANCE = Table(
         Field("value", "DOUBLE", "Its value."),
         Field("standard_error", "DOUBLE", "Its Monte Carlo standard error."),
     ),
+    is_main=True,
 )
 
 PERCENTILE = Table(

@@ -18,6 +18,7 @@ REVISED_LIMIT = Table(
         Field("initial_t", "DOUBLE", "The initial limit that it replaces."),
         Field("bound_by", "VARCHAR", "What bound: none, initial, maximum or maximum_increase."),
     ),
+    is_main=True,
 )
 
 REVISION_STEP = Table(

@@ -20,6 +20,24 @@ def test_tables_and_describe_show_what_is_stored(published_built):
     assert (unknown.exit_code, "Did you mean catch.cutoff?" in unknown.stderr) == (2, True)
 
 
+def test_tables_leads_with_the_main_ones_and_marks_the_rest(published_built, editable):
+    project = editable(published_built)
+    (project.folder / "sql" / "own").mkdir(parents=True)
+    (project.folder / "sql/own/answer.sql").write_text("-- Mine.\n-- role: main\nSELECT 1 AS one")
+    project.build()
+    listed = json.loads(cli("tables", "--format", "json", "--project", project.folder).stdout)
+    roles = {row["table"]: row["role"] for row in listed}
+    main = json.loads(
+        cli("tables", "--main", "--format", "json", "--project", project.folder).stdout
+    )
+    assert main == listed[: len(main)] and 10 < len(main) < 30
+    assert (
+        roles["survey.estimate"] == roles["advice.revised_limit"] == roles["own.answer"] == "main"
+    )
+    assert (roles["catch.candidate_tonnes"], roles["input.catch"]) == ("working step", "input")
+    assert not any("role:" in row["description"] for row in listed)
+
+
 def test_a_column_leads_to_its_own_files_and_not_to_others(published_built):
     files = files_behind(published_built, "catch.cutoff.cutoff_cm")
     assert {"inputs/recruit_cutoffs.csv", "inputs/cutoff_overrides.csv"} <= files
