@@ -1,6 +1,7 @@
 -- The ceiling on the sardine catch at each split: the most that leaves every component its share
 -- of the spawning biomass that no catch would, from a start held to the last survey.
 -- grain: split
+-- role: main
 WITH by_case AS (
     SELECT
         model, sensitivity, split,

@@ -1,6 +1,7 @@
 -- The three statistics of each scenario and the key diagnostic, with Monte Carlo errors from the
 -- spread of independent batches of simulations about the whole.
 -- grain: model, sensitivity, scenario, area, statistic, percentile
+-- role: main
 WITH spread AS (
     SELECT
         model, sensitivity, scenario, area, statistic, percentile, whole.value, whole.diagnostic,

@@ -17,6 +17,7 @@ CATCH_LIMIT = Table(
         Field("tonnes", "DOUBLE", "The limit in tonnes, unrounded."),
         Field("basis", "VARCHAR", "The rule or scenario that it comes from."),
     ),
+    is_main=True,
 )
 
 EXCEPTIONAL = Table(
@@ -53,6 +54,7 @@ RULE_STEP = Table(
         Field("unit", "VARCHAR", "t, or ratio."),
         Field("description", "VARCHAR", "The step in words."),
     ),
+    is_main=True,
 )
 
 RULE_OUTCOME = Table(
