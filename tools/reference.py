@@ -10,12 +10,14 @@ from typing import Literal, get_args, get_origin
 from pydantic.fields import FieldInfo
 
 from agulhas import Project
+from agulhas.app.roles import MAIN, WORKING_STEP, table_roles
 from agulhas.etl.inputs import declared_inputs
 from agulhas.etl.schema import Column, Input
 from agulhas.store.catalogue import list_columns, list_tables
 from agulhas.store.settings.base import Section
 from agulhas.store.settings.messages import sections_in
 from agulhas.store.settings.reference import default_as_toml, is_section, walk_sections
+from agulhas.store.tables import Row
 
 DOCS = Path(__file__).resolve().parent.parent / "docs"
 NOTICE = "<!-- Written by tools/reference.py from the declarations. Edit those, not this. -->"
@@ -111,6 +113,13 @@ def settings_page() -> str:
     return page("Settings", introduction, parts)
 
 
+def table_entry(about: Row, columns: list[Row]) -> str:
+    grain = f" One row for each {', '.join(about['grain'])}." if about["grain"] else ""
+    rows = [(f"`{each['name']}`", each["type"], each["description"]) for each in columns]
+    listed = table(("Column", "Type", "Meaning"), rows)
+    return f"### {about['name']}\n\n{about['description']}{grain}\n\n{listed}"
+
+
 def tables_page(project: Project) -> str:
     introduction = (
         "The database holds these descriptions too: see `agulhas tables` and `agulhas describe`. "
@@ -119,28 +128,30 @@ def tables_page(project: Project) -> str:
         "edge of a class. `year` is the calendar year beside a `month`, and otherwise the "
         "fishing year, November to October."
     )
-    parts = []
     with project.reading() as con:
         tables = list_tables(con)
-        for schema, names in groupby(tables, lambda name: name.split(".")[0]):
-            if schema in ("input", "setting"):
-                continue
-            parts.append(f"## {schema}")
-            own = list(names)
-            if schema == "audit":
-                checks = [(f"`{n}`", tables[n]["description"]) for n in own if n != "audit.finding"]
-                parts.append(table(("Audit", "Finds"), checks))
-                own = ["audit.finding"]
-            for name in own:
-                grain = ", ".join(tables[name]["grain"])
-                rows = [
-                    (f"`{c['name']}`", c["type"], c["description"]) for c in list_columns(con, name)
-                ]
-                parts += [
-                    f"### {name}",
-                    tables[name]["description"] + (f" One row for each {grain}." if grain else ""),
-                    table(("Column", "Type", "Meaning"), rows),
-                ]
+        columns = {name: list_columns(con, name) for name in tables}
+    roles = table_roles(tables, project.folder)
+
+    def having(role: str) -> list[str]:
+        return [name for name in roles if roles[name] == role]
+
+    def entries(names: Iterable[str]) -> list[str]:
+        return [table_entry(tables[name], columns[name]) for name in names]
+
+    index = [
+        (
+            f"[`{name}`](#{name.replace('.', '')})",
+            tables[name]["description"].split(". ")[0].rstrip("."),
+        )
+        for name in having(MAIN)
+    ]
+    audits = [(f"`{name}`", tables[name]["description"]) for name in having("audit")]
+    parts = ["## Main tables", "Most questions need only these.", table(("Table", "Holds"), index)]
+    parts += [*entries(having(MAIN)), "## Audits", table(("Audit", "Finds"), audits)]
+    parts += ["## Provenance", *entries(having("provenance"))]
+    for schema, names in groupby(having(WORKING_STEP), lambda name: name.split(".")[0]):
+        parts += [f"## Working steps: {schema}", *entries(names)]
     return page("Tables", introduction, parts)
 
 
