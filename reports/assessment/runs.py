@@ -97,7 +97,8 @@ def _figure(fit: Fit, names: list[str], position: int) -> Figure:
         axes.set_title(area_name(area) * (len(areas) > 1))
     legend_above(canvas)
     alt = f"Biomass by year under the runs {listed(names)}."
-    return finish(canvas, f"runs-{position}", "Biomass at each run’s best fit.", alt)
+    lacking = " The last year lacks its recruits." * fit.lacks_last_recruits
+    return finish(canvas, f"runs-{position}", f"Biomass at each run’s best fit.{lacking}", alt)
 
 
 def _likelihood(fit: Fit, names: list[str], position: int) -> Table:
