@@ -12,9 +12,9 @@ from .workers import SchedulerOption, WorkersOption
 _VERDICTS = """
     SELECT species, check_name, statistic, subject, area,
         CASE WHEN $rounded THEN round(value, 3) + 0 ELSE value END AS value,
-        least_passing, most_passing, verdict, used, attempted, stale
-    FROM assessment.diagnostic WHERE run = $run AND species = coalesce($species, species)
-    ORDER BY species, check_name, position"""
+        least_passing, most_passing, verdict, used, attempted, stale, run
+    FROM assessment.diagnostic WHERE species || '/' || run IN $fits
+    ORDER BY species, run, check_name, position"""
 
 
 @command("diagnose")
@@ -45,9 +45,12 @@ def diagnose(
     output_format: FormatOption = "table",
 ) -> None:
     """Test a fit with peels, jitters, profiles and more."""
+    from ...model.assess import choose_runs
+
     opened = open_project(project)
     opened.diagnose(species, run, only or (), profile or (), scheduler, workers, force)
     with opened.reading() as con:
-        choice = {"run": run, "species": species, "rounded": output_format == "table"}
+        fits = ["/".join(pair) for pair in choose_runs(opened.settings, species, run)]
+        choice = {"fits": fits, "rounded": output_format == "table"}
         answer = con.sql(_VERDICTS, params=choice)
         print_rows(answer.columns, answer.fetchall(), output_format)
