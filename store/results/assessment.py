@@ -28,6 +28,7 @@ RUN = Table(
         Field("evaluations", "INTEGER", "Evaluations of the objective and its gradient."),
         Field("model", "VARCHAR", "length, or age for anchovy's own model.", nullable=True),
     ),
+    is_main=True,
 )
 
 NOTE = Table(
@@ -75,6 +76,7 @@ PARAMETER = Table(
         Field("prior", "VARCHAR", "Its prior in words, unless fixed.", nullable=True),
         Field("gradient", "DOUBLE", "Gradient of the objective, unless fixed.", nullable=True),
     ),
+    is_main=True,
 )
 
 COVARIANCE = Table(
@@ -132,6 +134,7 @@ OBSERVATION = Table(
         Field("residual", "DOUBLE", "Observed less predicted, on that scale."),
         Field("standardised_residual", "DOUBLE", "The residual over the SD."),
     ),
+    is_main=True,
 )
 
 NUMBERS_AT_AGE = Table(
