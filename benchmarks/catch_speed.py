@@ -8,26 +8,49 @@ DuckDB merely reads the same files into tables.
 """
 
 import argparse
-import json
 import multiprocessing
 import os
+import statistics
 import subprocess
 import sys
 import tempfile
 import time
 from pathlib import Path
 
+from verdict import conclude
+
 DAYS = {"spread": 35 * 365, "crowded": 21}
 SPECIES = ("anchovy", "round_herring", "sardine")
 POOL_AREAS = 22
 LANDINGS_PER_SAMPLE = 10
 LENGTH_CLASSES = 12
+READ_REPEATS = 3
+# The first three hold for the stated size.
+MOST_SECONDS, MOST_GB, MOST_TIMES_READING, MOST_GROWTH_OVER_LINEAR = 10, 2, 6, 1.2
 READ_ONLY = """
 import sys, pathlib, duckdb
 con = duckdb.connect()
 for path in pathlib.Path(sys.argv[1]).glob("*.csv"):
     con.read_csv(str(path)).create("input_" + path.stem)
 """
+# Prints the greatest gap between a species' tonnes in the file and the mass of its raised fish.
+MASS_BALANCE = """
+import sys, duckdb
+print(duckdb.connect(sys.argv[1] + "/agulhas.duckdb", read_only=True).execute('''
+    WITH landed AS (SELECT species, fsum(tonnes) AS tonnes FROM read_csv(?) GROUP BY ALL),
+    unplaced AS (
+        SELECT species, fsum(tonnes) AS tonnes FROM catch.allocation WHERE step IS NULL GROUP BY ALL
+    ),
+    raised AS (
+        SELECT species, fsum(numbers * 0.01 * (length_cm + 0.25) ^ 3) / 1e6 AS tonnes
+        FROM catch.raised_length GROUP BY ALL
+    )
+    SELECT max(abs((coalesce(raised.tonnes, 0) + coalesce(unplaced.tonnes, 0)) / landed.tonnes - 1))
+    FROM landed LEFT JOIN raised USING (species) LEFT JOIN unplaced USING (species)
+''', [sys.argv[1] + "/inputs/catch.csv"]).fetchone()[0])
+"""
+# Sample masses are rounded to 0.1 g.
+MOST_MASS_GAP = 1e-4
 
 
 def write_project(folder: Path, landings: int, days: int) -> None:
@@ -116,21 +139,32 @@ def run_case(folder: Path, landings: int, days: int) -> dict[str, float]:
     writer = multiprocessing.Process(target=write_project, args=(folder, landings, days))
     writer.start()
     writer.join()
+    (folder / "agulhas.duckdb").unlink(missing_ok=True)
     build = measure("-m", "agulhas", "build", "--project", str(folder))
-    read_seconds = measure("-c", READ_ONLY, str(folder / "inputs"))["seconds"]
-    ratio = round(build["seconds"] / read_seconds, 1)
-    return {"landings": landings, **build, "read_seconds": read_seconds, "ratio_to_read": ratio}
+    read_seconds = statistics.median(
+        measure("-c", READ_ONLY, str(folder / "inputs"))["seconds"] for _ in range(READ_REPEATS)
+    )
+    return {
+        "landings": landings,
+        **build,
+        "read_seconds": read_seconds,
+        "ratio_to_read": round(build["seconds"] / read_seconds, 1),
+        "mass_gap": float(subprocess.check_output([sys.executable, "-c", MASS_BALANCE, folder])),
+    }
 
 
 def main() -> None:
-    """Run the four cases."""
+    """Run the four cases, after a build with no inputs."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--landings", type=int, default=250_000)
     parser.add_argument("--factor", type=int, default=10, help="1 skips the larger builds")
     parser.add_argument("--keep", type=Path, help="leave the projects in this folder")
     options = parser.parse_args()
     results: dict[str, object] = {}
+    checks: dict[str, bool] = {}
     with tempfile.TemporaryDirectory() as scratch:
+        Path(scratch, "inputs").mkdir()
+        results["empty"] = measure("-m", "agulhas", "build", "--project", scratch)
         for layout, days in DAYS.items():
             seconds = []
             for factor in sorted({1, options.factor}):
@@ -139,8 +173,14 @@ def main() -> None:
                 results[name] = case = run_case(folder, options.landings * factor, days)
                 seconds.append(case["seconds"])
                 print(name, case, file=sys.stderr)
-            results[f"{layout}_time_growth"] = round(seconds[-1] / seconds[0], 1)
-    print(json.dumps(results))
+                checks[f"{name}_mass_balances"] = case["mass_gap"] <= MOST_MASS_GAP
+                if factor == 1:
+                    checks[f"{name}_seconds"] = case["seconds"] <= MOST_SECONDS
+                    checks[f"{name}_memory"] = case["peak_gb"] <= MOST_GB
+                    checks[f"{name}_ratio_to_read"] = case["ratio_to_read"] <= MOST_TIMES_READING
+            results[f"{layout}_time_growth"] = growth = round(seconds[-1] / seconds[0], 1)
+            checks[f"{layout}_time_growth"] = growth <= MOST_GROWTH_OVER_LINEAR * options.factor
+    conclude(results, **checks)
 
 
 if __name__ == "__main__":
