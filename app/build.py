@@ -12,12 +12,12 @@ from ..model.bootstrap.stage import BOOTSTRAP_READS, bootstrap_catch
 from ..store import meta
 from ..store.errors import SqlModelError, count_of
 from ..store.format import FORMAT_VERSION
-from ..store.ledger import key_of, ledger_in_use, unlike_any
+from ..store.ledger import key_of, ledger_in_use, unlike_any, vouches_for
 from ..store.progress import announce, notice, warn
 from ..store.settings import Settings
 from ..store.settings.tables import store_settings
 from ..store.tables import fetch_rows, fetch_value, insert_rows
-from ..store.trace import mark_stale, utc_now
+from ..store.trace import mark_stale, result_step, utc_now
 from ..store.version import code_version
 from .completion import add_missing_inputs
 from .keys import for_reading, key_of_inputs, states_of_files
@@ -87,6 +87,22 @@ def _derive(runner: SqlRunner, con: Connection, settings: Settings, sources: Sou
         ledger.note("bootstrap", key)
     settle(runner, con)
     tell_findings(con)
+    _tell_of_unknown_results(con)
+
+
+def _tell_of_unknown_results(con: Connection) -> None:
+    """Those that take minutes or hours are kept, whoever made them, until they are asked for."""
+    unknown = [
+        f"{kind} {name}"
+        for kind, name, fingerprint in con.execute(
+            """SELECT kind, name, fingerprint FROM meta.result
+            WHERE NOT stale AND kind NOT IN ('bootstrap', 'fit', 'advice', 'projection')
+            ORDER BY ALL"""
+        ).fetchall()
+        if not vouches_for(result_step(kind, name), fingerprint)
+    ]
+    if unknown:
+        notice(f"Taken as stored, until their own commands are run again: {', '.join(unknown)}.")
 
 
 def run_data_models(runner: SqlRunner, con: Connection) -> None:

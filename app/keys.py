@@ -42,12 +42,12 @@ def key_of_inputs(folder: Path, settings: Settings) -> str:
     return key_of(read, others, key_of_settings(settings, *_NOT_FOR_READING))
 
 
-def key_of_computing(folder: Path, settings: Settings) -> str:
-    """Of all the files that a build, the fits and the advice depend on."""
+def key_of_computing(folder: Path, settings: Settings, *left_out: str) -> str:
+    """Of all the files that a build and the stages read, but for some sections of the settings."""
     last_release = [(r.name, fingerprint(r / DATABASE_NAME)) for r in list_releases(folder)[-1:]]
     return key_of(
         key_of_inputs(folder, settings),
-        key_of_settings(settings),
+        key_of_settings(settings, *left_out),
         key_of_folder(folder / SQL_FOLDER),
         last_release,
     )

@@ -18,7 +18,7 @@ from ..store.contents import Transcript, answers_alike
 from ..store.errors import ReportError
 from ..store.files import file_name, own_folder
 from ..store.ledger import Ledger, fingerprint, key_of, key_of_objects
-from ..store.progress import notice, track, transcribing
+from ..store.progress import tell_again, track, transcribing
 from ..store.settings import SETTINGS_NAME
 from ..store.version import hash_of_source
 from .completion import completed
@@ -38,12 +38,10 @@ Rendering = dict[str, Any]
 
 
 @contextmanager
-def renderers(start_now: bool = False) -> Iterator[Workers]:
+def renderers() -> Iterator[Workers]:
     """Processes to render with, which start when first needed."""
     count = _worker_count()
     with closing(LocalWorkers(count) if count > 1 else ThisProcess()) as workers:
-        if start_now:
-            warm_up(workers)
         yield workers
 
 
@@ -54,7 +52,8 @@ def _worker_count() -> int:
 def warm_up(workers: Workers) -> None:
     """Start the renderers now, so that they load their libraries during other stages."""
     if (count := _worker_count()) > 1:
-        loading = workers.run([Job(_load_libraries, ())] * count, _ignore_progress)
+        # The other stages keep a core busy.
+        loading = workers.run([Job(_load_libraries, ())] * (count - 1), _ignore_progress)
         Thread(target=_wait_for, args=(loading,), daemon=True).start()
 
 
@@ -69,9 +68,14 @@ def _wait_for(outcomes: Iterator[object]) -> None:
 
 
 def _load_libraries() -> None:
+    from ..reports.figures import finish, house_style, panels
+    from ..reports.pdf import to_pdf
     from ..reports.publish import load_libraries
 
     load_libraries()
+    # Much is loaded only on first use.
+    with house_style():
+        to_pdf(finish(panels()[0], "", "", "").svg)
 
 
 def write_reports(
@@ -87,8 +91,7 @@ def write_reports(
     ledger = Ledger() if from_scratch else Ledger().load(str(folder))
     step, key = f"report {list(kinds)}", _key_of_all(project, html)
     if (done := ledger.recall(step, key)) and _are_intact(done["files"], folder):
-        for message in done["told"]:
-            notice(message)
+        tell_again(done["told"])
         return [folder / name for name in done["files"]]
     with transcribing() as told:
         files = _render_changed(project, kinds, html, workers, ledger)

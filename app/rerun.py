@@ -1,55 +1,74 @@
-"""Running again a project in which nothing has changed, without opening its database."""
+"""The stages of `run`, left out where they would change nothing. Their messages are told again."""
 
 from collections.abc import Callable
-from functools import partial
 
 from ..etl.versions import UNREPEATABLE
-from ..store.database import fingerprint_at_rest
+from ..store import database
 from ..store.errors import LimitsWithheld
-from ..store.ledger import Ledger, key_of, unlike_any
-from ..store.progress import notice, transcribing
+from ..store.ledger import Ledger, fingerprint, key_of, unlike_any
+from ..store.progress import tell_again, transcribing
 from ..store.trace import utc_now
-from .keys import key_of_computing
+from .keys import key_of_computing, key_of_settings
 from .protocol import ProjectLike
 
-_STEP = "run"
+_RUN, _FITS = "run", "fit stage"
+_NOT_FOR_FITTING = ("advice", "projection", "evaluation", "documents")
+_STATE_OF_FITS = (
+    "SELECT name, fingerprint, stale FROM meta.result WHERE kind = 'fit' ORDER BY ALL",
+    "FROM audit.finding ORDER BY ALL",
+)
 
 
 def build_fit_and_advise(
     project: ProjectLike, force: bool, from_scratch: bool, before_work: Callable[[], None]
 ) -> LimitsWithheld | None:
-    """The stages of `run`, or only their messages and refusal if they would change nothing."""
-    key_now = partial(_key, project, force)
-    database = fingerprint_at_rest(project.database_path)
-    key = key_now()
-    done = None if from_scratch else Ledger().load(database).recall(_STEP, key_of(key, database))
-    if done:
-        for message in done["told"]:
-            notice(message)
+    """Returns any refusal. Where nothing has changed, the database is only hashed."""
+    stored = database.fingerprint_at_rest(project.database_path)
+    sources = _sources(project, force)
+    if not from_scratch and (done := Ledger().load(stored).recall(_RUN, key_of(sources, stored))):
+        tell_again(done["told"])
         return LimitsWithheld(done["refusal"]) if done["refusal"] else None
 
     before_work()
     withheld, begun = None, unlike_any()
     with transcribing() as told:
         project.build(from_scratch)
-        ledger = Ledger().load(database := fingerprint_at_rest(project.database_path))
-        ledger.note(_STEP, begun)
-        ledger.save(database)
-        project.fit()
+        ledger = Ledger().load(stored := fingerprint(project.database_path))
+        ledger.note(_RUN, begun)
+        ledger.save(stored)
+        fits_told = _fit(project, ledger, sources[0])
         try:
             project.advise(force)
         except LimitsWithheld as refusal:
             withheld = refusal
-    ledger = Ledger().load(database := fingerprint_at_rest(project.database_path))
+    ledger = Ledger().load(stored := fingerprint(project.database_path))
     # The mark is lost if another program altered the database between the stages.
-    if ledger.recall(_STEP, begun) and not ledger.latest(UNREPEATABLE) and key_now() == key:
-        done = {"told": told, "refusal": withheld and str(withheld)}
-        ledger.note(_STEP, key_of(key, database), done)
-        ledger.save(database)
+    if ledger.recall(_RUN, begun) and _sources(project, force) == sources:
+        ledger.note(_FITS, _key_of_fits(project, sources[0]), {"told": fits_told})
+        if not ledger.latest(UNREPEATABLE):
+            done = {"told": told, "refusal": withheld and str(withheld)}
+            ledger.note(_RUN, key_of(sources, stored), done)
+        ledger.save(stored)
     return withheld
 
 
-def _key(project: ProjectLike, force: bool) -> str:
+def _sources(project: ProjectLike, force: bool) -> tuple[str, str]:
+    """The key of what fitting depends on, and that of the rest."""
+    settings = project.settings
     # Documents bear the date of the build.
-    sources = key_of_computing(project.folder, project.settings)
-    return key_of(project.folder, sources, force, utc_now().date())
+    rest = key_of(project.folder, key_of_settings(settings), force, utc_now().date())
+    return key_of_computing(project.folder, settings, *_NOT_FOR_FITTING), rest
+
+
+def _fit(project: ProjectLike, ledger: Ledger, sources: str) -> list[str]:
+    with transcribing() as told:
+        if ledger.latest(_FITS) and (done := ledger.recall(_FITS, _key_of_fits(project, sources))):
+            tell_again(done["told"])
+        else:
+            project.fit()
+    return told
+
+
+def _key_of_fits(project: ProjectLike, sources: str) -> str:
+    with database.reading(project.database_path) as con:
+        return key_of(sources, [con.execute(query).fetchall() for query in _STATE_OF_FITS])

@@ -9,7 +9,6 @@ from duckdb import DuckDBPyConnection as Connection
 
 from ..store import meta
 from ..store.confinement import as_subquery
-from ..store.contents import hash_of_rows
 from ..store.database_faults import is_damage
 from ..store.errors import AuditError, SqlModelError, abridge, count_of
 from ..store.format import table_columns
@@ -21,7 +20,6 @@ from ..store.settings.tables import setting_tables
 from ..store.tables import (
     create_schema_for,
     describe,
-    fetch_rows,
     fetch_value,
     insert_rows,
     quote_name,
@@ -30,6 +28,7 @@ from ..store.tables import (
 from .inputs import declared_inputs
 from .macros import drop_stored_macros, read_macros, store_macros_of_views
 from .order import downstream_of, in_dependency_order, upstream_of
+from .row_checks import check_rows
 from .schedule import make_side_by_side
 from .sql_model import SEVERITIES, SqlLibrary, SqlModel
 from .versions import MOST_ROWS_HASHED, Made, Versions
@@ -64,6 +63,8 @@ class SqlRunner:
         self._at_once = 1 if any(macro.is_own for macro in self._macros) else MODELS_AT_ONCE
         self.versions = Versions(con, declared, self.models, self._macros)
         self._rows: dict[str, int] = {}
+        self._database = quote_name(fetch_value(con, "SELECT current_database()"))
+        self._unprepared: set[Connection] = set()
 
     def drop_all(self) -> None:
         """Remove what earlier runs made, so that a deleted model leaves nothing behind.
@@ -117,8 +118,9 @@ class SqlRunner:
         self.versions.look_at(table for model in models for table in model.reads)
         with ExitStack() as stack:
             cursors = [stack.enter_context(self._con.cursor()) for _ in range(self._at_once)]
-            for cursor in cursors:
-                self._prepare(cursor)
+            self._unprepared = set(cursors)
+            if not self.versions.is_same_library:
+                self._prepare(cursors[0])  # A fault in a macro is its own, and no model's.
             outcomes = stack.enter_context(closing(make_side_by_side(models, cursors, self._make)))
             faults = {
                 model.name: _fault_of(model, outcome.result)
@@ -127,11 +129,12 @@ class SqlRunner:
             # From here in the models' own order, so that the tables which list them repeat exactly.
             ended = [model for model in models if model.name in faults]
             audits = [each for each in ended if each.severity and not faults[each.name]]
-            cursors[0].execute(
+            self._con.execute(
                 "DELETE FROM audit.finding WHERE 'audit.' || check_name IN ?::VARCHAR[]",
                 [[audit.name for audit in audits]],
             )
             for audit in (each for each in audits if each.is_view or self._rows.get(each.name, 1)):
+                self._prepare(cursors[0])
                 faults[audit.name] = _fault_of(audit, partial(_record_findings, cursors[0], audit))
         made = [model for model in ended if not faults[model.name]]
         store_macros_of_views(self._con, self._macros, made)
@@ -143,9 +146,11 @@ class SqlRunner:
 
     def _prepare(self, cursor: Connection) -> None:
         """A cursor shares neither its connection's current database nor its macros."""
-        cursor.execute(f"USE {quote_name(fetch_value(self._con, 'SELECT current_database()'))}")
-        for macro in self._macros:
-            macro.run(cursor, macro.sql)
+        if cursor in self._unprepared:
+            self._unprepared.remove(cursor)
+            cursor.execute(f"USE {self._database}")
+            for macro in self._macros:
+                macro.run(cursor, macro.sql)
 
     def _make(self, con: Connection, model: SqlModel) -> None:
         key = self.versions.key(model)
@@ -154,6 +159,7 @@ class SqlRunner:
             self._rows[model.name] = made.rows
 
     def _create(self, con: Connection, model: SqlModel, key: str) -> Made | None:
+        self._prepare(con)
         table, kind = quote_table(model.name), "VIEW" if model.is_view else "TABLE"
         query = _query_of(con, model)
         if (standing := self._standing.get(model.name)) and {*con.sql(query).columns} <= {
@@ -168,12 +174,10 @@ class SqlRunner:
         types = dict(zip(relation.columns, map(str, relation.types), strict=True))
         descriptions = self._describe_columns(con, model, types)
         describe(con, model.name, model.description, descriptions, kind)
-        if rows and not model.severity:
-            _check_grain(con, model)
-            _check_finite(con, model, types)
-        if model.is_view or rows > MOST_ROWS_HASHED:
+        is_hashed = not model.is_view and rows <= MOST_ROWS_HASHED
+        contents = rows and check_rows(con, model, types, is_hashed)
+        if not is_hashed:
             return Made(key, rows)
-        contents = rows and fetch_value(con, f"SELECT {hash_of_rows(types.items())} FROM {table}")
         # Models inherit the descriptions of the columns that they read.
         return Made(key_of(contents, types, descriptions), rows)
 
@@ -223,32 +227,6 @@ def _fault_of(model: SqlModel, step: Callable[[], None]) -> str:
             raise
         return f"{model.file}: {error}"
     return ""
-
-
-def _check_grain(con: Connection, model: SqlModel) -> None:
-    if model.grain:
-        grain = ", ".join(map(quote_name, model.grain))
-        repeated = fetch_rows(
-            con,
-            f"""SELECT {grain} FROM {quote_table(model.name)}
-            GROUP BY ALL HAVING count(*) > 1 LIMIT 1""",
-        )
-        if repeated:
-            raise SqlModelError(f"more than one row has the grain {_in_words(repeated[0])}.")
-
-
-def _check_finite(con: Connection, model: SqlModel, types: dict[str, str]) -> None:
-    """DuckDB lets NaN and infinity through silently; no table may hold them."""
-    numbers = [name for name, sql_type in types.items() if sql_type in ("DOUBLE", "FLOAT")]
-    if numbers:
-        unsound = " OR ".join(f"NOT isfinite({quote_name(name)})" for name in numbers)
-        found = fetch_rows(con, f"FROM {quote_table(model.name)} WHERE {unsound} LIMIT 1")
-        if found:
-            raise SqlModelError(f"a result is not a finite number, in {_in_words(found[0])}.")
-
-
-def _in_words(row: dict[str, object]) -> str:
-    return ", ".join(f"{name} = {value}" for name, value in row.items())
 
 
 def _record_findings(con: Connection, audit: SqlModel) -> None:

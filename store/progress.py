@@ -22,6 +22,12 @@ def notice(text: str) -> None:
     announce(text)
 
 
+def tell_again(transcript: Iterable[str]) -> None:
+    """Repeat the messages of work that is skipped."""
+    for text in transcript:
+        notice(text)
+
+
 def announce(text: str) -> None:
     """Tell of something that has just happened, and so is not told again when work is skipped."""
     print(text, file=sys.stderr)

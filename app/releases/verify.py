@@ -68,7 +68,7 @@ def verify(release: ProjectLike, resample: bool) -> list[str]:
             # A result of unknown code is never taken as already computed.
             con.execute("UPDATE meta.result SET code_version = ''")
         try:
-            again.build()
+            again.build(from_scratch=True)
         except AgulhasError as error:
             found.add_failure(f"It cannot be built again, so nothing was compared: {error}")
         else:
