@@ -131,6 +131,7 @@ FINDING = Table(
         Field("subject", "VARCHAR", "What the finding is about."),
         Field("message", "VARCHAR", "What was found."),
     ),
+    is_main=True,
 )
 
 ACCEPTED_FINDING = Table(
