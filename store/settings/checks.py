@@ -172,10 +172,8 @@ class CheckSettings(Section):
         general, own = given.get("ranges", {}), given.get("species", {})
         if not (isinstance(general, dict) and isinstance(own, dict)):
             return given
-        species = {
-            name: general | _SOUTH_AFRICAN_SPECIES.get(name, {}) | ranges
-            if isinstance(ranges, dict)
-            else ranges
-            for name, ranges in ({name: {} for name in _SOUTH_AFRICAN_SPECIES} | own).items()
-        }
+        species = dict(own)
+        for name in (*_SOUTH_AFRICAN_SPECIES, *own):
+            if isinstance(own.get(name, {}), dict):
+                species[name] = general | _SOUTH_AFRICAN_SPECIES.get(name, {}) | own.get(name, {})
         return given | {"species": species}
