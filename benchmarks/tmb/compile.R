@@ -1,6 +1,7 @@
-# Rscript compile.R FRAMEWORK: compiles sardine.cpp in the working folder and notes the CPU time.
+# Rscript compile.R FRAMEWORK PROCESSOR: compiles sardine.cpp here and notes the CPU time.
+arguments <- commandArgs(trailingOnly = TRUE)
 spent <- system.time(TMB::compile(
-  "sardine.cpp", flags = "-O3 -march=native -DNDEBUG", safebounds = FALSE, openmp = FALSE,
-  framework = commandArgs(trailingOnly = TRUE)[1]
+  "sardine.cpp", flags = paste0("-O3 -DNDEBUG -march=", arguments[2]), safebounds = FALSE,
+  openmp = FALSE, framework = arguments[1]
 ))
 cat(sum(spent[c("user.child", "sys.child")]), file = "compile_seconds")

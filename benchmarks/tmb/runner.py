@@ -68,13 +68,14 @@ def compile_template(framework: str, version: str) -> tuple[Path, float]:
     # The host is in the key because the code is built for its processor.
     key = hashlib.sha256(repr((sources, version, platform.node())).encode()).hexdigest()[:16]
     cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
-    folder = cache / "agulhas" / "tmb" / f"{framework}-{key}"
+    folder = cache / "agulhas" / "tmb" / f"{framework}-{PROCESSOR}-{key}"
     if not (folder / "compile_seconds").exists():
         print(f"Compiling the template for {framework} in {folder}", file=sys.stderr)
         folder.mkdir(parents=True, exist_ok=True)
         for name in SOURCES:
             shutil.copy(HERE / name, folder)
-        _rscript([HERE / "compile.R", framework], f"The template did not compile. {REMEDY}", folder)
+        script = [HERE / "compile.R", framework, PROCESSOR]
+        _rscript(script, f"The template did not compile. {REMEDY}", folder)
     return folder / "sardine", float((folder / "compile_seconds").read_text())
 
 

@@ -1,4 +1,4 @@
-// The normal distribution of model/sardine/kernels/normal.py, eight points at a time, so that the
+// The normal distribution of model/sardine/kernels/normal.py, a register at a time, so that the
 // template can have the same advantage. The points are first + i * step, for i below count.
 #include <cmath>
 #include <cstdint>
@@ -6,11 +6,22 @@
 
 namespace vector_normal {
 
+#ifdef __AVX512F__
 const int LANES = 8;
+#elif defined(__AVX2__)
+const int LANES = 4;
+#else
+const int LANES = 2;
+#endif
 const double NEGLIGIBLE_SD = 8.5;
 typedef double Lanes __attribute__((vector_size(8 * LANES)));
 typedef std::int64_t Bits __attribute__((vector_size(8 * LANES)));
-const Lanes OFFSETS = {0, 1, 2, 3, 4, 5, 6, 7};
+
+inline Lanes counting_from(int first) {
+  Lanes offsets;
+  for (int lane = 0; lane < LANES; lane++) offsets[lane] = lane;
+  return offsets + double(first);
+}
 
 // 2^r for |r| <= 1/2, then Hart's approximation 5666 to the tail over e^(-z^2 / 2).
 constexpr double power_term(int n) { return n ? power_term(n - 1) * M_LN2 / n : 1; }
@@ -46,7 +57,7 @@ inline bool negligible(Lanes z) { return z[LANES - 1] < -NEGLIGIBLE_SD || z[0] >
 
 inline void cdf(double first, double step, int count, double* shares) {
   for (int i = 0; i < count; i += LANES) {
-    Lanes z = first + (OFFSETS + double(i)) * step;
+    Lanes z = first + counting_from(i) * step;
     Lanes below = negligible(z) ? Lanes{} + double(z[0] > 0) : probability(z);
     if (i + LANES <= count) std::memcpy(shares + i, &below, sizeof below);
     else for (int lane = 0; i + lane < count; lane++) shares[i + lane] = below[lane];
@@ -57,7 +68,7 @@ inline void cdf(double first, double step, int count, double* shares) {
 inline void cdf_reverse(double first, double step, int count, const double* d_shares, double* d_grid) {
   Lanes d_first = {}, d_step = {};
   for (int i = 0; i < count; i += LANES) {
-    Lanes index = OFFSETS + double(i), z = first + index * step, pull = {};
+    Lanes index = counting_from(i), z = first + index * step, pull = {};
     if (negligible(z)) continue;
     if (i + LANES <= count) std::memcpy(&pull, d_shares + i, sizeof pull);
     else for (int lane = 0; i + lane < count; lane++) pull[lane] = d_shares[i + lane];
