@@ -61,7 +61,7 @@ class _Compiler(compiler.Compiler):
 
 
 def fused(**options: Any) -> Callable[[Kernel], Kernel]:
-    """Like `jit`, for kernels that never allocate. Their loops are not vectorised for them."""
+    """Like `jit`, for kernels that never allocate. Plain loops are left unvectorised."""
 
     def decorate(function: Any) -> Any:
         fixed = {"_nrt": False, "no_cfunc_wrapper": True, "pipeline_class": _Compiler}
@@ -81,7 +81,7 @@ def _link_into_callers(kernel: Any) -> None:
         python_signature, args = kernel._compiler.fold_argument_types(args, kws)
         args = tuple(map(types.unliteral, args))
         if args not in signatures:
-            flags = compiler.Flags()
+            flags: Any = compiler.Flags()
             step = kernel.targetoptions | {"no_cpython_wrapper": True}
             kernel.targetdescr.options.parse_as_flags(flags, step)
             flags.no_compile = True

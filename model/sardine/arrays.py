@@ -7,6 +7,7 @@ import numpy as np
 from .kernels.common import Array
 from .kernels.lanes import LANES
 
+VECTOR_WIDTH = LANES  # Classes that one pass of a loop covers.
 CACHE_LINE = 8  # Numbers.
 
 
@@ -21,6 +22,6 @@ def aligned(*shape: int) -> Array:
 def padded(array: Array, fill: float = 0.0) -> Array:
     """An aligned copy whose last axis is extended to a whole number of vectors."""
     *others, lengths = array.shape
-    copy = aligned(*others, lengths + -lengths % LANES)
+    copy = aligned(*others, lengths + -lengths % VECTOR_WIDTH)
     copy[..., :lengths], copy[..., lengths:] = array, fill
     return copy

@@ -27,7 +27,7 @@ GROWTH_CURVE = ("growth_rate", "length_at_1", "growth_1_to_3")
 BY_SETTINGS = "fixed in the settings"
 # While recruits are still rough, a selectivity curve can slide to its bound and stay there, and a
 # cohort can slip a whole year and pass for its neighbour.
-SELECTIVITY_PHASE, COHORT_PHASE = 2, 3
+PHASES = {"logistic_offset": 2, "cohort_correlation": 3, "cohort_deviation": 3}
 # What a block may invalidate: the length-at-age keys, or the fishery's selectivity.
 GROWTH, SELECTIVITY = "growth", "selectivity"
 _growth_block = partial(Block, invalidates=GROWTH)
@@ -35,7 +35,8 @@ _growth_block = partial(Block, invalidates=GROWTH)
 
 def sardine_parameters(model: SardineModel, data: SardineData) -> Parameters:
     """Every block, with the run's overrides applied."""
-    return Parameters([_override(block, model) for block in declared_blocks(model, data)])
+    blocks = (replace(b, phase=PHASES.get(b.name, b.phase)) for b in declared_blocks(model, data))
+    return Parameters([_override(block, model) for block in blocks])
 
 
 def declared_blocks(model: SardineModel, data: SardineData) -> Iterator[Block]:
@@ -109,7 +110,7 @@ def _growth(model: SardineModel, data: SardineData) -> Iterator[Block]:
     # The last November's recruits get no shift: seen once at most, they could pass for age 1.
     years = data.novembers if model.growth == "year" else data.novembers[:-1]
     text, labels = "Autocorrelation of the shifts in t0", [Label()] if shifts else []
-    yield _growth_block("cohort_correlation", text, 0, -1, 1, labels, phase=COHORT_PHASE)
+    yield _growth_block("cohort_correlation", text, 0, -1, 1, labels)
     labels = [Label(year=year) for year in years.tolist()] if shifts else []
     prior = Normal(0, math.sqrt(model.cohort_variance))
     text = "Innovation in the shift in t0, in years"
@@ -120,7 +121,6 @@ def _growth(model: SardineModel, data: SardineData) -> Iterator[Block]:
         labels=labels,
         prior=prior,
         correlation="cohort_correlation",
-        phase=COHORT_PHASE,
     )
 
 
@@ -150,7 +150,7 @@ def _selectivity(model: SardineModel, data: SardineData) -> Iterator[Block]:
     by_period = np.stack([sampled[:, period == p].any(axis=1) for p in range(len(starts))], axis=1)
     unsampled = _unless(by_period, "no catch length frequencies in this period and quarter")
     text = "Length at half selectivity beyond the dome's peak, in cm, for the period from this year"
-    yield sized("logistic_offset", text, labels, fixed=unsampled, phase=SELECTIVITY_PHASE)
+    yield sized("logistic_offset", text, labels, fixed=unsampled)
     text = "Width of the fishery's logistic selectivity, in cm"
     yield sized("logistic_width", text, fixed=fixed)
     fixed = _unless(data.has_survey_lengths(), "no survey length frequencies")

@@ -25,6 +25,7 @@ from .kernels.common import QUARTERS, Array, Positions
 from .kernels.dynamics import Stock
 from .kernels.fishing import Fishing, ShareLimit
 from .kernels.growth import Growth
+from .kernels.lanes import LANES
 from .kernels.likelihood import RecruitPrior
 from .kernels.objective import Kept, Model
 from .kernels.selectivity import SELECTED, SELECTED_WEIGHT, Selectivity
@@ -129,13 +130,14 @@ def _growth(
         grown=grown,
         mean_cm=np.zeros(shape),
         sd_cm=np.zeros(shape[2:]),
+        precision=np.zeros(shape[2:]),
         key=aligned(*shape, len(edges)),
         bell=aligned(*shape, len(edges)),
-        span=np.zeros((*shape, 2), np.int64),
+        span=np.zeros((shape[0], *shape[2:], 2), np.int64),
         d_key=aligned(len(ages), len(edges)),
         d_shift=adjoints.take(novembers + 1),
         d_mean_cm=adjoints.take(*shape),
-        d_sd_cm=adjoints.take(*shape[2:]),
+        d_sd_cm=adjoints.take(*shape[2:], LANES),
     )
 
 

@@ -10,7 +10,7 @@ from agulhas.model.fitting.derivatives import jacobian
 from agulhas.model.sardine.kernels import census, dynamics, growth, lanes, likelihood, selectivity
 from agulhas.model.sardine.kernels.common import kernel
 from agulhas.model.sardine.kernels.fishing import ALL, INFECTED, ShareLimit, limit_share
-from agulhas.model.sardine.kernels.normal import bell_curve, normal_probability
+from agulhas.model.sardine.kernels.normal import bell_curve, exponential, normal_probability
 from agulhas.model.sardine.synthetic import synthetic_problem
 from agulhas.store.settings.sardine import SardineModel
 
@@ -50,6 +50,24 @@ def test_the_normal_distribution_is_accurate_to_rounding():
     assert bell == pytest.approx(np.exp(-z * z / 2), rel=1e-13, abs=1e-35)
     found = [normal_probability(*pair) for pair in zip(z, bell, strict=True)]
     assert found == pytest.approx(ndtr(z), rel=0, abs=1e-14)
+
+
+def test_the_exponential_is_accurate_and_never_overflows():
+    x = np.linspace(-690, 690, 1001)
+    assert [exponential(each) for each in x] == pytest.approx(np.exp(x), rel=2e-13, abs=0)
+    assert 0 < exponential(-1e9) < 1e-300 < 1e300 < exponential(1e9) < np.inf
+    assert np.isnan(exponential(np.nan))
+
+
+@pytest.mark.parametrize("length_at_1, sd", [(6.0, 0.25), (13.5, 3.0), (22.0, 0.3)])
+def test_keys_hold_nothing_of_their_last_tails(case, length_at_1, sd):
+    problem, values, work = case
+    values[problem.parameters.slices["length_at_1"]] = length_at_1
+    values[problem.parameters.slices["length_sd"]] = sd
+    problem.evaluate(values)
+    edges = np.concatenate([[0], np.arange(3, 24.1, 0.5), [np.inf]])
+    expected = np.diff(ndtr((edges - work.growth.mean_cm[..., None]) / sd))
+    assert np.abs(work.growth.key[..., :44] - expected).max() < 1e-13
 
 
 def test_a_key_follows_its_cohort_and_drops_negative_lengths(case):

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from .common import FLOOR, Array, kernel
 from .dynamics import Stock
 from .fishing import ALL, INFECTED, ShareLimit, limit_share
-from .growth import Growth, classes, length_key_reverse
+from .growth import Growth, add_pulls, apply_pulls, classes, no_pulls
 from .lanes import LANES, load, store, total, zeros
 
 ADULTS = 2  # After ALL and INFECTED on the second axis of `at_length`: ages 1 and over.
@@ -97,21 +97,23 @@ def take_census_reverse(growth: Growth, stock: Stock, census: Census, to_growth:
         numbers = stock.numbers[place[0], place[1], place[2]]
         d_numbers = stock.d_numbers[place[0], place[1], place[2]]
         moment = place[0], growth.row[place[1]], place[3]
-        key, spans = growth.key[moment], growth.span[moment]
+        key, spans = growth.key[moment], growth.span[place[0], place[3]]
         for age in range(len(key)):
             alive, infected = numbers[ALL, age], numbers[INFECTED, age]
             adult = 1.0 if age else 0.0
             d_alive = d_infected = zeros()
+            pulls, bell = no_pulls(), growth.bell[moment][age]
             for length in classes(spans[age]):
                 pull = load(d_fish[ALL], length) + adult * load(d_fish[ADULTS], length)
                 infected_pull, share = load(d_fish[INFECTED], length), load(key[age], length)
                 d_alive += pull * share
                 d_infected += infected_pull * share
-                store(growth.d_key[age], length, alive * pull + infected * infected_pull)
+                d_share = alive * pull + infected * infected_pull
+                pulls = add_pulls(pulls, growth, bell, length, d_share)
             d_numbers[ALL, age] += total(d_alive)
             d_numbers[INFECTED, age] += total(d_infected)
-        if to_growth:
-            length_key_reverse(growth, place[0], growth.row[place[1]], place[3])
+            if to_growth:
+                apply_pulls(pulls, growth, moment, age)
 
 
 @kernel

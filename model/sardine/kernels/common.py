@@ -19,6 +19,7 @@ FLOOR = 1e-10  # Added under square roots and to denominators.
 
 # No reassociation: sums are added in the order written, and `normal.py` relies on that.
 kernel = fused(fastmath={"contract", "nsz"}, forceinline=True)
+inlined = kernel
 
 
 @compiled(bool)

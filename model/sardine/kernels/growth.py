@@ -4,11 +4,14 @@ import math
 from typing import NamedTuple
 
 from .common import Array, Positions, autoregress, autoregress_reverse, kernel
-from .lanes import LANES, load, one_class_above, one_class_below, store, total, zeros
+from .lanes import LANES, Lanes, load, one_class_above, one_class_below, store, total, zeros
 from .normal import ROOT_TWO_PI, bell_curve, normal_probability
 
 OLDEST_SD_AGE = 2  # Older fish share this age's standard deviation.
 NEGLIGIBLE_SD = 8.5  # The normal tail beyond this, 1e-17, is lost in rounding.
+
+# Sums along one key: the last adjoints, their pull on the edges, and that times length.
+Pulls = tuple[Lanes, Lanes, Lanes]
 
 
 class Growth(NamedTuple):
@@ -29,13 +32,14 @@ class Growth(NamedTuple):
     grown: Array  # [component, moment] assumed share of the first year's growth
     mean_cm: Array  # [component, row, moment, age]
     sd_cm: Array  # [moment, age]
+    precision: Array  # [moment, age] 1 / SD
     key: Array  # [component, row, moment, age, length] probability of each class
-    span: Array  # [component, row, moment, age, 2] the whole lanes outside which a key is 0
+    span: Array  # [component, moment, age, 2] the whole lanes outside which every row's key is 0
     bell: Array  # like `key`: e^(-z²/2) at each lower edge in the span
     d_key: Array  # [age, length] adjoint of one moment's key, read only in the span
     d_shift: Array
     d_mean_cm: Array
-    d_sd_cm: Array
+    d_sd_cm: Array  # [moment, age, lane] to be summed
 
 
 @kernel
@@ -90,6 +94,7 @@ def mean_lengths(values: Array, at: Positions, growth: Growth) -> None:
             before = values[at.length_sd + min(age, OLDEST_SD_AGE)]
             after = values[at.length_sd + min(age + 1, OLDEST_SD_AGE)]
             growth.sd_cm[moment, age] = (1 - elapsed) * before + elapsed * after
+            growth.precision[moment, age] = 1 / growth.sd_cm[moment, age]
 
 
 @kernel
@@ -121,45 +126,10 @@ def mean_lengths_reverse(values: Array, at: Positions, growth: Growth, gradient:
     for moment in range(moments):
         elapsed = growth.moments[moment]
         for age in range(ages):
-            d_sd = growth.d_sd_cm[moment, age]
+            d_sd = total(load(growth.d_sd_cm[moment, age], 0))
             gradient[at.length_sd + min(age, OLDEST_SD_AGE)] += (1 - elapsed) * d_sd
             gradient[at.length_sd + min(age + 1, OLDEST_SD_AGE)] += elapsed * d_sd
     _shifts_reverse(values, at, growth, gradient)
-
-
-@kernel
-def _fit_span(edges: Array, mean: float, sd: float, key: Array, span: Array) -> None:
-    """Leave out both far tails, and clear what the key held there."""
-    first, end = 0, len(edges)
-    while first + LANES < end and edges[first + LANES] < mean - NEGLIGIBLE_SD * sd:
-        first += LANES
-    while first + LANES < end and edges[end - LANES] > mean + NEGLIGIBLE_SD * sd:
-        end -= LANES
-    if first != span[0] or end != span[1]:
-        span[0], span[1] = first, end
-        for length in range(0, len(key), LANES):
-            store(key, length, zeros())
-
-
-@kernel
-def _moment_keys(growth: Growth, component: int, row: int, moment: int) -> None:
-    # Short loops run faster than one: the processor overlaps more of their passes.
-    edges, cell = growth.edges_cm, (component, row, moment)
-    keys, bells, spans = growth.key[cell], growth.bell[cell], growth.span[cell]
-    means, sds = growth.mean_cm[cell], growth.sd_cm[moment]
-    for age in range(len(keys)):
-        _fit_span(edges, means[age], sds[age], keys[age], spans[age])
-    for age in range(len(keys)):
-        bell, mean, precision = bells[age], means[age], 1 / sds[age]
-        for length in classes(spans[age]):
-            store(bell, length, bell_curve((load(edges, length) - mean) * precision))
-    for age in range(len(keys)):
-        key, bell, mean, precision = keys[age], bells[age], means[age], 1 / sds[age]
-        first, length, following = spans[age, 0], spans[age, 1] - LANES, zeros() + 1.0
-        while length >= first:
-            below = normal_probability((load(edges, length) - mean) * precision, load(bell, length))
-            store(key, length, one_class_above(below, following) - below)
-            following, length = below, length - LANES
 
 
 @kernel
@@ -169,36 +139,93 @@ def classes(span: Array) -> range:
 
 
 @kernel
+def _fit_span(growth: Growth, component: int, moment: int, age: int) -> None:
+    """Leave out both far tails, and clear what the keys held there."""
+    edges, span = growth.edges_cm, growth.span[component, moment, age]
+    shortest, longest, rows = math.inf, -math.inf, len(growth.cohort)
+    for row in range(rows):
+        mean = growth.mean_cm[component, row, moment, age]
+        shortest = mean if mean < shortest else shortest
+        longest = mean if mean > longest else longest
+    first, end, reach = 0, len(edges), NEGLIGIBLE_SD * growth.sd_cm[moment, age]
+    while first + LANES < end and edges[first + LANES] < shortest - reach:
+        first += LANES
+    while first + LANES < end and edges[end - LANES] > longest + reach:
+        end -= LANES
+    if first != span[0] or end != span[1]:
+        span[0], span[1] = first, end
+        for row in range(rows):
+            for length in range(0, len(edges), LANES):
+                store(growth.key[component, row, moment, age], length, zeros())
+
+
+@kernel
+def _moment_keys(growth: Growth, component: int, row: int, moment: int) -> None:
+    # Short loops run faster than one: the processor overlaps more of their passes.
+    edges, cell = growth.edges_cm, (component, row, moment)
+    keys, bells, spans = growth.key[cell], growth.bell[cell], growth.span[component, moment]
+    means, precisions = growth.mean_cm[cell], growth.precision[moment]
+    for age in range(len(keys)):
+        bell, precision, centre = bells[age], precisions[age], means[age] * precisions[age]
+        for length in classes(spans[age]):
+            store(bell, length, bell_curve(load(edges, length) * precision - centre))
+    for age in range(len(keys)):
+        bell, precision, centre = bells[age], precisions[age], means[age] * precisions[age]
+        first, length, following = spans[age, 0], spans[age, 1] - LANES, zeros() + 1.0
+        while length >= first:
+            below = normal_probability(load(edges, length) * precision - centre, load(bell, length))
+            store(keys[age], length, one_class_above(below, following) - below)
+            following, length = below, length - LANES
+
+
+@kernel
 def length_keys(growth: Growth) -> None:
     """The normal probability between the edges of each class."""
-    components, rows, moments, _ = growth.mean_cm.shape
+    components, rows, moments, ages = growth.mean_cm.shape
     for component in range(components):
+        for moment in range(moments):
+            for age in range(ages):
+                _fit_span(growth, component, moment, age)
         for row in range(rows):
             for moment in range(moments):
                 _moment_keys(growth, component, row, moment)
 
 
 @kernel
-def age_key_reverse(growth: Growth, component: int, row: int, moment: int, age: int) -> None:
-    """Carry `d_key[age]`, which the caller has just filled, to that key's mean and SD."""
-    cell = component, row, moment, age
-    edges, bell, d_key = growth.edges_cm, growth.bell[cell], growth.d_key[age]
-    mean, sd = growth.mean_cm[cell], growth.sd_cm[moment, age]
-    d_mean = d_sd = previous = zeros()
-    for length in classes(growth.span[cell]):
-        # An edge is the top of the class below it and the bottom of its own.
-        d_share = load(d_key, length)
-        pull = load(bell, length) * (d_share - one_class_below(previous, d_share))
-        d_mean += pull
-        d_sd += pull * (load(edges, length) - mean)
-        previous = d_share
-    scale = 1 / (ROOT_TWO_PI * sd * sd)
-    growth.d_mean_cm[cell] += total(d_mean) * scale * sd
-    growth.d_sd_cm[moment, age] += total(d_sd) * scale
+def no_pulls() -> Pulls:
+    """The start of a key's reverse step."""
+    return zeros(), zeros(), zeros()
+
+
+@kernel
+def add_pulls(pulls: Pulls, growth: Growth, bell: Array, length: int, d_share: Lanes) -> Pulls:
+    """Take in the adjoint of a key's next lanes. Call it for all `classes`, in order."""
+    previous, summed, by_length = pulls
+    # An edge is the top of the class below it and the bottom of its own.
+    step, height = d_share - one_class_below(previous, d_share), load(bell, length)
+    return (
+        d_share,
+        summed + step * height,
+        by_length + step * height * load(growth.edges_cm, length),
+    )
+
+
+@kernel
+def apply_pulls(pulls: Pulls, growth: Growth, place: tuple[int, int, int], age: int) -> None:
+    """Carry them to the mean and SD of one age at a component, row and moment."""
+    _, summed, by_length = pulls
+    mean, precision = growth.mean_cm[place][age], growth.precision[place[2], age]
+    d_sd, scale = growth.d_sd_cm[place[2], age], precision * (1 / ROOT_TWO_PI)
+    growth.d_mean_cm[place][age] += total(summed) * scale
+    store(d_sd, 0, load(d_sd, 0) + (by_length - mean * summed) * (scale * precision))
 
 
 @kernel
 def length_key_reverse(growth: Growth, component: int, row: int, moment: int) -> None:
-    """The same for every age."""
+    """Carry `d_key`, which the caller has just filled for one moment, to its means and SDs."""
+    place = component, row, moment
     for age in range(len(growth.d_key)):
-        age_key_reverse(growth, component, row, moment, age)
+        pulls, bell = no_pulls(), growth.bell[place][age]
+        for length in classes(growth.span[component, moment, age]):
+            pulls = add_pulls(pulls, growth, bell, length, load(growth.d_key[age], length))
+        apply_pulls(pulls, growth, place, age)

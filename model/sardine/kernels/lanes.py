@@ -17,6 +17,7 @@ from numba.extending import intrinsic, lower_builtin, models, register_model, ty
 
 Lanes = Any  # Or a float, where a function serves both.
 
+AS_PYTHON: bool = numba.config.DISABLE_JIT  # type: ignore[attr-defined]
 LANES = 8
 _VECTOR = ir.VectorType(ir.DoubleType(), LANES)
 _OPERATIONS = {
@@ -38,7 +39,7 @@ register_model(_LanesType)(lambda manager, kind: models.PrimitiveModel(manager, 
 
 def compiled(plain: Callable[..., Any]) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
     """Make an intrinsic that does what `plain` does. Callers leave out its first argument."""
-    return lambda definition: plain if numba.config.DISABLE_JIT else intrinsic(definition)
+    return lambda definition: plain if AS_PYTHON else intrinsic(definition)
 
 
 def _pick(builder: Any, first: Any, second: Any, positions: Any) -> Any:

@@ -27,8 +27,10 @@ EXTREME_POWER = 1000.0  # Near the end of the range of floats.
 # Adding this rounds to a whole number and leaves it, biased as an exponent, in the low bits.
 ROUNDER = 1.5 * 2**52 + 1023
 
+exact = kernel  # Which never reassociates, as that would cancel ROUNDER.
 
-@kernel
+
+@exact
 def _power_of_two(power: Lanes) -> Lanes:
     """Polynomials here are split into even and odd terms, so fewer steps wait on one another."""
     rounded, c = power + ROUNDER, POWER_OF_TWO

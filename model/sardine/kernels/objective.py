@@ -2,11 +2,10 @@
 
 from typing import Any, NamedTuple
 
-import numba
-
 from . import census, dynamics, growth, likelihood, observation, selectivity, weights
 from .common import Array, Positions, kernel
 from .fishing import Fishing
+from .lanes import AS_PYTHON
 from .packing import Packed
 
 
@@ -47,7 +46,7 @@ class Model(NamedTuple):
 
 def pack(model: Model) -> Any:
     """The same arrays, not copies, in the form that `evaluate` takes."""
-    return model if numba.config.DISABLE_JIT else Packed(model)
+    return model if AS_PYTHON else Packed(model)
 
 
 @kernel

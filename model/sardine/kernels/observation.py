@@ -83,7 +83,7 @@ def catch_lengths_reverse(
     for sample in range(len(samples.place)):
         place, d_caught = samples.place[sample], samples.d_predicted[sample]
         moment = place[0], growth.row[place[1]], 1 + place[2]
-        key, spans = growth.key[moment], growth.span[moment]
+        key, spans = growth.key[moment], growth.span[place[0], 1 + place[2]]
         curve = fishery.at_length[place[0], fishery.period[place[1]], place[2]]
         d_fish = d_available[place[0], place[1], place[2]]
         for age in range(len(key)):

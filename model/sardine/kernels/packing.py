@@ -29,11 +29,11 @@ class _PackedType(types.Type):
 
     def __init__(self, owner: Any) -> None:
         self.members: dict[str, tuple[Any, int]] = {}
-        offset = 0
+        self.words = 0
         for name, value in _fields(owner).items():
             kind = _PackedType(value) if _fields(value) else numba.typeof(value)
-            self.members[name] = kind, offset
-            offset += len(list(_words(value)))
+            self.members[name] = kind, self.words
+            self.words += len(list(_words(value)))
         # Types are told apart by name, also in the cache.
         layout = hashlib.sha256(repr(self.members).encode()).hexdigest()[:16]
         super().__init__(f"{type(owner).__name__} ({layout})")
@@ -68,7 +68,14 @@ def _words(value: Any) -> Iterator[int]:
         yield int(np.float64(value).view(np.int64) if isinstance(value, float) else value)
 
 
-register_model(_PackedType)(models.OpaqueModel)
+@register_model(_PackedType)
+class _Pointer(models.OpaqueModel):
+    def from_argument(self, builder: Any, value: Any) -> Any:
+        # No store changes a field and each is safe to read, so it can be read outside any loop.
+        value.add_attribute("noalias")
+        value.attributes.align = WORD_BYTES
+        value.attributes.dereferenceable = WORD_BYTES * self.fe_type.words
+        return value
 
 
 @unbox(_PackedType)
@@ -83,7 +90,7 @@ def _unbox(kind: Any, packed: Any, call: Any) -> Any:
 class _Fields(AttributeTemplate):
     key = _PackedType
 
-    def generic_resolve(self, kind: Any, name: str) -> Any:
+    def generic_resolve(self, kind: Any, name: str) -> Any:  # type: ignore[override]
         return kind.members[name][0] if name in kind.members else None
 
 
@@ -93,7 +100,4 @@ def _field(context: Any, builder: Any, kind: Any, pointer: Any, name: str) -> An
     start = cgutils.gep_inbounds(builder, pointer, WORD_BYTES * offset)
     if isinstance(member, _PackedType):
         return start
-    value = builder.load(builder.bitcast(start, context.get_value_type(member).as_pointer()))
-    # No store changes a field, so the compiler may read it once, outside any loop.
-    value.set_metadata("invariant.load", builder.module.add_metadata([]))
-    return value
+    return builder.load(builder.bitcast(start, context.get_value_type(member).as_pointer()))

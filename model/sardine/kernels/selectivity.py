@@ -7,7 +7,7 @@ proportion depends on it, and the objective stays smooth.
 from typing import NamedTuple
 
 from .common import QUARTERS, Array, Positions, kernel
-from .growth import Growth, classes, length_key_reverse
+from .growth import Growth, add_pulls, apply_pulls, classes, no_pulls
 from .lanes import LANES, Lanes, load, store, total, zeros
 from .normal import exponential
 
@@ -118,7 +118,7 @@ def selectivity_at_age(growth: Growth, fishery: Selectivity) -> None:
                     continue
                 curve = fishery.at_length[component, fishery.period[year], quarter]
                 moment = component, growth.row[year], 1 + quarter
-                keys, spans = growth.key[moment], growth.span[moment]
+                keys, spans = growth.key[moment], growth.span[component, 1 + quarter]
                 for age in range(ages):
                     selected = selected_weight = weight = zeros()
                     for length in classes(spans[age]):
@@ -167,11 +167,16 @@ def selectivity_at_age_reverse(
                 d_curve = fishery.d_at_length[component, period, quarter]
                 keys, spans, d_length = (
                     growth.key[moment],
-                    growth.span[moment],
+                    growth.span[component, 1 + quarter],
                     d_caught[sample[cell]],
                 )
                 for age in range(ages):
-                    key, d_key, alive = keys[age], growth.d_key[age], fish[age]
+                    key, bell, alive, pulls = (
+                        keys[age],
+                        growth.bell[moment][age],
+                        fish[age],
+                        no_pulls(),
+                    )
                     d_selected, d_weight = d_means[age, SELECTED], d_means[age, WEIGHT]
                     d_selected_weight = d_means[age, SELECTED_WEIGHT]
                     for length in classes(spans[age]):
@@ -179,6 +184,7 @@ def selectivity_at_age_reverse(
                         pull = (
                             d_selected + d_selected_weight * weight + alive * load(d_length, length)
                         )
-                        store(d_key, length, pull * load(curve, length) + d_weight * weight)
+                        d_share = pull * load(curve, length) + d_weight * weight
+                        pulls = add_pulls(pulls, growth, bell, length, d_share)
                         store(d_curve, length, load(d_curve, length) + pull * load(key, length))
-                length_key_reverse(growth, component, row, 1 + quarter)
+                    apply_pulls(pulls, growth, moment, age)

@@ -4,8 +4,8 @@ import math
 from typing import NamedTuple
 
 from .common import Array, Positions, kernel
-from .growth import Growth, age_key_reverse, classes
-from .lanes import load, store, total, zeros
+from .growth import Growth, add_pulls, apply_pulls, classes, no_pulls
+from .lanes import load, total, zeros
 
 
 class Weights(NamedTuple):
@@ -27,8 +27,8 @@ def weight_likelihood(
     summed = 0.0
     for index in range(len(weights.loss)):
         place, sd = weights.place[index], values[at.weight_sd]
-        cell, mass = (place[0], place[1], place[2], place[3]), zeros()
-        key, span = growth.key[cell], growth.span[cell]
+        moment, age, mass = (place[0], place[1], place[2]), place[3], zeros()
+        key, span = growth.key[moment][age], growth.span[place[0], place[2], age]
         for length in classes(span):
             mass += load(key, length) * load(base_g, length)
         predicted = total(mass)
@@ -38,8 +38,12 @@ def weight_likelihood(
         weights.loss[index] = 0.5 * (residual**2 / variance + math.log(2 * math.pi * variance))
         summed += weights.loss[index]
         gradient[at.weight_sd] += sd * (1 - residual**2 / variance) / variance
-        d_key, d_predicted = growth.d_key[place[3]], residual / (variance * predicted)
+        pulls, bell, d_predicted = (
+            no_pulls(),
+            growth.bell[moment][age],
+            residual / (variance * predicted),
+        )
         for length in classes(span):
-            store(d_key, length, d_predicted * load(base_g, length))
-        age_key_reverse(growth, place[0], place[1], place[2], place[3])
+            pulls = add_pulls(pulls, growth, bell, length, d_predicted * load(base_g, length))
+        apply_pulls(pulls, growth, moment, age)
     return summed
