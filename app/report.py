@@ -38,10 +38,12 @@ Rendering = dict[str, Any]
 
 
 @contextmanager
-def renderers() -> Iterator[Workers]:
-    """Processes to render with, which start when first needed."""
+def renderers(start_now: bool = False) -> Iterator[Workers]:
+    """Processes to render with, which start now or when first needed."""
     count = _worker_count()
     with closing(LocalWorkers(count) if count > 1 else ThisProcess()) as workers:
+        if start_now:
+            warm_up(workers)
         yield workers
 
 
