@@ -20,6 +20,8 @@ from .target import Target
 
 # A trajectory of over 2 to this power steps lasts half a period, and not a whole one.
 DEEPEST_WHOLE_PERIOD = 7
+# Transitions discarded when a chain carries on from its last point: none.
+SETTLING = 0
 
 
 class Leg(NamedTuple):

@@ -14,7 +14,7 @@ from ..jobs.job import Job
 from ..jobs.pool import Pool
 from .chain import Chain, Leg, run_chain
 from .stopping import first_length, next_length
-from .storage import store_posterior
+from .storage import store_examined
 from .summary import Findings, examine
 from .target import Target
 from .tuning import shortened, tune
@@ -39,7 +39,7 @@ def sample_runs(
         trace.result("fit", fit.name)
         trace.settings("sampling")
         if not trace.is_stored() or _convergence(con, fit)["failed_chains"]:
-            store_posterior(trace, fit, *_draw(pool, fit, settings.sampling))
+            store_examined(trace, fit, *_draw(pool, fit, settings.sampling))
             trace.record(settings.sampling.seed)
         stored = _convergence(con, fit)
         if stored["converged"]:

@@ -6,15 +6,27 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from ...store.errors import ModelError
 from ...store.results import posterior as tables
+from ...store.settings.sampling import SamplingSettings
 from ...store.tables import Table
 from ...store.trace import Trace
 from ..assess import StoredFit
 from .chain import Chain, Effort
-from .summary import Findings
+from .summary import Findings, examine
 
 
 def store_posterior(
+    trace: Trace, fit: StoredFit, outcomes: Mapping[int, Chain | str], sampling: SamplingSettings
+) -> None:
+    """Examine the chains, and store them with what they show."""
+    chains = [each for each in outcomes.values() if isinstance(each, Chain)]
+    if not chains:
+        raise ModelError(f"Every chain of {fit.name} failed. The first: {outcomes[1]}")
+    store_examined(trace, fit, outcomes, examine(fit.problem, fit.mode.values, chains, sampling))
+
+
+def store_examined(
     trace: Trace, fit: StoredFit, outcomes: Mapping[int, Chain | str], findings: Findings
 ) -> None:
     """Write every table of one posterior. `outcomes` has each chain, or why it failed."""
