@@ -67,7 +67,7 @@ class InventedStock:
         relative = self.edges_cm / self.asymptote_cm
         return logistic((relative - share) / 0.04) * (relative >= SMALLEST_NETTED_SHARE)
 
-    def calendar(self, months_in: Array) -> tuple[Array, Array]:
+    def calendar(self, months_in: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The calendar year and month of so many months after the first year opens."""
         year, month = np.divmod(months_in + self.first_month - 1, 12)
         return year + self.first_year - (self.first_month > 1), month + 1
@@ -113,7 +113,7 @@ def live(stock: InventedStock, rng: np.random.Generator) -> History:
     return History(stock, scale * history.alive, scale * history.caught, scale * history.recruits)
 
 
-def _measured(at_length: Array, rng: np.random.Generator) -> Array:
+def _measured(at_length: Array, rng: np.random.Generator) -> np.ndarray:
     return rng.multinomial(FISH_PER_FREQUENCY, at_length / at_length.sum(axis=-1, keepdims=True))
 
 

@@ -19,7 +19,6 @@ from .data import ALL_AREAS, SardineData
 from .defaults import Derived, columns_of
 from .details import catch_faults, detail_tables, unyielded
 from .kernels import objective
-from .kernels.common import Array
 from .parameters import positions, sardine_parameters
 from .redraw import redraw
 from .samples import PIN, Pin, index_entries, index_unit
@@ -143,7 +142,7 @@ class SardineProblem(Problem):
         return [sardine_parameters(self.model, replace(self.data, size=s)).initial for s in sizes]
 
     def first_years_to_try(self, values: Vector) -> list[int]:
-        short: Array = unyielded(self.solve(values), self._doubtful_catch).any(axis=(0, 2))
+        short = unyielded(self.solve(values), self._doubtful_catch).sum(axis=(0, 2)) > 0
         if not short[:2].any():  # The opening stock is most of the second year's too.
             return []
         sound = self.data.years[:-1][~short[:-1]]

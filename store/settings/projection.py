@@ -236,7 +236,9 @@ class ProjectionSettings(Section):
     def with_defaults(self, **defaults: Any) -> Self:
         """These settings with other defaults, which still do not count as given."""
         unset = {key: value for key, value in defaults.items() if key not in self.model_fields_set}
-        return self.model_construct(set(self.model_fields_set), **dict(self) | unset)
+        changed = self.model_copy(update=unset)
+        changed.model_fields_set.difference_update(unset)
+        return changed
 
     @model_validator(mode="after")
     def _names_are_free(self) -> Self:
