@@ -1,20 +1,24 @@
 """The projection part of `advise`: decides whether to project, and runs the cases."""
 
+from dataclasses import replace
+
 import numpy as np
 from duckdb import DuckDBPyConnection as Connection
 
 from ...store.errors import LimitsWithheld, ModelError, SettingsError
+from ...store.ledger import remembered
 from ...store.progress import notice, track, warn
 from ...store.results import projection as tables
 from ...store.settings import Settings
-from ...store.settings.projection import BASELINE, NO_CATCH, Scenario
-from ...store.tables import delete_rows, fetch_rows
+from ...store.settings.projection import BASELINE, NO_CATCH, Scenario, Split
+from ...store.tables import Row, delete_rows, fetch_rows
 from ...store.trace import Trace, forget
 from ..blas import one_blas_thread
 from . import ceiling, starts, storage, survey
 from .cases import Case, build_cases
 from .catches import splits_to_solve, suggested
 from .comparison import store_comparison
+from .draws import Draws
 from .footing import Footing, Job, Run, read_footing
 from .further import FURTHER, KIND, StockTrace, stored_names
 from .history import store_history
@@ -164,11 +168,24 @@ def _start(job: Job, footing: Footing, run: Run) -> Start:
     return starts.from_best_fit(run.fit, footing.draws)
 
 
+def _solved(case: Case, held: Start, footing: Footing, splits: dict[str, Split]) -> list[list[Row]]:
+    """A case's largest catches and ceilings. They outlast an edit of the scenarios."""
+    bare = replace(
+        case, assumed=case.assumed.model_copy(update={"scenarios": None, "choice": None})
+    )
+    step = f"solutions of {footing.baseline.fit.species} {case.key}"
+    return list(remembered(step, _solve, bare, held, footing.draws, splits))
+
+
+def _solve(case: Case, held: Start, draws: Draws, splits: dict[str, Split]) -> list[list[Row]]:
+    return [list(storage.solve(case, splits)), list(ceiling.ceilings(case, held, draws, splits))]
+
+
 def _run_cases(trace: Trace, footing: Footing, cases: list[Case], held: dict[str, Start]) -> None:
     asked, draws = footing.asked, footing.draws
     splits = splits_to_solve(asked, footing.recent)
-    solutions = [list(storage.solve(case, splits)) for case in track(cases, "Solving")]
-    ceilings = [list(ceiling.ceilings(c, held[c.assumed.run], draws, splits)) for c in cases]
+    solved = [_solved(c, held[c.assumed.run], footing, splits) for c in track(cases, "Solving")]
+    solutions, ceilings = zip(*solved, strict=True)
     for table, by_case in ((tables.SOLUTION, solutions), (tables.COMPONENT_CEILING, ceilings)):
         trace.write_rows(table, {}, (row for rows in by_case for row in rows))
     answers_t = {
