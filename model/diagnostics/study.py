@@ -100,10 +100,10 @@ class Study:
     settings: DiagnosticSettings
     pool: Pool
     description: str
-    # For the check that gives advice: how to project, and the split with its name.
-    advice: tuple[ProjectionSettings, str, Split] | None = None
     rows: Rows = field(default_factory=dict)
     refits: list[Row] = field(default_factory=list)
+    # For the check that gives advice: how to project, and the split with its name.
+    advice: tuple[ProjectionSettings, str, Split] | None = None
 
     def refit(self, jobs: Mapping[str, Job]) -> None:
         """Run named jobs that each return a `Refit`, noting those that fail."""

@@ -81,7 +81,7 @@ def find_mode(
             values = minimise(objective, parameters, values, free)
         # A fit that starts far from an outlier never feels its pull, and may miss the better mode.
         first_found = values
-        for strict in problem.heeding_outliers(values) if start is None else ():
+        for strict in problem.strict_problems(values) if start is None else ():
             drawn_in = minimise(strict.objective, parameters, first_found, free)
             drawn_in = within_bounds(parameters, drawn_in, free, START_MARGIN)
             values = better_of(values, minimise(objective, parameters, drawn_in, free))

@@ -122,9 +122,13 @@ class Problem(ABC):
         """If the stock could not yield its earliest catch here, first years that might mend it."""
         return []
 
-    def heeding_outliers(self, values: Vector) -> list[Self]:
-        """If a robust likelihood discounts an observation here, problems that do not."""
-        return []
+    def heeding_outliers(self, values: Vector) -> Self | None:
+        """If a robust likelihood discounts an observation here, the problem that does not."""
+        return None
+
+    def strict_problems(self, values: Vector) -> list[Self]:
+        """That problem, and any others whose modes are starts that heed the outlier."""
+        return [strict] if (strict := self.heeding_outliers(values)) else []
 
     def faults(self, values: Vector) -> list[str]:
         """Sentences on what makes a mode unfit for advice, such as a catch it could not take."""

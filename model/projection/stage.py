@@ -16,7 +16,7 @@ from ...store.trace import Trace, forget
 from ..blas import one_blas_thread
 from . import ceiling, starts, storage, survey
 from .cases import Case, build_cases
-from .catches import splits_to_solve, suggested
+from .catches import RECENT_YEARS, splits_to_solve, suggested
 from .comparison import store_comparison
 from .draws import Draws
 from .footing import Footing, Job, Run, read_footing
@@ -26,7 +26,9 @@ from .limits import choose_limits, judge_choice, limit_rows
 from .stock import TONNES_PER_KT, Start
 from .subjects import depend_on_settings, further_settings, leading_stock, settings_for
 
-__all__ = ["choose_limits", "compare_with_posterior", "project_stock"]
+__all__ = ["RECENT_YEARS", "choose_limits", "compare_with_posterior", "project_stock"]
+
+IDENTITY = (KIND, "sardine")
 
 
 @one_blas_thread()

@@ -1,5 +1,6 @@
 """Starting points for the simulations, from a stored fit's profile or posterior."""
 
+from collections.abc import Iterator
 from dataclasses import astuple, replace
 
 import numpy as np
@@ -7,16 +8,20 @@ import numpy as np
 from ...store.errors import SettingsError
 from ...store.ledger import remembered
 from ...store.results import projection as tables
+from ...store.settings.projection import Ceiling
 from ...store.trace import Trace
 from ..assess import StoredFit
 from ..sardine.problem import SardineProblem
 from ..sardine.state import ProjectionState
+from . import survey
 from .draws import Draws
 from .profile import Profile, profile_survey_biomass
 from .stock import Start
 
 # A profile that dips this far below the fit has found a better one.
 BETTER_FIT = 0.1
+# For callers' own checks: a start this many times its survey is far from it, whatever the CV.
+FAR_FROM_SURVEY = 3
 
 
 def problem_of(fit: StoredFit) -> SardineProblem:
@@ -92,3 +97,11 @@ def from_posterior(fit: StoredFit, posterior: np.ndarray, draws: Draws) -> Start
     used, state_of = np.unique((draws.posterior * len(posterior)).astype(int), return_inverse=True)
     states = [problem_of(fit).projection_state(values) for values in posterior[used]]
     return Start(states, state_of, np.ones(draws.start.shape))
+
+
+def conflicts_with_survey(fit: StoredFit, start: Start) -> Iterator[str]:
+    """Cautions for components that the last survey does not hold, by the default ceiling."""
+    problem, rules = problem_of(fit), Ceiling()
+    last = survey.last_survey(problem, fit.mode.values, rules)
+    rows = survey.compare(last, start, best_state(fit).survey_biomass_t, rules)
+    return survey.cautions(fit.run, last, rows, problem)

@@ -6,7 +6,7 @@ NaN, and a missing sample of proportions is all zeros.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -18,6 +18,10 @@ from .kernels.fishing import BYCATCH_AGES
 TONNES_PER_UNIT = 1000.0  # Billions of fish times grams.
 ALL_AREAS = "all"
 TWO_AREAS = ("west", "south")
+
+
+def _none() -> Array:
+    return np.empty(0)
 
 
 def _shortened(record: Any, years: int) -> dict[str, Any]:
@@ -40,8 +44,10 @@ class SurveyData:
     biomass_t: Array  # [component, november]
     cv: Array
     lengths: Array  # [component, november, length] in any unit
-    weight_at_age_g: Array  # [component, november, age] NaN where none is fitted
-    weight_variance: Array  # Sampling variance of its log; 0 if unknown.
+    # [component, november, age] NaN where none is fitted
+    weight_at_age_g: Array = field(default_factory=_none)
+    # Sampling variance of its log; 0 if unknown.
+    weight_variance: Array = field(default_factory=_none)
 
 
 class Size(NamedTuple):
@@ -67,7 +73,6 @@ class SardineData:
     bycatch_t: Array  # [component, year, quarter] with anchovy
     bycatch_billion: Array  # [component, year, quarter, age 0 and 1], or NaN
     catch_lengths: Array  # [component, year, quarter, length] in any unit
-    catch_precision: Array  # [component, year, quarter] weight of those lengths, about 1
     survey_weight_g: Array  # [component, november] mean weight; 0 for no scaling
     recruits_billion: Array  # [component, year] survey estimates
     recruit_cv: Array
@@ -79,6 +84,18 @@ class SardineData:
     catch_ages: Array  # [pool, year, quarter, age]
     species: str = "sardine"
     size: Size | None = None  # None for South African sardine, whose ranges are published.
+    # [component, year, quarter] weight of lengths, about 1
+    catch_precision: Array = field(default_factory=_none)
+
+    def __post_init__(self) -> None:
+        """Unless given, all catch lengths weigh alike and no weight at age is fitted."""
+        if not self.catch_precision.size:
+            object.__setattr__(self, "catch_precision", np.ones(self.directed_t.shape))
+        for survey in self.surveys.values():
+            if not survey.weight_at_age_g.size:
+                shape = (*survey.biomass_t.shape, self.survey_ages.shape[2])
+                object.__setattr__(survey, "weight_at_age_g", np.full(shape, np.nan))
+                object.__setattr__(survey, "weight_variance", np.zeros(shape))
 
     @property
     def years(self) -> Array:

@@ -61,9 +61,10 @@ def unyielded(solution: Solution, above_surveys: Array) -> Array:
     return short | (share > work.fishing.limit.penalty_from) & above_surveys[..., None]
 
 
-def catch_faults(solution: Solution, above_surveys: Array) -> Iterator[str]:
+def catch_faults(solution: Solution, above_surveys: Array | None = None) -> Iterator[str]:
     """A sentence for each component whose stock could not yield its catch."""
     data = solution.data
+    above_surveys = data.catch_above_surveys() if above_surveys is None else above_surveys
     for area, cells in zip(data.areas, unyielded(solution, above_surveys), strict=True):
         if cells.any():
             listed = ", ".join(f"{data.years[y]} quarter {q + 1}" for y, q in np.argwhere(cells))

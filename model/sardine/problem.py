@@ -149,7 +149,10 @@ class SardineProblem(Problem):
         later = sound[sound > self.data.years[short][0]].tolist()
         return [*later[:FIRST_YEARS_TRIED], self.first_year - 1]
 
-    def heeding_outliers(self, values: Vector) -> list[Self]:
+    def heeding_outliers(self, values: Vector) -> Self | None:
+        return next(iter(self.strict_problems(values)), None)
+
+    def strict_problems(self, values: Vector) -> list[Self]:
         indices = self.solve(values).work.indices
         sizes = np.abs(indices.log_predicted - indices.log_observed) / np.sqrt(indices.variance)
         if not (sizes > DISCOUNTED_FROM * self.model.largest_residual).any():

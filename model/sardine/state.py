@@ -1,6 +1,6 @@
 """What a projection needs from a sardine fit."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -12,7 +12,6 @@ class ProjectionState:
     areas: tuple[str, ...]
     years: np.ndarray  # [year] the Novembers from the first year's end to the last's
     numbers_billion: np.ndarray  # [component, age] after movement; age 0 is 0 unless held
-    holds_recruits: np.ndarray  # [component] whether the last survey saw, and so estimates, age 0
     weight_at_age_g: np.ndarray  # [component, age] as fitted in the last November
     recruit_years: np.ndarray  # [year] `years` - 1: the Novembers in which recruits entered
     recruits_billion: np.ndarray  # [year, component]
@@ -22,7 +21,6 @@ class ProjectionState:
     survey_biomass_t: np.ndarray  # [component] predicted for the last November; what a pin holds
     survey_cv: np.ndarray  # [component] of the last year's survey; NaN if there was none
     natural_mortality: np.ndarray  # [age] median, per year
-    movement: np.ndarray  # [year] share of west 1-year-olds that moved; empty with one component
     older_movement: float  # φ; 0 with one component
     length_cm: np.ndarray  # [length] class midpoints
     weight_at_length_g: np.ndarray  # [year, component, length] as scaled to each survey
@@ -32,3 +30,11 @@ class ProjectionState:
     fitted_length_at_age: np.ndarray  # [component, age, length] as fitted in the last November
     selectivity: np.ndarray  # [component, age] latest period, no shift, mean over the quarters
     is_south_african: bool = True  # Whether the years in the default settings are this stock's.
+    # [component] whether the last survey saw, and so estimates, age 0
+    holds_recruits: np.ndarray = field(default_factory=lambda: np.empty(0, bool))
+    # [year] share of west 1-year-olds that moved; empty with one component
+    movement: np.ndarray = field(default_factory=lambda: np.empty(0))
+
+    def __post_init__(self) -> None:
+        if not self.holds_recruits.size:
+            object.__setattr__(self, "holds_recruits", np.zeros(len(self.areas), bool))

@@ -28,6 +28,7 @@ class Bowl:
     """Wide enough for BLAS to share out its Hessian."""
 
     heeding_outliers, faults = Problem.heeding_outliers, Problem.faults
+    strict_problems = Problem.strict_problems
 
     def __init__(self, size=150):
         self.mixing = np.random.default_rng(1).normal(size=(2 * size, size))
