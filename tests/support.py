@@ -2,6 +2,7 @@
 
 import contextlib
 import io
+import os
 import re
 import sys
 import tempfile
@@ -25,9 +26,9 @@ PUBLISHED = ROOT / "app" / "examples" / "published" / "inputs"
 
 def outside(name):
     """A folder of another institute's data, which is not ours to ship."""
-    folder = ROOT.parent / "shared" / "data" / "outside" / name
-    if not folder.is_dir():
-        pytest.skip(f"../shared/data/outside/{name} is absent")
+    root = os.environ.get("AGULHAS_OUTSIDE_DATA")
+    if not root or not (folder := Path(root, name).resolve()).is_dir():
+        pytest.skip(f"AGULHAS_OUTSIDE_DATA names no folder with {name}: see docs/outside-data.md")
     return folder
 
 
