@@ -22,7 +22,7 @@ class Sample:
 
     measure: str  # length or age
     survey: str | None  # None for the catch
-    catch_name: str
+    catch_name: str = "Directed catch"
 
     @property
     def key(self) -> str:
