@@ -7,8 +7,8 @@ import polars as pl
 from ...store.settings.catch import STRATA
 from ..schema import Column, Input, Plausible, Rule
 from . import rules
-from .common import MEASURED_LENGTH, SPECIES
-from .survey_series import optional
+from .common import SPECIES
+from .survey_series import LENGTH, optional
 
 # Landings hold whatever was in the net, so an unlisted species is an audit's warning.
 _SPECIES = replace(SPECIES, references=None)
@@ -63,14 +63,7 @@ _SAMPLE_COLUMNS = (
             plausible=Plausible("sample_mass_g"),
         )
     ),
-    Column(
-        "length_cm",
-        "number",
-        "Lower edge of the length class.",
-        unit="cm",
-        minimum=0,
-        plausible=MEASURED_LENGTH,
-    ),
+    LENGTH,
     Column(
         "count",
         "integer",
