@@ -74,7 +74,7 @@ def _draw(pool: Pool, fit: StoredFit, sampling: SamplingSettings) -> tuple[Outco
         if wanted == kept:
             return outcomes, findings
         notice(
-            f"After {kept:,} draws a chain, R-hat is at most {found['max_rhat']:.3f} and bulk ESS "
+            f"After {kept:,} draws a chain, R-hat is at most {found['max_rhat']:.4f} and bulk ESS "
             f"at least {found['min_ess']:,.0f}. Going on to {wanted:,}."
         )
 

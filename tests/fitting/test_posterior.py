@@ -207,6 +207,16 @@ def test_finished_chains_survive_an_interrupt(con, tmp_path, troubled):
     assert STARTED == [1, 2, 3, 3]
 
 
+def test_the_number_of_workers_changes_no_draw(con, tmp_path):
+    fit = load_fit(con, SETTINGS, "anchovy", "base")
+    sampling = SamplingSettings(chains=3, warmup=30, pilot_draws=20, min_ess=60, max_draws=120)
+    drawn = []
+    for workers in (1, 2):
+        with open_pool(tmp_path, workers=workers) as pool:
+            drawn.append([chain.values for chain in stage._draw(pool, fit, sampling)[0].values()])
+    assert np.shape(drawn)[:3] == (2, 3, 120) and np.array_equal(*drawn)
+
+
 def test_a_missing_extra_has_a_one_line_remedy(tmp_path, monkeypatch):
     (tmp_path / "agulhas.toml").touch()
     monkeypatch.setattr(chain_module, "find_spec", lambda name: None)
