@@ -7,13 +7,15 @@ from typing import TYPE_CHECKING
 from ..store import database
 from ..store.errors import ExtractError
 from .build import INPUTS_FOLDER
+from .protocol import ProjectLike
 
 if TYPE_CHECKING:
     from ..etl.extract.stage import Extracted
-    from .project import Project
 
 
-def extract_snapshots(project: "Project", names: Sequence[str], dry_run: bool) -> list["Extracted"]:
+def extract_snapshots(
+    project: ProjectLike, names: Sequence[str], dry_run: bool
+) -> list["Extracted"]:
     """Run the queries named, or all. Returns what each gave, and what changed."""
     if not (find_spec("sqlalchemy") and find_spec("pyarrow")):
         raise ExtractError("Extracting needs an optional extra: pip install 'agulhas[extract]'")

@@ -20,11 +20,11 @@ def start_project(folder: Path, example: str) -> None:
         draft = Path(scratch)
         _copy_files(_EXAMPLES_FOLDER / example, draft)
         if example == "simulated":
-            from .simulate import write_example
+            from .examples.simulator import write_example
 
             write_example(draft)
         if example == "round-herring":
-            from .simulate.invented import write_round_herring
+            from .examples.simulator.invented import write_round_herring
 
             write_round_herring(draft)
         if example == "empty":

@@ -25,7 +25,7 @@ from slip_trial import Remarked, Trial
 from verdict import conclude
 
 from agulhas import Project
-from agulhas.app.simulate import write_example
+from agulhas.app.examples.simulator import write_example
 from agulhas.etl.inputs import declared_inputs
 from agulhas.etl.schema import Column
 

@@ -14,7 +14,7 @@ from .otoliths import simulate_otoliths
 from .sardine import Sardine, simulate_sardine
 
 EXAMPLE_SEED = 1984
-SPECIES_FILE = Path(__file__).parents[1] / "examples" / "published" / "inputs" / "species.csv"
+SPECIES_FILE = Path(__file__).parents[1] / "published" / "inputs" / "species.csv"
 
 
 def write_example(folder: Path, seed: int = EXAMPLE_SEED) -> None:
