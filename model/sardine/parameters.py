@@ -17,6 +17,7 @@ from ...store.settings.sardine import RECRUIT_INDEX, SardineModel
 from ..fitting.parameters import Beta, Block, Label, Normal, Parameters
 from .data import TONNES_PER_UNIT, SardineData, period_of, selectivity_periods
 from .kernels.common import QUARTERS, Array, Positions
+from .size import START_LENGTH_AT_1_CM as START_LENGTH_AT_1_CM
 from .size import adult_weight_g, ranges
 
 FLAT_LOG_RECRUITS = (-15.0, 10.0)  # Bounds, so that a recruitment that runs to zero is reported.

@@ -10,6 +10,7 @@ from .data import SardineData, Size, class_edges, class_midpoints
 from .kernels.common import Array
 from .layout import Layout
 
+START_LENGTH_AT_1_CM = 13.5  # Of South African sardine.
 # The published ranges were drawn up for fish that grow to about this length, and hold for any
 # `[assessment.sardine]` whose fish are within that factor of it.
 SARDINE_GROWN_CM, SARDINE_WITHIN = 21.0, 1.25
@@ -83,7 +84,7 @@ def _published_ranges(model: SardineModel, data: SardineData) -> dict[str, Range
     longest = max(25, model.largest_length_cm)
     return {
         "growth_rate": Range(1.0986, SLOWEST_GROWTH * data.weights_fitted().any(axis=1), 3),
-        "length_at_1": Range(13.5, min(5, model.smallest_length_cm), longest),
+        "length_at_1": Range(START_LENGTH_AT_1_CM, min(5, model.smallest_length_cm), longest),
         "growth_1_to_3": Range(6, 0.1, longest),
         "length_sd": Range((2, 1.5, 1.2), 0, 3),
         "dome_length": Range(10, 5, 15),
