@@ -16,12 +16,15 @@ def _path(name: str) -> Path:
 def read_cached(name: str) -> dict[str, Any]:
     """What a file holds, or nothing."""
     with suppress(OSError, RuntimeError, ValueError, TypeError):
-        return dict(json.loads(_path(name).read_bytes()))
+        contents = dict(json.loads(_path(name).read_bytes()))
+        with suppress(OSError):
+            os.utime(_path(name))
+        return contents
     return {}
 
 
 def write_cached(name: str, contents: dict[str, Any], most_kept: int | None = None) -> bool:
-    """Replace a file, if it can be. Beyond `most_kept` files in its folder, the oldest go."""
+    """Replace a file, if it can be. Beyond `most_kept` in its folder, the longest unused go."""
     try:
         path = _path(name)
         with replacing(path) as draft:
