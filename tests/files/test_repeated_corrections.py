@@ -27,7 +27,7 @@ def read(folder, corrections, heading="tonnes", rows=ROWS, merge=None, shown="Ge
         for number, row in enumerate([[*HEADINGS.split(",")[:4], heading], *rows, *more]):
             sheet.write_row(number, 0, row, style)
         if merge:
-            sheet.merge_range(*merge)
+            sheet.merge_range(*merge, style)
     files = {"catch.xlsx": data.getvalue(), "corrections.csv": COLUMNS + corrections}
     return folder.read(files, entry("catch", f'columns = {{ tonnes = "{heading}" }}'))
 
@@ -92,3 +92,15 @@ def test_a_row_that_is_skipped_anyway_can_be_excluded(folder, row, condition):
     assert folder.rows() == LANDINGS
     with pytest.raises(InputError, match="which is 0 rows"):
         read(folder, f"catch,vessel = V9,exclude,,,1,Outlived\n{ALL_IN_KG}", more=[row])
+
+
+def test_cells_that_show_a_percentage_are_not_scaled_back(folder):
+    data = io.BytesIO()
+    with xlsxwriter.Workbook(data, {"in_memory": True}) as book:
+        sheet = book.add_worksheet()
+        sheet.write_row(0, 0, ["species", "area", "survey", "year", "biomass_t", "CV (%)"])
+        sheet.write_row(1, 0, ["sardine", "all", "november", 2005, 900_000])
+        sheet.write(1, 5, 0.25, book.add_format({"num_format": "0%"}))
+    mend = COLUMNS + "survey_biomass,year = 2005,multiply,cv,100,1,The cells hold fractions"
+    folder.read({"survey_biomass.xlsx": data.getvalue(), "corrections.csv": mend})
+    assert folder.values("cv", "survey_biomass") == [0.25]
