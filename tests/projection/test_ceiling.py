@@ -86,7 +86,7 @@ def test_a_choice_is_accepted_doubted_or_refused_by_how_far_it_passes_the_ceilin
     page = desk.page
     assert "cannot be judged by it; let the ceiling guide" in page
     assert "The author’s reason" in page and "It is &lt;safe&gt;." in page
-    assert "There is no posterior" in page
+    assert "There is no posterior" in page and "rests on recruits" not in page
     desk.advise(**choice(round(1.5 * ceiling_t, -3)))
     assert f"above the ceiling of {int(ceiling_t):,} t" in basis(desk)
     assert "is above the ceiling of" in desk.page
@@ -116,6 +116,7 @@ def test_a_survey_that_the_fit_leaves_out_still_lowers_the_ceiling(desk):
     refit(desk, "UPDATE survey.estimate SET biomass_t = 0")
     desk.advise()
     assert desk.value(ceiling) < usual_t / 3
+    assert "so it rests on recruits that no survey has seen" in desk.page
     assert desk.value("SELECT bool_and(disagrees) FROM advice.projection_survey")
 
 

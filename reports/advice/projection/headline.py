@@ -22,10 +22,13 @@ def context(db: Source, purpose: str = "advice") -> Context:
         "split": split,
         "rules": ceiling_rules(db),
         "ceiling": db.row("FROM advice.catch_ceiling WHERE split = ?", [split["split"]]),
-        "survey_share": db.value(
-            f"""SELECT total_t / nullif(survey_t, 0)
+        "strained": db.row(
+            f"""SELECT area, survey_t,
+                CASE area WHEN 'west' THEN west_t + bycatch_t WHEN 'south' THEN south_t
+                    ELSE total_t END AS catch_t
             FROM advice.catch_ceiling, advice.projection_survey
-            WHERE split = ? AND area = 'all' AND {BASE_RUN}""",
+            WHERE split = ? AND {BASE_RUN} AND catch_t > survey_t / 2
+            ORDER BY survey_t / catch_t, area""",
             [split["split"]],
         ),
         "start_disagrees": db.value(
