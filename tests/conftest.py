@@ -10,7 +10,7 @@ from types import SimpleNamespace
 import pytest
 from filelock import FileLock
 from hypothesis import settings
-from support import ROOT, blocks_in
+from support import ROOT, blocks_in, copy_of
 
 from agulhas import Project
 
@@ -21,9 +21,16 @@ settings.load_profile("agulhas")
 EARLY_FOLDERS = ("catch", "files", "survey", "advice", "core")
 
 
+def pytest_addoption(parser):
+    parser.addoption("--slow", action="store_true", help="also run the tests marked slow")
+
+
 @pytest.hookimpl(tryfirst=True)
-def pytest_collection_modifyitems(items):
+def pytest_collection_modifyitems(config, items):
     """One process takes the tutorial and all that needs it, so that the other never waits."""
+    for item in items:
+        if item.get_closest_marker("slow") and not config.getoption("--slow"):
+            item.add_marker(pytest.mark.skip(reason="slow: pass --slow to run it"))
     files = {item.path for item in items if "tutorial" in item.fixturenames}
     for item in items:
         group = "tutorial" if item.path in files else item.path.stem
@@ -31,12 +38,6 @@ def pytest_collection_modifyitems(items):
     items.sort(
         key=lambda item: (item.path not in files, item.path.parent.name not in EARLY_FOLDERS)
     )
-
-
-def copy_of(folder, target):
-    shutil.copytree(folder, target, dirs_exist_ok=True)
-    (target / "release.json").unlink(missing_ok=True)
-    return Project(target)
 
 
 @pytest.fixture(scope="session")

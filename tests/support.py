@@ -4,6 +4,7 @@ import contextlib
 import io
 import os
 import re
+import shutil
 import sys
 import tempfile
 from dataclasses import dataclass
@@ -12,6 +13,7 @@ from unittest import mock
 
 import pytest
 
+from agulhas import Project
 from agulhas.app.cli import main
 from agulhas.etl.load import load_inputs
 from agulhas.etl.runner import SqlRunner
@@ -30,6 +32,12 @@ def outside(name):
     if not root or not (folder := Path(root, name).resolve()).is_dir():
         pytest.skip(f"AGULHAS_OUTSIDE_DATA names no folder with {name}: see docs/outside-data.md")
     return folder
+
+
+def copy_of(folder, target):
+    shutil.copytree(folder, target, dirs_exist_ok=True)
+    (target / "release.json").unlink(missing_ok=True)
+    return Project(target)
 
 
 def blocks_in(page, language):

@@ -54,8 +54,10 @@ def install_packages() -> None:
     print("Installing Python packages into .venv; this takes a minute or two.", file=sys.stderr)
     if not succeeds(sys.executable, "-m", "venv", VENV):
         sys.exit("Python cannot make a virtual environment. Try: sudo apt-get install python3-venv")
-    run(PYTHON, "-m", "pip", "install", "--quiet", "--no-deps", "-r", "requirements.txt")
-    run(PYTHON, "-m", "pip", "install", "--quiet", "--no-deps", "--editable", ".")
+    # Compiling every module in advance would double the time; most are never imported.
+    install = (PYTHON, "-m", "pip", "install", "--quiet", "--no-deps", "--no-compile")
+    run(*install, "-r", "requirements.txt")
+    run(*install, "--editable", ".")
     stamp.write_text(digest)
 
 

@@ -31,6 +31,7 @@ _ESTIMATES = """
         AND coalesce(vintage <= $vintage::INTEGER, true) AND coalesce(year < $year::INTEGER, true)
     QUALIFY row_number() OVER (PARTITION BY species ORDER BY year DESC, vintage DESC NULLS LAST) = 1
 """
+_ANY_RECORD = "SELECT year FROM survey.estimate UNION ALL SELECT year FROM catch.tonnes LIMIT 1"
 _HELD = "SELECT species FROM survey.estimate_vintage UNION SELECT species FROM input.tac_history"
 
 
@@ -64,6 +65,8 @@ def apply_rule(con: Connection, settings: Settings) -> None:
     if not latest:
         if held or asked.year is not None:
             _lacking(asked, f"no {asked.survey} survey estimate of {' or '.join(held or _TAC)}")
+        elif not con.execute(_ANY_RECORD).fetchall():
+            _lacking(asked, f"no {asked.survey} survey estimate, nor any catch")
         return
     year = asked.year or max(row["year"] for row in latest.values()) + 1
     rule_name = asked.rule or asked.rule_in_force(year)

@@ -40,6 +40,7 @@ def add_settings(project, text):
         settings.write(text)
 
 
+@pytest.mark.slow
 def test_a_stopped_cycle_carries_on(published_fitted, editable, monkeypatch, capsys):
     pytest.importorskip("nutpie")
     project = editable(published_fitted)

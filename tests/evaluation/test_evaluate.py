@@ -5,9 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from conftest import copy_of
 from pypdf import PdfReader
-from support import cli
+from support import cli, copy_of
 
 from agulhas.model.evaluation.notes import cautions_on
 from agulhas.model.evaluation.operating import build_cases

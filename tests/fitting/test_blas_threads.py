@@ -28,6 +28,7 @@ class Bowl:
     """Wide enough for BLAS to share out its Hessian."""
 
     heeding_outliers, faults = Problem.heeding_outliers, Problem.faults
+    rival_starts = Problem.rival_starts
     strict_problems = Problem.strict_problems
 
     def __init__(self, size=150):

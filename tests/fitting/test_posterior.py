@@ -207,6 +207,7 @@ def test_finished_chains_survive_an_interrupt(con, tmp_path, troubled):
     assert STARTED == [1, 2, 3, 3]
 
 
+@pytest.mark.slow
 def test_the_number_of_workers_changes_no_draw(con, tmp_path):
     fit = load_fit(con, SETTINGS, "anchovy", "base")
     sampling = SamplingSettings(chains=3, warmup=30, pilot_draws=20, min_ess=60, max_draws=120)

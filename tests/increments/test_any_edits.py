@@ -10,6 +10,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from unittest import mock
 
+import pytest
 from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 from small_project import alter, contents, write
@@ -127,6 +128,7 @@ def check_edits(ran, steps):
     return outcome[0]
 
 
+@pytest.mark.slow
 @settings(max_examples=SEQUENCES or 2, phases=[Phase.generate])
 @given(steps=st.lists(STEPS, min_size=1, max_size=3))
 def test_any_edits_end_in_the_tables_documents_and_messages_of_a_run_from_nothing(ran, steps):
@@ -134,6 +136,7 @@ def test_any_edits_end_in_the_tables_documents_and_messages_of_a_run_from_nothin
         check_edits(ran, steps)
 
 
+@pytest.mark.slow
 def test_edits_of_each_kind_end_in_the_same_pdfs(ran):
     steps = [
         (["own SQL", "SQL on a file", "correction", "credit"], "build"),

@@ -87,6 +87,7 @@ def test_an_edit_goes_no_further_than_its_effects(copy, work):
     assert not {"bootstrap", "catch.allocation", "catch.raised_length"} & {*work}
 
 
+@pytest.mark.slow
 def test_from_scratch_skips_nothing(copy, work):
     copy.report()
     work.clear()

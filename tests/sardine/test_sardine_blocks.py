@@ -52,6 +52,7 @@ def test_reordering_the_declarations_changes_nothing(option, seed, monkeypatch):
         assert ours.values.tolist() == theirs.values.tolist()
 
 
+@pytest.mark.slow
 def test_a_kept_part_cannot_read_a_block_that_does_not_invalidate_it(monkeypatch):
     problem, values = small_problem()
     blocks = [
