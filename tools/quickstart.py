@@ -54,10 +54,13 @@ def install_packages() -> None:
     print("Installing Python packages into .venv; this takes a minute or two.", file=sys.stderr)
     if not succeeds(sys.executable, "-m", "venv", VENV):
         sys.exit("Python cannot make a virtual environment. Try: sudo apt-get install python3-venv")
-    # Compiling every module in advance would double the time; most are never imported.
     install = (PYTHON, "-m", "pip", "install", "--quiet", "--no-deps", "--no-compile")
     run(*install, "-r", "requirements.txt")
     run(*install, "--editable", ".")
+    # Unlike pip, this uses every core, skips libraries' own tests, and covers agulhas itself. A
+    # module that cannot be compiled now is compiled when it is imported.
+    tests = r"site-packages.*[/\\]tests[/\\]"
+    succeeds(PYTHON, "-m", "compileall", "-q", "-j", "0", "-x", tests, ROOT)
     stamp.write_text(digest)
 
 
