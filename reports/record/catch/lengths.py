@@ -58,7 +58,7 @@ _NUMBERS = """
 SELECT species, fishing_year AS year, fsum(numbers) AS numbers FROM catch.model_length
 GROUP BY ALL ORDER BY ALL"""
 _PROPORTIONS = """
-SELECT species, list(DISTINCT year) AS years FROM input.catch_length_proportions
+SELECT species, list(DISTINCT year ORDER BY year) AS years FROM input.catch_length_proportions
 GROUP BY species ORDER BY species"""
 
 

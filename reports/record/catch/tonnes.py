@@ -34,7 +34,7 @@ _SPAN = """
 SELECT min(make_date(year, month, 1)) AS first, max(make_date(year, month, 1)) AS last
 FROM catch.tonnes"""
 _DERIVED = """
-SELECT list(DISTINCT fleet) AS fleets, count(DISTINCT area) > 1 AS has_coasts,
+SELECT list(DISTINCT fleet ORDER BY fleet) AS fleets, count(DISTINCT area) > 1 AS has_coasts,
     (SELECT count(longitude) > 0 FROM input.throw) AS has_longitudes
 FROM catch.candidate_tonnes WHERE source = 'derived' HAVING count(*) > 0"""
 _MOVED = """
