@@ -11,7 +11,7 @@ from .checks import BATCH, SOUND
 from .grid import ROW
 from .values import POLARS_TYPES
 
-_AMOUNTS = ("tonnes", "count", "numbers")
+_AMOUNTS = ("tonnes", "count", "numbers", "fish_measured")
 _WITHIN_A_SAMPLE = ("length_cm", "count", "sample_mass_g")
 
 
@@ -38,14 +38,13 @@ def _added_up(batch: Batch) -> pl.DataFrame:
     mapping, names = batch.source.mapping, list(batch.source.declared.by_name)
     rows = batch.rows.drop(batch.fault_columns)
     if mapping.fish_mass_column:
-        # One fish unweighed leaves the sample's mass unknown, not too small.
-        mass, sample = pl.col("sample_mass_g"), [n for n in names if n not in _WITHIN_A_SAMPLE]
-        total = pl.when(~mass.has_nulls()).then(_exact_sum(mass))
-        rows = rows.with_columns(total.over(sample))
-    if mapping.repeated_rows == "refuse" and not mapping.one_row_per_fish:
-        return rows
+        sample = [name for name in names if name not in _WITHIN_A_SAMPLE]
+        rows = rows.with_columns(_exact_sum(pl.col("sample_mass_g")).over(sample))
     is_summed = mapping.one_row_per_fish or mapping.repeated_rows == "sum"
     amounts = [name for name in names if name in _AMOUNTS and is_summed]
+    # With nothing to add up, grouping would drop the very repeats that were to be summed.
+    if not amounts and mapping.repeated_rows != "merge":
+        return rows
     groups = [*(name for name in names if name not in amounts), SOUND]
     return rows.group_by(groups, maintain_order=True).agg(
         *(_exact_sum(pl.col(name)).cast(rows.schema[name]) for name in amounts),
@@ -54,5 +53,6 @@ def _added_up(batch: Batch) -> pl.DataFrame:
 
 
 def _exact_sum(values: pl.Expr) -> pl.Expr:
-    """A sum that does not depend on the order of the rows."""
-    return values.cast(pl.Decimal(38, 12), strict=False).sum().cast(pl.String).cast(pl.Float64)
+    """The same in any order of the rows. One blank leaves it unknown, not too small."""
+    total = values.cast(pl.Decimal(38, 12), strict=False).sum().cast(pl.String).cast(pl.Float64)
+    return pl.when(~values.has_nulls()).then(total)

@@ -49,7 +49,7 @@ def parse_dates(
         if quick[column].null_count() > text.null_count()
     }
     distinct = {each for text in others.values() for each in text.drop_nulls().unique()}
-    readings = {text: _readings(tidy(text).lower(), day_zero) for text in distinct}
+    readings = {text: _readings(tidy(text).lower(), day_zero, order) for text in distinct}
     orders = [order] if order else _likeliest_orders(readings.values())
     values: dict[str, date] = {}
     faults: dict[str, str] = {}
@@ -89,7 +89,7 @@ def _make(year: str, month: str, day: str) -> date | None:
     return made if FIRST_YEAR <= made.year <= LAST_YEAR else None
 
 
-def _readings(text: str, day_zero: date | None) -> Readings:
+def _readings(text: str, day_zero: date | None, order: str | None) -> Readings:
     if day_zero and re.fullmatch(r"[1-9]\d{4}(?:[.,]\d+)?", text):
         return dict.fromkeys(_ORDERS, day_zero + timedelta(days=int(text[:5])))
     if re.fullmatch(r"\d{8}", text):
@@ -103,7 +103,9 @@ def _readings(text: str, day_zero: date | None) -> Readings:
     if months:
         day_first = _make(numbers[1], months[0], numbers[0])
         year_first = _make(numbers[0], months[0], numbers[1])
-        return dict.fromkeys(_ORDERS, year_first if len(numbers[0]) == 4 else day_first)
+        # 05-Jan-31 is read as Excel writes it, unless the settings put the year first.
+        is_set = order == "year_first" and parts[1] in MONTH_NUMBERS and len(numbers[1]) != 4
+        return dict.fromkeys(_ORDERS, year_first if len(numbers[0]) == 4 or is_set else day_first)
     if len(numbers[0]) == 4:
         return dict.fromkeys(_ORDERS, _make(*numbers))
     return {name: _make(*(numbers[at] for at in places)) for name, places in _ORDERS.items()}

@@ -136,11 +136,17 @@ def _footnotes(grid: Grid) -> list[int]:
         words = re.findall(r"\b[^\W\d]{2,}\b", cells[0])
         is_prose = len(cells) == 1 and len(words) > max(1, len(_NUMBER.findall(cells[0])))
         is_marked = _MARKED_NOTE.match(cells[0]) and not any(map(_NUMBER.fullmatch, cells[-2:-1]))
-        if not (is_prose or is_marked):
+        if not (is_prose or is_marked) or _is_starred_data(cells):
             break
         rows.append(row[len(grid.headings)])
         grid.captions.append(" ".join(cells))
     return rows[::-1]
+
+
+def _is_starred_data(cells: list[str]) -> bool:
+    """A printed table stars a provisional year, as in *2005, and that row is no footnote."""
+    figures = [cell for cell in cells if re.fullmatch(r"\** ?\d[\d .,/:-]*", cell)]
+    return cells[0].startswith("*") and len(figures) > 1
 
 
 def _totals(grid: Grid) -> list[int]:

@@ -100,13 +100,13 @@ def split_own_units(
 
     Those name their own unit, as 23.5% does under the heading CV (%).
     """
-    own, ours = ["%"], unit_of_column(column)
+    ours = unit_of_column(column)
+    own = f"%|{SPELLINGS.get(ours, ours.name)}" if ours else "%"
     for unit, spelling in SPELLINGS.items():
-        if unit == ours:
-            own.append(spelling)
-        elif ours and unit[1:] == (ours.dimension, ours.size * factor) and unit.name != "%":
+        is_theirs = ours and unit != ours and unit[1:] == (ours.dimension, ours.size * factor)
+        if is_theirs and unit.name != "%":
             text = text.str.replace(rf"(?i)(\d)\s*(?:{spelling})\s*$", "${1}")
-    return text, text.str.contains(rf"(?i)[\d.,]\s*(?:{'|'.join(own)})\W*$|％").fill_null(False)
+    return text, text.str.contains(rf"(?i)[\d.,]\s*(?:{own})\W*$|％").fill_null(False)
 
 
 def as_integers(values: pl.Series, expected: pl.Series | None) -> Parsed:

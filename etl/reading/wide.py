@@ -42,7 +42,7 @@ _ACROSS: dict[str, Callable[[str], str | None]] = {
     "length_cm": _number(
         r"(?:x|l|length)?[ _]?(\d{1,3}(?:[.,]\d\d?)?)(?: ?[-–] ?[\d.,]+)?[ _]?(?:cm)?"
     ),
-    "age": _number(r"(?:x|age)?[ _]?(\d\d?)\+?"),
+    "age": _number(r"(?:x|age)?[ _]?(\d\d?\+?)"),
 }
 
 
@@ -81,10 +81,11 @@ def check_wide(grid: Grid, wide: Wide, unused: Collection[int]) -> list[int]:
     for position in unused:
         heading = grid.headings[position]
         label = wide.labels.get(position)
-        if label and float(label) in seen:
+        value = float((label or "nan").removesuffix("+"))
+        if label and value in seen:
             expected = f"each {wide.across.name} once among the headings"
             problems.append(Problem(grid.file, grid.heading_row, heading, heading, expected))
-        seen.add(float(label or "nan"))
+        seen.add(value)
         if label or _SUMMARY.fullmatch(squash(heading)):
             continue
         has_numbers = grid.column(position).str.contains(r"^\s*[\d.,][\d., ]*$").any()

@@ -175,3 +175,30 @@ def test_several_files_fill_one_input_but_may_not_overlap(folder):
     files = {"a.csv": "year,Jan,Feb\n1985,1,2", "b.csv": "year,month,tonnes\n1985,3,4"}
     assert folder.read(files, settings).values("tonnes", "catch_tonnes") == [1, 2, 4]
     assert "a.csv row 2" in folder.problem({"b.csv": "year,month,tonnes\n1985,2,4"}, settings).value
+
+
+def test_a_sum_drops_no_repeat_that_it_cannot_add(folder):
+    files = {"catch_at_age.csv": "year,age,numbers_billion" + "\n2005,1,2" * 2}
+    settings = entry("catch_at_age", WEST_SARDINE, 'repeated_rows = "sum"')
+    assert "no duplicate rows" in folder.problem(files, settings).expected
+
+
+def test_the_fish_measured_are_summed_with_their_numbers(folder):
+    classes = ("15,100,5", "15,300,5", "16,1,1", "16,2,")
+    rows = "".join(f"\nnovember,2005,{cells}" for cells in classes)
+    files = {"survey_length.csv": "survey,year,length_cm,numbers,fish_measured" + rows}
+    folder.read(files, entry("survey_length", WEST_SARDINE, 'repeated_rows = "sum"'))
+    assert folder.rows("survey_length", "numbers,fish_measured") == [(400, 10), (3, None)]
+
+
+def test_a_starred_last_row_is_no_footnote(folder):
+    text, settings = "year,Jan,Feb\n2004,1,2\n", entry("catch_tonnes", WEST_SARDINE)
+    assert folder.problem({"catch_tonnes.csv": text + "*2005,3,-"}, settings).value == "*2005"
+    folder.read({"catch_tonnes.csv": text + "* Provisional, 2005"}, settings)
+    assert "row 3 as a footnote" in folder.notes("notice")
+
+
+def test_a_plus_group_across_the_top_stays_marked(folder):
+    files = {"otoliths.csv": "source,year,length_cm,2,3+\nnovember,2005,15,4,5"}
+    folder.read(files, entry("otoliths", WEST_SARDINE))
+    assert folder.rows("otoliths", "age,is_plus_group") == [(2, False), (3, True)]

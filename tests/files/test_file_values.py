@@ -125,6 +125,12 @@ def test_ambiguous_dates_need_the_setting(folder, cell, order, value):
     assert folder.read({}, f'[inputs]\ndate_order = "{order}"').values("landing_date") == [value]
 
 
+def test_the_year_comes_before_a_named_month_if_the_setting_says_so(folder):
+    files = dated(["05-Jan-31", "31-Jan-2005", "Jan 31, 05"])
+    folder.read(files, '[inputs]\ndate_order = "year_first"')
+    assert folder.values("landing_date") == [date(2005, 1, 31)] * 3
+
+
 def test_impossible_dates_are_refused(folder):
     bad = ["2005-02-30", "0205-01-01", "2005", "May 2005", "01/31/2005"]
     problems = folder.problems(dated([*bad, "30/01/2005", "29/01/2005"]))

@@ -117,6 +117,7 @@ def test_a_unit_given_twice_is_applied_once(folder):
     assert value(folder, TONNES, "Landed (kg)", "12 kg", below="kg", title="In kilos") == 0.012
     assert value(folder, TONNES, "Landed ('000 t)", title="Catch in thousands") == 12_000
     assert value(folder, TONNES, "Landed (kg)", "12 t") == 12
+    assert value(folder, NUMBERS, "N (millions)", "12 billion") == 12
     assert value(folder, CV, "CV (%)", "12%") == 0.12
     assert value(folder, CV, "CV", "12%", 'units = { cv = "%" }') == 0.12
     assert not folder.notes("warning")
