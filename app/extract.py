@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 
 from ..store import database
 from ..store.errors import ExtractError
-from .build import INPUTS_FOLDER
 from .protocol import ProjectLike
+from .sources import INPUTS_FOLDER
 
 if TYPE_CHECKING:
     from ..etl.extract.stage import Extracted

@@ -4,7 +4,9 @@ import datetime
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
+
+from duckdb import DuckDBPyConnection as Connection
 
 from ..model.inseason import Survey, fishing_mortality, growth_times_survival, november_estimates
 from ..store import database
@@ -12,11 +14,9 @@ from ..store.errors import UsageError
 from ..store.files import own_folder
 from ..store.progress import notice, warn
 from ..store.settings.survey import LARGEST_CV
+from ..store.tables import fetch_value
 from .inseason_recruit_survey import RECRUIT_SURVEY, adults_surveyed, catch_before_survey_t
 from .protocol import ProjectLike
-
-if TYPE_CHECKING:
-    from duckdb import DuckDBPyConnection as Connection
 
 # The source's check of its assumption: sardine lengths at ages 1 and 2, and two values of M.
 CHECK_LENGTHS_CM = (13.5, 18.0)
@@ -101,7 +101,7 @@ class Season:
         area = "all areas" if self.area == "all" else self.area
         return ", ".join(str(part) for part in (self.species, area, self.year) if part)
 
-    def _filled(self, con: "Connection", survey: str, run: str, midyear: str | None) -> "Season":
+    def _filled(self, con: Connection, survey: str, run: str, midyear: str | None) -> "Season":
         def surveyed(name: str, area: str | None, year: int | None) -> Any:
             which = {"species": self.species, "survey": name, "area": area, "year": year}
             return next(iter(con.execute(_SURVEYS, which).fetchall()), None)
@@ -115,7 +115,7 @@ class Season:
         which = {"species": self.species, "area": area, "year": year}
         found: dict[str, Any] = {
             "november": _usable(survey, last),
-            "catch_t": next(iter(con.execute(_CATCH, which).fetchall()), [None])[0],
+            "catch_t": fetch_value(con, _CATCH, which),
             "assessment_t": None if self.assessment_t else _assessed_t(con, which, run),
         }
         if midyear:
@@ -168,7 +168,7 @@ def _usable(name: str, row: Any) -> Survey | None:
     return Survey(row[2], row[3]) if row else None
 
 
-def _assessed_t(con: "Connection", which: dict[str, Any], run: str) -> float | None:
+def _assessed_t(con: Connection, which: dict[str, Any], run: str) -> float | None:
     name = f"{which['species']}/{run}"
     sound = con.execute(
         """SELECT converged AND NOT stale FROM assessment.run, meta.result
@@ -179,7 +179,7 @@ def _assessed_t(con: "Connection", which: dict[str, Any], run: str) -> float | N
         why = "is stale or did not converge" if sound else "is not in the project"
         warn(f"There is no estimate from the assessment, as the fit {name} {why}.")
         return None
-    return con.execute(_ASSESSED, which | {"run": run}).fetchall()[0][0] or None
+    return fetch_value(con, _ASSESSED, which | {"run": run}) or None
 
 
 def write_pdf(

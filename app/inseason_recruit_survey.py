@@ -1,11 +1,11 @@
 """The recruit survey as the in-season model's mid-year survey."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
+
+from duckdb import DuckDBPyConnection as Connection
 
 from ..store.errors import UsageError
-
-if TYPE_CHECKING:
-    from duckdb import DuckDBPyConnection as Connection
+from ..store.tables import fetch_value
 
 RECRUIT_SURVEY = "recruit"
 
@@ -31,7 +31,7 @@ _CATCH_BEFORE = """
 """
 
 
-def adults_surveyed(con: "Connection", which: dict[str, Any]) -> tuple[str, int, float, float]:
+def adults_surveyed(con: Connection, which: dict[str, Any]) -> tuple[str, int, float, float]:
     """The area, year, biomass and CV of the fish aged 1 and over, for a species, area and year."""
     if not (rows := con.execute(_ADULTS, which).fetchall()):
         raise UsageError(
@@ -42,7 +42,6 @@ def adults_surveyed(con: "Connection", which: dict[str, Any]) -> tuple[str, int,
     return rows[0]
 
 
-def catch_before_survey_t(con: "Connection", which: dict[str, Any]) -> float | None:
+def catch_before_survey_t(con: Connection, which: dict[str, Any]) -> float | None:
     """Their catch before that survey began; None if it has no date."""
-    tonnes: float | None = con.execute(_CATCH_BEFORE, which).fetchall()[0][0]
-    return tonnes
+    return fetch_value(con, _CATCH_BEFORE, which)

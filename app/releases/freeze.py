@@ -72,11 +72,8 @@ def freeze(project: ProjectLike, name: str) -> Path:
 
 
 def _require_up_to_date(project: ProjectLike) -> None:
-    settings, inputs = project.settings, project.folder / INPUTS_FOLDER
-    files = input_files(inputs, settings)
-    for path in files:
-        if ".." in path.parts or not path.is_relative_to(inputs):
-            raise AgulhasError(f"{path} is outside {inputs}, so no release could hold it. Move it.")
+    settings = project.settings
+    files = input_files(project.folder / INPUTS_FOLDER, settings)
     with database.reading(project.database_path) as con:
         built = bool(files) and Sources.of(project.folder, settings).built(con)
         stale = fetch_rows(con, "SELECT kind, name FROM meta.result WHERE stale ORDER BY ALL")

@@ -14,9 +14,8 @@ from ...store.progress import notice, progress_bar, warn
 from ...store.settings import SETTINGS_NAME, Settings
 from ...store.trace import utc_now
 from ..inputs import declared_inputs
-from ..reading.discovery import matches
 from ..reading.snapshots import UNFINISHED_MARK, Snapshot, read_snapshot, snapshot_file
-from ..reading.spelling import squash
+from ..reading.spelling import matches, squash
 from .address import Address, find_address
 from .changes import Changes, compare
 from .parquet import Spool

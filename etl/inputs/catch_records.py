@@ -7,8 +7,8 @@ import polars as pl
 from ...store.settings.catch import STRATA
 from ..schema import Column, Input, Plausible, Rule
 from . import rules
-from .common import SPECIES
-from .survey_series import LENGTH, optional
+from .common import SPECIES, optional
+from .survey_series import LENGTH
 
 # Landings hold whatever was in the net, so an unlisted species is an audit's warning.
 _SPECIES = replace(SPECIES, references=None)

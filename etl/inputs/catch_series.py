@@ -6,7 +6,7 @@ import polars as pl
 
 from ..schema import Column, Input, Plausible, Rule
 from . import rules
-from .common import AREA, MONTH, SPECIES, YEAR
+from .common import AREA, MONTH, PROPORTION, SPECIES, YEAR
 from .survey_series import AGE, CUTOFF_LENGTH, QUARTER, length_of
 
 _CALENDAR_YEAR = replace(YEAR, description="Calendar year.")
@@ -104,7 +104,7 @@ INPUTS = (
             _FISHING_YEAR,
             QUARTER,
             length_of("proportion"),
-            Column("proportion", "number", "Share of the fish, by number.", minimum=0, maximum=1),
+            PROPORTION,
         ),
         key=("species", "area", "year", "quarter", "length_cm"),
         rules=_LENGTH_RULES,

@@ -1,5 +1,7 @@
 """Columns that many inputs share, and the table of species."""
 
+from dataclasses import replace
+
 from ..schema import Column, Input, Plausible
 
 SPECIES = Column("species", "text", "Species.", references="species.species")
@@ -12,24 +14,30 @@ AREA = Column(
     choices=("west", "south", "all"),
 )
 MEASURED_LENGTH = Plausible("fish_length_cm", zero="impossible", of="count", is_class=True)
+PROPORTION = Column("proportion", "number", "Share of the fish, by number.", minimum=0, maximum=1)
 
 
-def _optional(
+def optional(column: Column) -> Column:
+    """The same column, allowed to be blank or left out."""
+    return replace(column, required=False, optional_in_file=True)
+
+
+def _constant(
     name: str,
     description: str,
     limits: str,
     above: float | None = None,
     maximum: float | None = None,
 ) -> Column:
-    return Column(
-        name,
-        "number",
-        description,
-        required=False,
-        optional_in_file=True,
-        above=above,
-        maximum=maximum,
-        plausible=Plausible(limits, zero="doubtful"),
+    column = Column(name, "number", description, above=above, maximum=maximum)
+    return replace(optional(column), plausible=Plausible(limits, zero="doubtful"))
+
+
+def _weight_curve(source: str, whose: str) -> tuple[Column, Column]:
+    curve = f"of the {whose} weight curve"
+    return (
+        _constant(f"{source}_weight_a", f"a {curve}, g = a × cm^b.", "weight_a", above=0),
+        _constant(f"{source}_weight_b", f"b {curve}.", "weight_b", above=1, maximum=5),
     )
 
 
@@ -47,24 +55,8 @@ INPUTS = (
                 above=0,
                 plausible=Plausible("length_step_cm"),
             ),
-            _optional(
-                "catch_weight_a",
-                "a of the catch's weight curve, g = a × cm^b.",
-                "weight_a",
-                above=0,
-            ),
-            _optional(
-                "catch_weight_b", "b of the catch's weight curve.", "weight_b", above=1, maximum=5
-            ),
-            _optional(
-                "survey_weight_a",
-                "a of the surveys' weight curve, g = a × cm^b.",
-                "weight_a",
-                above=0,
-            ),
-            _optional(
-                "survey_weight_b", "b of the surveys' weight curve.", "weight_b", above=1, maximum=5
-            ),
+            *_weight_curve("catch", "catch's"),
+            *_weight_curve("survey", "surveys'"),
             Column(
                 "ts_per",
                 "text",
@@ -73,15 +65,15 @@ INPUTS = (
                 optional_in_file=True,
                 choices=("kg", "fish"),
             ),
-            _optional(
+            _constant(
                 "ts_slope",
                 "Slope of target strength (dB) on log10 of total length (cm).",
                 "ts_slope",
             ),
-            _optional(
+            _constant(
                 "ts_intercept", "Intercept of target strength, in dB.", "ts_intercept", maximum=0
             ),
-            _optional(
+            _constant(
                 "total_length_ratio",
                 "Total length over measured length.",
                 "total_length_ratio",

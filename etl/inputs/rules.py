@@ -10,7 +10,7 @@ from ..schema import Rule
 Frames = Mapping[str, pl.DataFrame]
 SAMPLE = ("sample_id", "species")
 _LENGTH = pl.col("length_cm")
-_GRID_TOLERANCE = 1e-6
+GRID_TOLERANCE = 1e-6
 _NOT_MILLIMETRES = (
     "centimetres, but this is over catch.max_length_cm and looks like millimetres (if the file is "
     "in mm, give it units under [[inputs.files]]; if the fish are this long, raise "
@@ -53,15 +53,16 @@ def _is_in_kilograms(_: Frames, settings: Settings) -> pl.Expr:
     return pl.col("tonnes") > settings.catch.max_landing_t
 
 
+def class_width_cm(*species: pl.DataFrame) -> pl.Expr:
+    """Each row's length_step_cm, by these rows of the species input; null where they give none."""
+    listed = (row for rows in species for row in rows.select("species", "length_step_cm").rows())
+    steps = {name: step_cm for name, step_cm in listed if name and step_cm and step_cm > 0}
+    return pl.col("species").replace_strict(steps, default=None, return_dtype=pl.Float64)
+
+
 def _is_off_grid(frames: Frames, _: Settings) -> pl.Expr:
-    if frames["species"].is_empty():
-        return pl.lit(False)
-    steps = frames["species"].drop_nulls("species").unique("species", keep="first")
-    step_cm = pl.col("species").replace_strict(
-        steps["species"], steps["length_step_cm"], default=None, return_dtype=pl.Float64
-    )
-    classes = _LENGTH / step_cm
-    return (step_cm > 0) & ((classes - classes.round()).abs() > _GRID_TOLERANCE)
+    classes = _LENGTH / class_width_cm(frames["species"])
+    return (classes - classes.round()).abs() > GRID_TOLERANCE
 
 
 IN_TONNES = Rule(

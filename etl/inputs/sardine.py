@@ -1,25 +1,14 @@
 """Inputs that only the sardine assessment reads."""
 
-from collections.abc import Mapping
 from dataclasses import replace
-from typing import TYPE_CHECKING
+
+import polars as pl
 
 from ..schema import Column, Input, Plausible, Rule
-from .common import MEASURED_LENGTH, SPECIES
-
-if TYPE_CHECKING:
-    import polars as pl
-
-    from ...store.settings import Settings
+from .common import MEASURED_LENGTH, SPECIES, YEAR
 
 _FISH = Plausible("fish_handled")
-
-
-def _more_infected_than_examined(_: Mapping[str, "pl.DataFrame"], __: "Settings") -> "pl.Expr":
-    import polars as pl
-
-    return pl.col("infected") > pl.col("examined")
-
+_TOO_MANY_INFECTED = pl.col("infected") > pl.col("examined")
 
 INPUTS = (
     Input(
@@ -28,7 +17,7 @@ INPUTS = (
         (
             SPECIES,
             Column("area", "text", "West or south of Cape Agulhas.", choices=("west", "south")),
-            Column("year", "integer", "Calendar year of the survey.", minimum=1900, maximum=2200),
+            replace(YEAR, description="Calendar year of the survey."),
             Column(
                 "length_cm",
                 "number",
@@ -41,6 +30,6 @@ INPUTS = (
             Column("infected", "integer", "Those found infected.", minimum=0, plausible=_FISH),
         ),
         key=("species", "area", "year", "length_cm"),
-        rules=(Rule("infected", "no more than the fish examined", _more_infected_than_examined),),
+        rules=(Rule("infected", "no more than the fish examined", lambda *_: _TOO_MANY_INFECTED),),
     ),
 )

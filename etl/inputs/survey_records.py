@@ -6,8 +6,8 @@ import polars as pl
 
 from ..schema import Column, Input, Plausible, Rule
 from . import rules
-from .common import AREA, SPECIES, YEAR
-from .survey_series import AGE, LENGTH, QUARTER, optional
+from .common import AREA, SPECIES, YEAR, optional
+from .survey_series import AGE, LENGTH, QUARTER
 
 _SURVEY = Column(
     "survey", "text", "Name of the survey, such as november. Only `recruit` gives a recruit index."
@@ -15,7 +15,7 @@ _SURVEY = Column(
 _STRATUM = Column("stratum", "text", "Stratum.")
 _TRAWL = Column("trawl", "text", "Trawl whose fish stand for the echoes.")
 
-_NASC, _DENSITY, _MASS = pl.col("nasc"), pl.col("density_g_m2"), pl.col("sample_mass_g")
+_NASC, _DENSITY = pl.col("nasc"), pl.col("density_g_m2")
 _HAS_SPECIES = pl.col("species").is_not_null()
 _INTERVAL = ("survey", "year", "stratum", "transect", "interval_no", "interval_name")
 _HAUL = ("survey", "year", "trawl", "species")
@@ -205,14 +205,7 @@ INPUTS = (
         ),
         key=(*_HAUL, "length_cm"),
         rules=(
-            Rule(
-                "sample_mass_g",
-                "the same mass on every row of a trawl and species",
-                lambda *_: _MASS.ne(
-                    _MASS.drop_nulls().mode(maintain_order=True).first().over(_HAUL)
-                ),
-                same_within=_HAUL,
-            ),
+            rules.same_throughout("trawl_lengths", "sample_mass_g", _HAUL, "trawl and species"),
             rules.sampled_in_centimetres("trawl_lengths", _HAUL, needs_mass=False),
             _OF_A_LISTED_SURVEY,
         ),

@@ -6,13 +6,7 @@ import polars as pl
 
 from ..schema import Column, Input, Plausible, Rule
 from . import rules
-from .common import AREA, MEASURED_LENGTH, SPECIES, YEAR
-
-
-def optional(column: Column) -> Column:
-    """The same column, allowed to be blank or left out."""
-    return replace(column, required=False, optional_in_file=True)
-
+from .common import AREA, MEASURED_LENGTH, PROPORTION, SPECIES, YEAR, optional
 
 AGE = Column(
     "age", "integer", "Age.", unit="years", minimum=0, maximum=200, plausible=Plausible("age_years")
@@ -48,7 +42,6 @@ _CV_IS_A_FRACTION = Rule(
     "under [[inputs.files]]; if the CV is this large, widen cv under [checks.ranges])",
     lambda _, settings: pl.col("cv") > settings.checks.ranges.cv[1],
 )
-_PROPORTION = Column("proportion", "number", "Share of the fish, by number.", minimum=0, maximum=1)
 _MEAN_WEIGHT = optional(
     Column(
         "mean_weight_g",
@@ -179,7 +172,7 @@ INPUTS = (
     Input(
         "survey_at_age",
         "Proportions and mean weights at age in the November survey.",
-        (SPECIES, AREA, YEAR, AGE, optional(_PROPORTION), _MEAN_WEIGHT, _FISH_AGED),
+        (SPECIES, AREA, YEAR, AGE, optional(PROPORTION), _MEAN_WEIGHT, _FISH_AGED),
         key=("species", "area", "year", "age"),
     ),
     Input(
@@ -196,14 +189,14 @@ INPUTS = (
                 above=0,
                 plausible=CUTOFF_LENGTH,
             ),
-            _PROPORTION,
+            PROPORTION,
         ),
         key=("species", "year", "cutoff_cm"),
     ),
     Input(
         "catch_age_proportions",
         "Proportions at age in the commercial catch, by quarter of the fishing year.",
-        (SPECIES, AREA, YEAR, QUARTER, AGE, _PROPORTION, _FISH_AGED),
+        (SPECIES, AREA, YEAR, QUARTER, AGE, PROPORTION, _FISH_AGED),
         key=("species", "area", "year", "quarter", "age"),
     ),
 )

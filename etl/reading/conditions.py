@@ -47,6 +47,11 @@ class Correction:
         return InputError([Problem(self.source_file, self.source_row, column, value, expected)])
 
 
+def input_named(text: str) -> str:
+    """The input that a correction means, though it may name its table or its file."""
+    return snake_case(re.sub(r"(?i)^input\.|\.(?:csv|xlsx?|parquet)$", "", text))
+
+
 def column_named(
     correction: Correction, cell: str, name: str, known: Mapping[str, Column]
 ) -> Column:

@@ -1,6 +1,5 @@
 """Applies the file of corrections to rows that have been typed but not yet checked."""
 
-import re
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -14,7 +13,14 @@ from ..inputs import declared_inputs
 from ..schema import Column, Input
 from .as_written import as_written, repeats_conversion, undo_conversion
 from .batch import Batch
-from .conditions import Correction, column_named, parse_condition, rows_meeting, unread_text
+from .conditions import (
+    Correction,
+    column_named,
+    input_named,
+    parse_condition,
+    rows_meeting,
+    unread_text,
+)
 from .grid import ROW
 from .log import IN_ENTRY, Log, name_rows
 from .spelling import BLANKS, snake_case
@@ -50,7 +56,7 @@ def actions_on(name: str, corrections: Sequence[Batch]) -> list[tuple[str, str]]
     return [
         (row["action"], snake_case(row["column_name"] or ""))
         for row in rows
-        if _input_name(row["input"] or "") == name
+        if input_named(row["input"] or "") == name
     ]
 
 
@@ -59,7 +65,7 @@ def _leave_units_to(
 ) -> None:
     """Where corrections convert a whole column, the reader neither does so nor asks for a unit."""
     for input_name, each in batches.items():
-        own = [one for one in corrections if _input_name(one.input) == input_name]
+        own = [one for one in corrections if input_named(one.input) == input_name]
         for batch in each:
             for name, questions in batch.unit_questions.items():
                 has_unit = questions or name in batch.converted
@@ -104,12 +110,8 @@ def _is_wholly_converted(
     return is_multiplied and trial.rows.get_column(_SETTLED).all()
 
 
-def _input_name(text: str) -> str:
-    return snake_case(re.sub(r"(?i)^input\.|\.(?:csv|xlsx?|parquet)$", "", text))
-
-
 def _input_of(correction: Correction) -> Input:
-    name = _input_name(correction.input)
+    name = input_named(correction.input)
     known = {
         each: declared for each, declared in declared_inputs().items() if each != "corrections"
     }

@@ -11,6 +11,7 @@ import polars as pl
 
 from ...store.database import connect_to_foreign
 from ...store.errors import DatabaseError
+from ...store.tables import quote_name
 from .access import AccessFile
 from .grid import MAX_ROWS, Grid, check_height, check_width, grid_of
 from .log import refusal
@@ -102,10 +103,6 @@ def _opened(file: str, path: Path, kind: Kind, encoding: str | None) -> Iterator
         raise refusal(file, expected, found) from error
 
 
-def _quoted(*names: str) -> str:
-    return ".".join('"' + name.replace('"', '""') + '"' for name in names)
-
-
 class _DuckDbFile:
     def __init__(self, file: str, con: duckdb.DuckDBPyConnection) -> None:
         self._file, self._con = file, con
@@ -115,20 +112,21 @@ class _DuckDbFile:
             WHERE NOT internal ORDER BY ALL"""
         ).fetchall()
         self._paths = {
-            name if schema == "main" else f"{schema}.{name}": _quoted(schema, name)
+            name if schema == "main" else f"{schema}.{name}": (schema, name)
             for schema, name in found
         }
         self.tables = list(self._paths)
 
     def rows(self, table: str) -> pl.DataFrame:
-        rows = self._con.sql(f"FROM {self._paths[table]} LIMIT {MAX_ROWS + 1}")
+        path = ".".join(map(quote_name, self._paths[table]))
+        rows = self._con.sql(f"FROM {path} LIMIT {MAX_ROWS + 1}")
         check_width(self._file, len(rows.columns))
         check_height(self._file, rows.shape[0])
         as_they_are = ("float", "double", "list", "timestamp with time zone")
         columns = [
-            "CAST({0} AS VARCHAR) AS {0}".format(_quoted(name))
+            "CAST({0} AS VARCHAR) AS {0}".format(quote_name(name))
             if kind.id not in as_they_are
-            else _quoted(name)
+            else quote_name(name)
             for name, kind in zip(rows.columns, rows.types, strict=True)
         ]
         # DuckDB would give zoned times in the zone of whichever machine reads them.
@@ -155,12 +153,12 @@ class _SqliteFile:
         self.tables = [name for (name,) in found]
 
     def rows(self, table: str) -> pl.DataFrame:
-        limited = f"SELECT 1 FROM {_quoted(table)} LIMIT {MAX_ROWS + 1}"
+        limited = f"SELECT 1 FROM {quote_name(table)} LIMIT {MAX_ROWS + 1}"
         check_height(
             self._file, self._con.execute(f"SELECT count(*) FROM ({limited})").fetchone()[0]
         )
         # An index that covers every column would otherwise change the order of the rows.
-        cursor = self._con.execute(f"SELECT * FROM {_quoted(table)} NOT INDEXED")
+        cursor = self._con.execute(f"SELECT * FROM {quote_name(table)} NOT INDEXED")
         schema = pl.Schema({column[0]: pl.String() for column in cursor.description})
         parts = [schema.to_frame()]
         while rows := cursor.fetchmany(_ROWS_FETCHED):

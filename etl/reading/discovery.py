@@ -95,13 +95,9 @@ def find_sources(folder: Path, settings: Settings, log: Log) -> list[Source]:
     mappings = [each for each in settings.inputs.files if _is_sound(each, log)]
     _check_code_columns(settings, log)
     sources = [source for each in mappings for source in _mapped(folder, files, each, log)]
-    claimed = {source.file for source in sources}
-    lookups = [each.lookup.file for each in settings.inputs.files if each.lookup]
-    claimed |= {file for file in files if any(matches(file, name) for name in lookups)}
-    unsound = [each.file for each in settings.inputs.files if each.file and each not in mappings]
-    claimed |= {file for file in files if any(matches(file, name) for name in unsound)}
     ices = [name for each in settings.inputs.ices for name in each.patterns]
-    claimed |= {file for file in files if any(matches(file, name) for name in ices)}
+    named = [part.file for each in settings.inputs.files for part in (each, each.lookup) if part]
+    claimed = {file for file in files for name in (*named, *ices) if name and matches(file, name)}
     unknown = []
     for file in files:
         if file not in claimed:
@@ -146,7 +142,7 @@ def _mapped(folder: Path, files: list[str], mapping: FileMapping, log: Log) -> l
 
 
 def _sheet_names(folder: Path, file: str, max_mb: float) -> list[str]:
-    """None if the workbook cannot be opened; it is then remarked on as an unknown file."""
+    """No names if the workbook cannot be opened; it is then remarked on as an unknown file."""
     from .workbook import open_workbook
 
     try:

@@ -36,11 +36,9 @@ class Merge(NamedTuple):
     @property
     def corner(self) -> str:
         """Its first cell, as Excel names it."""
-        letters, number = "", self.left + 1
-        while number:
-            number, letter = divmod(number - 1, 26)
-            letters = chr(65 + letter) + letters
-        return f"{letters}{self.top}"
+        from xlsxwriter.utility import xl_rowcol_to_cell
+
+        return xl_rowcol_to_cell(self.top - 1, self.left)
 
 
 @dataclass

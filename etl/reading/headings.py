@@ -1,4 +1,4 @@
-"""Which of a file's headings is which of our columns, and in what unit."""
+"""Which of a file's headings is which of our columns."""
 
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace

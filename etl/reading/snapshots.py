@@ -9,9 +9,9 @@ import polars as pl
 
 from ...store.errors import Problem, count_of
 from ...store.settings import Settings
+from .conditions import input_named
 from .grid import ROW
 from .log import Log
-from .spelling import snake_case
 
 UNFINISHED_MARK = ".extract_unfinished"
 _METADATA_KEY = "agulhas.extract"
@@ -84,7 +84,7 @@ def remark_on_snapshots(
 def _warn_of_corrections_by_row(file: str, tables: Mapping[str, pl.DataFrame], log: Log) -> None:
     by_row = tables["corrections"].filter(pl.col("condition").str.contains(f"(?i){ROW}"))
     for name, own_file, row in by_row.select("input", "source_file", ROW).drop_nulls().rows():
-        rows = tables.get(snake_case(name))
+        rows = tables.get(input_named(name))
         if rows is not None and file in rows.get_column("source_file"):
             log.warn(
                 own_file,

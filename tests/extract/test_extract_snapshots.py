@@ -93,7 +93,7 @@ def test_a_build_says_that_a_snapshot_is_absent_outdated_or_corrected_by_row(fol
     write_settings(folder, URL, {"catch": "SELECT * FROM landings LIMIT 1", "lfreq": "SELECT 1"})
     (folder / "inputs" / "corrections.csv").write_text(
         "input,condition,action,column_name,value,row_count,reason\n"
-        "catch,source_row = 2,exclude,,,1,Twice"
+        "catch.parquet,source_row = 2,exclude,,,1,Twice"
     )
     notes = notes_of(folder)
     assert "catch.parquet: its query has been edited" in notes

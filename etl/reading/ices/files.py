@@ -15,12 +15,12 @@ from ....store.settings import SETTINGS_NAME, Settings
 from ....store.settings.inputs import FileMapping
 from ...inputs import declared_inputs
 from ..conversion import unit_factors
-from ..discovery import Source, check_readable, listed_files, matches
+from ..discovery import Source, check_readable, listed_files
 from ..formats import read_grids
 from ..grid import ROW, ROW_FAULT, Cells, Grid
 from ..log import Log, refusal
 from ..margins import keep_data_rows
-from ..spelling import BLANKS, squash, tidy
+from ..spelling import BLANKS, matches, squash, tidy
 from ..words import respell
 from .csv_file import read_csv
 from .records import FILE, TABLES, Tables, refuse
