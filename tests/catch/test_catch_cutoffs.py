@@ -15,13 +15,12 @@ def published(*names):
     return {name: (PUBLISHED / f"{name}.csv").read_text() for name in ("species", *names)}
 
 
-def test_the_rule_gives_every_adjusted_anchovy_cutoff_of_the_2011_record():
-    surveys = ("recruit_cutoffs", "recruit_survey_dates")
-    printed = build_tables(published(*surveys, "cutoff_overrides"), targets=["catch.cutoff"])
-    ruled = build_tables(published(*surveys), FOLLOW, ["catch.cutoff"])
-    found = ruled.execute(CUTOFFS).fetchall()
+def test_the_rule_gives_every_adjusted_anchovy_cutoff_of_the_2011_record(published_built):
+    surveys = published("recruit_cutoffs", "recruit_survey_dates")
+    found = build_tables(surveys, FOLLOW, ["catch.cutoff"]).execute(CUTOFFS).fetchall()
     assert len(found) == 26 * 12
-    assert found == printed.execute(CUTOFFS).fetchall()
+    # The example has them as printed, in its overrides.
+    assert found == published_built.sql(CUTOFFS).rows()
 
 
 def test_an_undated_survey_and_an_override_are_named():

@@ -5,7 +5,7 @@ import shutil
 from pathlib import Path
 
 import pytest
-from support import build_tables, cli, outside
+from support import build_tables, cli, outside, write_inputs
 
 from agulhas.app.project import Project
 from agulhas.reports.record.catch import ages, allocation, lengths
@@ -13,13 +13,6 @@ from agulhas.reports.source import Source
 
 EXAMPLE = Path(__file__).parent / "allocation_example"
 HERRING = """
-[[inputs.files]]
-input = "catch"
-file = "landings.csv"
-columns = { landing_date = "date", pool_area = "area", tonnes = "weight_kg" }
-units = { tonnes = "kg" }
-constants = { species = "herring" }
-
 [[inputs.files]]
 input = "lfreq"
 file = "fish.csv"
@@ -29,6 +22,37 @@ constants = { species = "herring" }
 lookup.file = "samples.csv"
 lookup.key = "sample_id"
 lookup.columns = { landing_date = "date", pool_area = "area" }
+
+[[inputs.files]]
+input = "catch"
+file = "landings.csv"
+columns = { landing_date = "date", pool_area = "area", tonnes = "weight_kg" }
+units = { tonnes = "kg" }
+constants = { species = "herring" }
+"""
+# Its first line belongs to the last entry above.
+BY_GEAR_AND_AGE = """ignore_columns = ["landing_id"]
+
+[project]
+first_month = 1
+[survey.species.herring]
+plus_age = 9
+[catch]
+strata = ["gear"]
+[inputs.codes.gear]
+11 = "seine"
+3700 = "seine"
+51 = "bottom trawl"
+3100 = "bottom trawl"
+53 = "pelagic trawl"
+3500 = "pelagic trawl"
+
+[[inputs.files]]
+input = "otoliths"
+file = "fish.csv"
+one_row_per_fish = true
+only_rows = { age = [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13] }
+constants = { species = "herring", source = "catch", area = "all", year = 2022 }
 """
 
 
@@ -150,3 +174,25 @@ def test_norwegian_herring_is_raised_by_mapping_alone():
     ).fetchall()[0]
     assert raised_t == pytest.approx(133_137.5, abs=0.05)
     assert own_stratum_share == pytest.approx(0.76, abs=0.005)
+
+
+def test_norwegian_herring_by_gear_and_at_age_without_its_identifiers(tmp_path):
+    shutil.copytree(outside("herring_landings"), tmp_path / "inputs", copy_function=shutil.copyfile)
+    (tmp_path / "inputs").chmod(0o755)
+    write_inputs(tmp_path / "inputs", {"species": "species,length_step_cm\nherring,0.5"})
+    targets = ["catch.at_age", "catch.segment_length", "catch.landing_donor"]
+    con = build_tables(tmp_path / "inputs", HERRING + BY_GEAR_AND_AGE, targets)
+    landings, landed_t, raised, aged = con.sql(
+        """SELECT count(*), fsum(landed_t), (SELECT fsum(numbers) FROM catch.segment_length),
+            (SELECT fsum(numbers_billion) * 1e9 FROM catch.at_age WHERE area = 'all')
+        FROM catch.landing"""
+    ).fetchall()[0]
+    assert (landings, landed_t) == (1032, pytest.approx(133_137.5, abs=0.05))
+    assert aged == pytest.approx(raised)
+    same_gear, borrowed = con.sql(
+        """SELECT count(*), count_if(landing.segment <> sample.segment) FROM catch.landing_donor
+        JOIN catch.landing AS landing USING (landing_id)
+        JOIN catch.sample AS sample USING (sample_no)
+        WHERE step <= 6"""
+    ).fetchall()[0]
+    assert same_gear > 1000 and borrowed == 0

@@ -1,5 +1,7 @@
 """Invariants of the allocation on generated records."""
 
+from functools import cache
+
 import pytest
 from catch_reference import allocate, as_frames, random_records
 from hypothesis import Phase, example, given, settings
@@ -23,12 +25,17 @@ def quick(examples):
     return settings(max_examples=examples, deadline=None, derandomize=True, phases=phases)
 
 
+@pytest.fixture(scope="module")
+def built():
+    """Both tests start from the simplest fishery."""
+    return cache(lambda fishery: build_tables(as_frames(random_records(*fishery)), "", TARGETS))
+
+
 @quick(2)
 @given(FISHERIES)
 @example((1, 400, 900, 0.06))
-def test_the_sql_agrees_with_a_plain_loop_and_conserves_mass(fishery):
-    records = random_records(*fishery)
-    con = build_tables(as_frames(records), targets=TARGETS)
+def test_the_sql_agrees_with_a_plain_loop_and_conserves_mass(built, fishery):
+    records, con = random_records(*fishery), built(fishery)
     allocation, raised = allocate(records)
     assert {row[:2]: row[2:] for row in con.sql(STEPS).fetchall()} == allocation
     assert {row[:6]: row[6] for row in con.sql(RAISED).fetchall()} == pytest.approx(raised, 1e-11)
@@ -42,9 +49,9 @@ def test_the_sql_agrees_with_a_plain_loop_and_conserves_mass(fishery):
 
 @quick(1)
 @given(FISHERIES, st.integers(0, 1000))
-def test_a_rebuild_from_shuffled_rows_changes_no_bit(fishery, seed):
+def test_a_rebuild_from_shuffled_rows_changes_no_bit(built, fishery, seed):
     frames = as_frames(random_records(*fishery))
     shuffled = {name: f.sample(fraction=1, shuffle=True, seed=seed) for name, f in frames.items()}
-    first, second = (build_tables(inputs, targets=TARGETS) for inputs in (frames, shuffled))
+    first, second = built(fishery), build_tables(shuffled, targets=TARGETS)
     for query in (STEPS, RAISED):
         assert first.sql(query).fetchall() == second.sql(query).fetchall()

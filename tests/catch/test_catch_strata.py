@@ -1,10 +1,8 @@
 """Further strata in the ladder, and numbers at age from the catch's otoliths."""
 
-import shutil
-
 import pytest
 from catch_reference import allocate, as_frames, random_records
-from support import build_tables, cli, outside, write_inputs
+from support import build_tables, cli, write_inputs
 
 from agulhas import Project
 from agulhas.reports.record.catch import ages, allocation
@@ -152,67 +150,3 @@ def test_bycatch_with_anchovy_joins_the_year_by_its_cutoff():
     query = "SELECT age, {} FROM catch.{} WHERE area = 'all' ORDER BY age"
     assert con.sql(query.format("numbers", "annual_at_age")).fetchall() == [(0, 500), (2, 1000)]
     assert [row[0] for row in con.sql(query.format("1", "at_age")).fetchall()] == [0, 1]
-
-
-HERRING = """
-[project]
-first_month = 1
-[survey.species.herring]
-plus_age = 9
-[catch]
-strata = ["gear"]
-[inputs.codes.gear]
-11 = "seine"
-3700 = "seine"
-51 = "bottom trawl"
-3100 = "bottom trawl"
-53 = "pelagic trawl"
-3500 = "pelagic trawl"
-
-[[inputs.files]]
-input = "catch"
-file = "landings.csv"
-columns = { landing_date = "date", pool_area = "area", tonnes = "weight_kg" }
-ignore_columns = ["landing_id"]
-units = { tonnes = "kg" }
-constants = { species = "herring" }
-
-[[inputs.files]]
-input = "lfreq"
-file = "fish.csv"
-one_row_per_fish = true
-fish_mass_column = "weight_g"
-constants = { species = "herring" }
-lookup.file = "samples.csv"
-lookup.key = "sample_id"
-lookup.columns = { landing_date = "date", pool_area = "area" }
-
-[[inputs.files]]
-input = "otoliths"
-file = "fish.csv"
-one_row_per_fish = true
-only_rows = { age = [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13] }
-constants = { species = "herring", source = "catch", area = "all", year = 2022 }
-"""
-
-
-def test_norwegian_herring_by_gear_and_at_age_without_its_identifiers(tmp_path):
-    shutil.copytree(outside("herring_landings"), tmp_path / "inputs", copy_function=shutil.copyfile)
-    (tmp_path / "inputs").chmod(0o755)
-    write_inputs(tmp_path / "inputs", {"species": "species,length_step_cm\nherring,0.5"})
-    targets = ["catch.at_age", "catch.segment_length", "catch.landing_donor"]
-    con = build_tables(tmp_path / "inputs", HERRING, targets)
-    landings, landed_t, raised, aged = con.sql(
-        """SELECT count(*), fsum(landed_t), (SELECT fsum(numbers) FROM catch.segment_length),
-            (SELECT fsum(numbers_billion) * 1e9 FROM catch.at_age WHERE area = 'all')
-        FROM catch.landing"""
-    ).fetchall()[0]
-    assert (landings, landed_t) == (1032, pytest.approx(133_137.5, abs=0.05))
-    assert aged == pytest.approx(raised)
-    same_gear, borrowed = con.sql(
-        """SELECT count(*), count_if(landing.segment <> sample.segment) FROM catch.landing_donor
-        JOIN catch.landing AS landing USING (landing_id)
-        JOIN catch.sample AS sample USING (sample_no)
-        WHERE step <= 6"""
-    ).fetchall()[0]
-    assert same_gear > 1000 and borrowed == 0

@@ -14,11 +14,14 @@ import polars as pl
 import pytest
 from extract_support import extract, files_in, write_settings
 from local_postgres import HOST
-from support import ROOT, blocks_in, build_tables, cli
+from support import ROOT, blocks_in, cli
 
 from agulhas import Project
 from agulhas.etl.extract import server
+from agulhas.etl.inputs import declared_inputs
+from agulhas.etl.reading.inputs import read_inputs
 from agulhas.store.errors import ExtractError
+from agulhas.store.settings import Settings
 
 EXAMPLE = ROOT / "tests" / "catch" / "allocation_example"
 VARIABLE = "AGULHAS_PASSWORD_127_0_0_1"
@@ -51,24 +54,18 @@ def tables(postgres):
     return {path.stem: f"SELECT * FROM {path.stem}" for path in paths}
 
 
-def test_the_allocation_example_raises_as_its_files_do(postgres, tables, tmp_path, monkeypatch):
-    write_settings(tmp_path, postgres.url, tables, "[catch]\nbootstrap_replicates = 0")
+def test_the_allocation_example_reads_as_its_files_do(postgres, tables, tmp_path):
+    write_settings(tmp_path, postgres.url, tables)
     outcome = extract(tmp_path)
     assert "catch: 705 rows, the first snapshot." in outcome.stdout, outcome.stderr
-    monkeypatch.setattr(server, "create_engine", lambda *_, **__: pytest.fail("it connected"))
-    built = cli("build", "--project", tmp_path)
-    assert built.exit_code == 0, built.stderr
-    from_files = build_tables(EXAMPLE / "inputs", targets=["catch.raised_length"])
-    raised = "FROM catch.raised_length ORDER BY ALL"
-    assert Project(tmp_path).sql(raised).rows() == from_files.sql(raised).fetchall() != []
-    notes = " ".join(Project(tmp_path).sql("FROM meta.input_note")["message"])
-    assert f"705 rows extracted from pelagic (postgresql://{HOST}:{postgres.port}/" in notes
-    settings = " ".join(Project(tmp_path).sql("FROM meta.setting")["value"])
-    printed = outcome.stdout + outcome.stderr + built.stderr + notes + settings
-    assert not any(b"s3cret" in each for each in (*files_in(tmp_path).values(), printed.encode()))
+    snapshots = read_inputs(tmp_path / "inputs", Project(tmp_path).settings, None).tables
+    files = read_inputs(EXAMPLE / "inputs", Settings(), None).tables
+    for name in tables:
+        columns = list(declared_inputs()[name].by_name)
+        assert snapshots[name].select(columns).rows() == files[name].select(columns).rows() != []
 
 
-def test_the_manuals_lines_work_as_written(postgres, tables, tmp_path, monkeypatch):
+def test_the_manuals_lines_work_and_leave_no_password(postgres, tables, tmp_path, monkeypatch):
     postgres.psql(
         """CREATE VIEW landings AS SELECT vessel, landing_date AS landed_on, species,
         tonnes * 1000 AS mass_kg FROM catch"""
@@ -80,10 +77,19 @@ def test_the_manuals_lines_work_as_written(postgres, tables, tmp_path, monkeypat
     assert f"export AGULHAS_PASSWORD_{host.replace('.', '_').upper()}=" in script
     (tmp_path / "agulhas.toml").write_text(re.sub(r'postgresql://[^"]+', postgres.url, settings))
     monkeypatch.chdir(tmp_path)
+    printed = ""
     for arguments in re.findall(r"^agulhas ([\w -]+)", script, re.MULTILINE):
-        assert cli(*arguments.split()).exit_code == 0
+        outcome = cli(*arguments.split())
+        assert outcome.exit_code == 0, outcome.stderr
+        printed += outcome.stdout + outcome.stderr
+        # Only the first line, which extracts, may connect.
+        monkeypatch.setattr(server, "create_engine", lambda *_, **__: pytest.fail("it connected"))
     landed = Project(tmp_path).sql("SELECT fsum(tonnes) FROM catch.tonnes").item()
     assert landed == pytest.approx(float(postgres.psql("SELECT sum(tonnes) FROM catch")))
+    notes = " ".join(Project(tmp_path).sql("FROM meta.input_note")["message"])
+    assert f"705 rows extracted from pelagic (postgresql://{HOST}:{postgres.port}/" in notes
+    printed += notes + " ".join(Project(tmp_path).sql("FROM meta.setting")["value"])
+    assert not any(b"s3cret" in each for each in (*files_in(tmp_path).values(), printed.encode()))
 
 
 def test_values_keep_their_types_across_batches(postgres, tmp_path, monkeypatch):

@@ -5,47 +5,56 @@ from pathlib import Path
 
 import pytest
 from files_support import CATCH, HEADINGS, entry, new_folder
-from support import build_tables
 
+from agulhas.etl.reading.inputs import read_inputs
 from agulhas.store.errors import InputError
+from agulhas.store.settings import parse_settings
 
 folder = pytest.fixture(new_folder, name="folder")
 
 
-def built(name):
+def sample(name):
     project = Path(__file__).parent / "faults" / name
     settings = "".join(path.read_text() for path in project.glob("agulhas.toml"))
-    return build_tables(project / "inputs", settings, targets=[])
+    return read_inputs(project / "inputs", parse_settings(settings), None)
+
+
+EVERY_ROW = slice(None)
 
 
 @pytest.mark.parametrize(
-    ("name", "query", "expected"),
+    ("name", "column", "rows", "expected"),
     [
-        ("percent_cells", "cv FROM input.survey_biomass", [0.235, 0.31, 0.18]),
-        ("unit_in_heading", "tonnes FROM input.catch", [4.2]),
-        ("merged_cells", "fleet FROM input.catch_tonnes OFFSET 2", ["anchovy_bycatch"] * 3),
-        ("uncalculated_formula", "tonnes FROM input.catch", [80, 40]),
-        ("dates_1904", "landing_date FROM input.catch", [date(2005, 3, day) for day in (7, 8, 9)]),
-        ("subtotal_row", "species FROM input.catch", ["anchovy", "sardine"]),
-        ("whole_number", "mean_weight_g FROM input.recruit_survey LIMIT 1", [3.101]),
-        ("blank_condition", "age FROM input.otoliths", [3]),
-        ("provenance_rows", "rows_loaded FROM meta.input_file WHERE input = 'lfreq'", [4, 1]),
+        ("percent_cells", "survey_biomass.cv", EVERY_ROW, [0.235, 0.31, 0.18]),
+        ("unit_in_heading", "catch.tonnes", EVERY_ROW, [4.2]),
+        ("merged_cells", "catch_tonnes.fleet", slice(2, None), ["anchovy_bycatch"] * 3),
+        ("uncalculated_formula", "catch.tonnes", EVERY_ROW, [80, 40]),
+        ("dates_1904", "catch.landing_date", EVERY_ROW, [date(2005, 3, d) for d in (7, 8, 9)]),
+        ("subtotal_row", "catch.species", EVERY_ROW, ["anchovy", "sardine"]),
+        ("whole_number", "recruit_survey.mean_weight_g", slice(1), [3.101]),
+        ("blank_condition", "otoliths.age", EVERY_ROW, [3]),
     ],
 )
-def test_a_sample_gives_its_right_result(name, query, expected):
-    assert [value for (value,) in built(name).sql(f"SELECT {query}").fetchall()] == expected
+def test_a_sample_gives_its_right_result(name, column, rows, expected):
+    table, column = column.split(".")
+    assert sample(name).tables[table].get_column(column).to_list()[rows] == expected
+
+
+def test_rows_are_counted_as_each_file_has_them():
+    files = sample("provenance_rows").files
+    assert [rows for name, _, _, rows in files if name == "lfreq"] == [4, 1]
 
 
 def test_long_fish_are_offered_both_remedies():
     with pytest.raises(InputError) as refused:
-        built("large_fish")
+        sample("large_fish")
     assert "raise catch.max_length_cm" in str(refused.value).replace("`", "").lower()
     assert "units" in str(refused.value)
 
 
 def test_a_port_is_not_offered_as_the_identifier(folder):
-    notes = built("landing_site_hint").sql("SELECT message FROM meta.input_note").fetchall()
-    assert any("did not read LandingSite, and found no landing_id" in note for (note,) in notes)
+    notes = sample("landing_site_hint").log.notes
+    assert any("did not read LandingSite, and found no landing_id" in note for *_, note in notes)
     text = "{},species,length_cm,count\nA,sardine,15,1"
     problem = folder.problem({"lfreq.csv": text.format("SampleSite")})
     assert problem.expected.startswith("a column sample_id")

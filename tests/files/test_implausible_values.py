@@ -2,11 +2,13 @@
 
 import polars as pl
 import pytest
-from support import ROOT, build_tables, cli
+from files_support import new_folder
+from support import PUBLISHED, build_tables, cli
 
-from agulhas.store.errors import AuditError, InputError
+from agulhas.store.errors import AuditError
 
-PUBLISHED = ROOT / "app" / "examples" / "published" / "inputs"
+folder = pytest.fixture(new_folder, name="folder")
+
 SPECIES = "species,length_step_cm,ts_per,ts_slope,ts_intercept\ncod,1,fish,20,-68"
 TRAWLS = "survey,year,trawl,species,length_cm,count,sample_mass_g\n"
 
@@ -29,14 +31,18 @@ def trawl(*rows):
     [("100,5,", "120,5,"), ("100,5,90", "120,5,90"), ("10,5,", "11,5,", "12,5,", "115,1,")],
     ids=["no mass", "too thin", "one typo"],
 )
-def test_trawl_lengths_in_millimetres_are_refused(rows):
-    with pytest.raises(InputError, match=r"(?s)trawl_lengths\.csv.*millimetres"):
-        messages("survey_sample_mass", trawl_lengths=trawl(*rows))
+def test_trawl_lengths_in_millimetres_are_refused(folder, rows):
+    problem, *_ = folder.problems({"species.csv": SPECIES, "trawl_lengths.csv": trawl(*rows)})
+    assert problem.file == "trawl_lengths.csv" and "millimetres" in problem.expected
 
 
 def test_big_fish_are_believed_and_a_mass_in_kilograms_is_not():
-    assert messages("survey_sample_mass", trawl_lengths=trawl("70,1,9000", "85,1,9000")) == []
-    (found,) = messages("survey_sample_mass", trawl_lengths=trawl("10,5,0.05"))
+    big = "".join(f"\nnovember,2020,T1,ling,{cm},1,9000" for cm in (70, 85))
+    (found,) = messages(
+        "survey_sample_mass",
+        species=SPECIES + "\nling,1,fish,20,-68",
+        trawl_lengths=trawl("10,5,0.05") + big,
+    )
     assert "row 2: the cod of trawl T1 weigh 0.05 g" in found
 
 
@@ -50,9 +56,9 @@ def test_big_fish_are_believed_and_a_mass_in_kilograms_is_not():
         ),
     ],
 )
-def test_a_lost_sign_and_a_percentage_are_refused(inputs, expected):
-    with pytest.raises(InputError, match=expected):
-        messages("implausible_size", **inputs)
+def test_a_lost_sign_and_a_percentage_are_refused(folder, inputs, expected):
+    files = {f"{name}.csv": text for name, text in ({"species": SPECIES} | inputs).items()}
+    assert expected in folder.problem(files).expected
 
 
 def test_figures_in_other_units_are_queried():
@@ -69,22 +75,23 @@ def test_figures_in_other_units_are_queried():
     assert [sum(part in text for text in found) for part in parts] == [1] * len(found) == [1] * 4
 
 
-@pytest.mark.parametrize(
-    ("kept", "gaps"),
-    [
-        (pl.lit(True), []),
-        ((pl.col("year") != 1995) | (pl.col("area") == "south"), ["January 1995 to December 1995"]),
-        ((pl.col("year") < 2010) | (pl.col("month") < 9), ["September 2010 to October 2010"] * 2),
-    ],
-)
-def test_months_missing_from_the_catch_are_named(kept, gaps):
+def test_the_published_catch_lacks_no_month(published_built):
+    assert published_built.sql("FROM audit.catch_gap").is_empty()
+
+
+def test_months_missing_from_the_catch_are_named():
+    year = pl.col("year")
+    lost = ((year == 1995) & (pl.col("area") != "south")) | ((year >= 2010) & (pl.col("month") > 8))
     found = messages(
         "catch_gap",
         species=published("species"),
         survey_biomass=published("survey_biomass"),
-        catch_tonnes=published("catch_tonnes").filter(kept),
+        catch_tonnes=published("catch_tonnes").filter(~lost),
     )
-    assert [text.split(" from ")[1].split(",")[0] for text in found] == gaps
+    assert sorted(text.split(" from ")[1].split(",")[0] for text in found) == [
+        "January 1995 to December 1995",
+        *["September 2010 to October 2010"] * 2,
+    ]
 
 
 def test_unallocated_tonnage_names_the_sample_that_was_excluded():

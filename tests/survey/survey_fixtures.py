@@ -1,7 +1,15 @@
 """A survey small enough to work by hand, and ways to read its results."""
 
 import math
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
+from support import write_inputs
+
+from agulhas.etl.reading.inputs import read_inputs
+from agulhas.store.settings import parse_settings
+
+FAULTS = Path(__file__).parent / "faults"
 SQUARE_METRES = 1852**2
 SPECIES_HEADER = (
     "species,length_step_cm,catch_weight_a,catch_weight_b,survey_weight_a,survey_weight_b,"
@@ -38,6 +46,12 @@ WORKED = {
         recruit,2000,small,anchovy,9.5,4,""",
     "recruit_cutoffs": "species,year,cutoff_cm\nsardine,2000,19.5\nanchovy,2000,10.5",
 }
+
+
+def read(inputs, settings=""):
+    """The inputs as a build reads them, short of the database, which costs far more."""
+    with TemporaryDirectory() as scratch:
+        return read_inputs(write_inputs(Path(scratch), inputs), parse_settings(settings), None)
 
 
 def tonnes(density_g_m2, area_nmi2):

@@ -13,6 +13,7 @@ from survey_fixtures import (
     WORKED,
     findings,
     mapping,
+    read,
     row,
     rows,
     tonnes,
@@ -29,12 +30,6 @@ BLOCKING = [
     "audit.survey_stratum_without_area",
     "audit.survey_interval_distance",
 ]
-
-
-@pytest.fixture(scope="module")
-def worked():
-    checks = ("stratum_coverage", "recruit_methods", "species_constants")
-    return build_tables(WORKED, targets=[f"audit.survey_{check}" for check in checks])
 
 
 def test_biomass_and_variance_add_over_strata(worked):
@@ -74,8 +69,10 @@ def test_method_1_weights_trawls_by_density_and_corrects_mean_weights(worked):
 
 
 @pytest.mark.parametrize(("basis", "share"), [("backscatter", 2 / 3), ("mass", 1 / 9)])
-def test_method_2_scales_each_interval_by_its_trawl(basis, share):
-    con = build_tables(WORKED, f"[survey]\nrecruit_share = '{basis}'", ["survey.recruits"])
+def test_method_2_scales_each_interval_by_its_trawl(worked, basis, share):
+    con = worked
+    if row(worked, "SELECT recruit_share FROM setting.survey") != (basis,):
+        con = build_tables(WORKED, f"[survey]\nrecruit_share = '{basis}'", ["survey.recruits"])
     first, second = (20 + 60 * share) / 4, 5
     mean = (4 * first + 2 * second) / 6
     variance = ((4 / 3 * (first - mean)) ** 2 + (2 / 3 * (second - mean)) ** 2) / 2
@@ -137,7 +134,7 @@ def test_bad_rows_are_named_together():
     inputs["strata"] += "\nrecruit,2000,D,west,"
     inputs["trawl_lengths"] += "\nrecruit,2000,mixed,sardine,20.5,1,600"
     with pytest.raises(InputError) as caught:
-        build_tables(inputs, targets=[])
+        read(inputs)
     assert {(problem.file.split("/")[-1], problem.row) for problem in caught.value.problems} == {
         *(("acoustic_intervals.csv", number) for number in (11, 12, 13, 14)),
         ("strata.csv", 5),

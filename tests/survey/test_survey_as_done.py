@@ -1,17 +1,14 @@
 """Surveys as they are recorded: groups of hauls, layers, logs, single fish and any name."""
 
-from pathlib import Path
-
 import pytest
 from pytest import approx
 from support import ROOT, blocks_in, build_tables
-from survey_fixtures import findings, fish_in, mapping, notes, row, rows
+from survey_fixtures import FAULTS, findings, fish_in, mapping, notes, read, row, rows
 
 from agulhas.reports.document import gather
 from agulhas.reports.source import Source
 from agulhas.store.errors import AuditError, InputError
 
-FAULTS = Path(__file__).parent / "faults"
 TOTAL = "SELECT biomass_t FROM survey.acoustic_estimate WHERE area = 'all'"
 NUMBERS = "SELECT length_cm, numbers FROM survey.acoustic_length WHERE area = 'all'"
 ESTIMATES = ("survey.acoustic_estimate", "survey.acoustic_length")
@@ -24,15 +21,56 @@ def fault(name, *targets):
     return build_tables(FAULTS / name / "inputs", settings, targets)
 
 
-def sprat(**changes):
-    """The inputs of two_hauls: 100 nmi², and hauls of ten fish of 12 and of 14 cm."""
-    files = (FAULTS / "two_hauls" / "inputs").iterdir()
-    return {path.stem: path.read_text(encoding="utf-8") for path in files} | changes
+def inputs_of(name):
+    files = (FAULTS / name / "inputs").iterdir()
+    return {path.stem: path.read_text(encoding="utf-8") for path in files}
 
 
 def intervals(columns, *lines):
+    """With the other inputs of two_hauls: 100 nmi², and hauls of ten fish of 12 and of 14 cm."""
     lines = (f"november,2020,A,{line}" for line in lines)
-    return sprat(acoustic_intervals="\n".join([f"{HEADER},{columns}", *lines]))
+    text = "\n".join([f"{HEADER},{columns}", *lines])
+    return inputs_of("two_hauls") | {"acoustic_intervals": text}
+
+
+def grouped(*members):
+    inputs = intervals("interval_no,distance_nmi", "T1,sprat,G,100,1,1", "T2,sprat,G,300,1,1")
+    inputs["trawl_lengths"] = inputs["trawl_lengths"].replace("14,10", "14,990")
+    lines = (f"november,2020,{member}" for member in members)
+    return inputs | {"trawl_groups": "\n".join(["survey,year,trawl_group,trawl,weight", *lines])}
+
+
+def notes_on(inputs):
+    return " ".join(message for *_, message in read(inputs).log.notes)
+
+
+LAYERED, TWO_HAULS, GROUPED, LOGGED, TIMED = range(2001, 2006)
+
+
+@pytest.fixture(scope="module")
+def con():
+    """Five surveys of sprat, each in a year and in files of its own."""
+    times = ("2020-05-01 10:00", "2020-05-01 10:06", "20200501101200")
+    layers = ("T1,sprat,H1,50,1,1,0-20", "T1,sprat,H2,50,1,1,20-40")
+    surveys = {
+        LAYERED: intervals("interval_no,distance_nmi,layer", *layers),
+        TWO_HAULS: inputs_of("two_hauls"),
+        GROUPED: grouped("G,H1,3", "G,H2,1", "G,H9,5"),
+        LOGGED: inputs_of("interval_id"),
+        TIMED: intervals("interval_no,distance_nmi", *(f"T1,sprat,H1,9,{t},2" for t in times)),
+    }
+    names = ("strata", "acoustic_intervals", "trawl_lengths", "trawl_groups")
+    files = {
+        f"{name}_{year}": text.replace("november,2020", f"november,{year}")
+        for year, inputs in surveys.items()
+        for name, text in inputs.items()
+        if name in names
+    }
+    return build_tables(
+        files | {"species": surveys[TWO_HAULS]["species"]},
+        "".join(f'[[inputs.files]]\ninput = "{name}"\nfile = "{name}_*"\n' for name in names),
+        [*ESTIMATES, "survey.track", "audit.survey_trawl_group"],
+    )
 
 
 def test_depth_layers_are_summed():
@@ -40,12 +78,9 @@ def test_depth_layers_are_summed():
     assert row(con, TOTAL) == (approx(58_594, abs=0.5),)
 
 
-def test_named_layers_keep_their_own_trawls():
-    inputs = intervals(
-        "interval_no,distance_nmi,layer", "T1,sprat,H1,50,1,1,0-20", "T1,sprat,H2,50,1,1,20-40"
-    )
-    con = build_tables(inputs, targets=["survey.acoustic_length"])
-    assert mapping(con, NUMBERS) == approx(fish_in(50, {12: 1}) | fish_in(50, {14: 1}))
+def test_named_layers_keep_their_own_trawls(con):
+    expected = fish_in(50, {12: 1}) | fish_in(50, {14: 1})
+    assert mapping(con, f"{NUMBERS} AND year = {LAYERED}") == approx(expected)
 
 
 @pytest.mark.parametrize(
@@ -68,7 +103,7 @@ def test_a_doubled_row_is_no_layer(layers, settings, second, expected):
         f"T1,sprat,{second},1,1,{last}",
     )
     with pytest.raises(InputError, match=expected) as caught:
-        build_tables(inputs, settings, targets=[])
+        read(inputs, settings)
     assert [problem.row for problem in caught.value.problems] == [3]
 
 
@@ -76,34 +111,24 @@ def test_a_doubled_file_is_no_layer():
     inputs = intervals("interval_no,distance_nmi", "T1,sprat,H1,50,1,1")
     inputs["acoustic_copy"] = inputs["acoustic_intervals"]
     with pytest.raises(InputError, match="no duplicate rows"):
-        build_tables(inputs, SUMMED + '\nfile = "acoustic_*.csv"', targets=[])
+        read(inputs, SUMMED + '\nfile = "acoustic_*.csv"')
 
 
-def test_an_interval_given_once_for_each_haul_counts_once():
-    con = fault("two_hauls", "survey.acoustic_length")
+def test_an_interval_given_once_for_each_haul_counts_once(con):
     expected = fish_in(150, {12: 0.5, 14: 0.5})
     expected[12] += fish_in(50, {12: 1})[12]
-    assert mapping(con, NUMBERS) == approx(expected)
-    assert "rows 3, 4 differ only in their trawl" in notes(con)
+    assert mapping(con, f"{NUMBERS} AND year = {TWO_HAULS}") == approx(expected)
+    assert f"{TWO_HAULS}.csv: rows 3, 4 differ only in their trawl" in notes(con)
 
 
-def grouped(*members):
-    inputs = intervals("interval_no,distance_nmi", "T1,sprat,G,100,1,1", "T2,sprat,G,300,1,1")
-    inputs["trawl_lengths"] = inputs["trawl_lengths"].replace("14,10", "14,990")
-    lines = (f"november,2020,{member}" for member in members)
-    return inputs | {"trawl_groups": "\n".join(["survey,year,trawl_group,trawl,weight", *lines])}
-
-
-def test_a_group_is_the_weighted_mean_of_its_hauls_proportions():
-    targets = [*ESTIMATES, "audit.survey_trawl_group"]
-    con = build_tables(grouped("G,H1,3", "G,H2,1", "G,H9,5"), targets=targets)
+def test_a_group_is_the_weighted_mean_of_its_hauls_proportions(con):
     expected = fish_in(200, {12: 0.75, 14: 0.25})
-    assert mapping(con, NUMBERS) == approx(expected)
-    assert row(con, TOTAL) == (
+    assert mapping(con, f"{NUMBERS} AND year = {GROUPED}") == approx(expected)
+    assert row(con, f"{TOTAL} AND year = {GROUPED}") == (
         approx(sum(n * 7e-9 * (cm + 0.5) ** 3 for cm, n in expected.items())),
     )
     measured = "SELECT length_cm, fish_measured FROM survey.acoustic_length"
-    assert mapping(con, measured) == {12: 10, 14: 990}
+    assert mapping(con, f"{measured} WHERE year = {GROUPED}") == {12: 10, 14: 990}
     (message,) = findings(con, "survey_trawl_group")
     assert "row 4" in message and "haul H9" in message
 
@@ -115,21 +140,18 @@ def test_groups_that_cannot_be_used_stop_the_build():
     for expected in ("no haul with a weight", "name of a haul", "holds the group G"):
         assert expected in str(caught.value)
     with pytest.raises(InputError, match="other hauls of this group"):
-        build_tables(grouped("G,H1,2", "G,H2,"), targets=[])
+        read(grouped("G,H1,2", "G,H2,"))
 
 
-def test_a_log_reading_names_an_interval():
-    con = fault("interval_id", "survey.acoustic_length")
-    assert mapping(con, NUMBERS) == approx(fish_in(200, {12: 1}))
-    names = "SELECT interval_no, interval_name FROM input.acoustic_intervals"
+def test_a_log_reading_names_an_interval(con):
+    assert mapping(con, f"{NUMBERS} AND year = {LOGGED}") == approx(fish_in(200, {12: 1}))
+    names = f"SELECT interval_no, interval_name FROM input.acoustic_intervals WHERE year = {LOGGED}"
     assert rows(con, names) == [(None, "1000.1"), (1, None)]
 
 
-def test_times_name_intervals():
-    times = ("2020-05-01 10:00", "2020-05-01 10:06", "20200501101200")
-    inputs = intervals("interval_no,distance_nmi", *(f"T1,sprat,H1,9,{time},2" for time in times))
-    con = build_tables(inputs, targets=["survey.track"])
-    assert row(con, "SELECT intervals, distance_nmi FROM survey.track") == (3, 6)
+def test_times_name_intervals(con):
+    track = f"SELECT intervals, distance_nmi FROM survey.track WHERE year = {TIMED}"
+    assert row(con, track) == (3, 6)
 
 
 @pytest.mark.parametrize(
@@ -142,9 +164,8 @@ def test_times_name_intervals():
 )
 def test_distance_comes_from_a_cumulative_log(columns, readings, expected):
     lines = (f"T{1 + at // 3},sprat,H1,9,{reading}" for at, reading in enumerate(readings))
-    con = build_tables(intervals(columns, *lines), targets=[])
-    found = rows(con, "SELECT distance_nmi FROM input.acoustic_intervals ORDER BY source_row")
-    assert [distance for (distance,) in found] == expected
+    found = read(intervals(columns, *lines)).tables["acoustic_intervals"].sort("source_row")
+    assert found.get_column("distance_nmi").to_list() == expected
 
 
 def test_the_manuals_export_by_layer_and_log():
@@ -161,14 +182,14 @@ def test_the_manuals_export_by_layer_and_log():
 
 def test_a_break_in_the_log_is_named():
     inputs = intervals("log_start_nmi", *(f"T1,sprat,H1,9,{log}" for log in (1, 2, 3, 12, 13)))
-    assert "row 4 far longer" in notes(build_tables(inputs, targets=[]))
+    assert "row 4 far longer" in notes_on(inputs)
 
 
 def test_a_file_with_its_distances_may_have_a_column_of_logs():
     inputs = intervals("interval_no,distance_nmi,log,layers", "T1,sprat,H1,9,1,1,x,3")
-    assert "did not read log, layers" in notes(build_tables(inputs, targets=[]))
+    assert "did not read log, layers" in notes_on(inputs)
     with pytest.raises(InputError, match="a column distance_nmi"):
-        build_tables(intervals("interval_no", "T1,sprat,H1,9,1"), targets=[])
+        read(intervals("interval_no", "T1,sprat,H1,9,1"))
 
 
 def test_exact_lengths_of_a_catch_sample_are_counted_into_classes():
@@ -217,24 +238,18 @@ def test_weights_in_kilograms_give_no_curve():
     assert "Check the units" in findings(con, "survey_weight_curve")[0]
 
 
-def test_a_survey_of_any_name_is_estimated_aged_and_printed_so():
-    inputs = {path.stem: path.read_text() for path in (FAULTS / "survey_name" / "inputs").iterdir()}
-    inputs["otoliths"] = (
-        "species,area,source,year,length_cm,age,count\nsprat,all,spring,2020,12,2,5"
-    )
-    tables = ("at_age", "age1_share", "recruits", "revised_estimate")
-    con = build_tables(
-        inputs, targets=["audit.survey_name", *(f"survey.{name}" for name in tables)]
-    )
+def test_a_survey_of_any_name_is_estimated_aged_and_printed_so(spring):
     numbers = fish_in(200, {12: 1})[12]
-    assert row(con, "SELECT survey, biomass_t FROM survey.estimate") == (
-        "spring",
-        approx(numbers * 7e-9 * 12.5**3),
-    )
-    aged = "SELECT sampled_from, age, numbers FROM survey.key_estimate"
-    assert row(con, aged) == ("spring", 2, approx(numbers))
-    assert findings(con, "survey_name") == []
-    sections = {each.template: each.values for each in gather(Source(con), ["record.survey"], {})}
+    with spring.reading() as con:
+        assert row(con, "SELECT survey, biomass_t FROM survey.estimate") == (
+            "spring",
+            approx(numbers * 7e-9 * 12.5**3),
+        )
+        aged = "SELECT sampled_from, age, numbers FROM survey.key_estimate"
+        assert row(con, aged) == ("spring", 2, approx(numbers))
+        assert findings(con, "survey_name") == []
+        gathered = list(gather(Source(con), ["record.survey"], {}))
+    sections = {each.template: each.values for each in gathered}
     biomass, ages = (sections[f"record/survey/{name}.html"] for name in ("biomass", "ages"))
     for table in (*biomass["tables"], biomass["strata"], *ages["tables"]):
         assert "spring" in table.caption and "November" not in table.caption
@@ -245,7 +260,7 @@ def test_a_misspelt_survey_is_noticed():
     inputs = intervals("interval_no,distance_nmi", "T1,sprat,H1,100,1,1")
     with pytest.raises(InputError, match=r"row 3, column survey: found 'Novmber'"):
         lengths = inputs["trawl_lengths"].replace("november,2020,H2", "Novmber,2020,H2")
-        build_tables(inputs | {"trawl_lengths": lengths}, targets=[])
+        read(inputs | {"trawl_lengths": lengths})
     misspelt = {name: text.replace("november", "Novmber") for name, text in inputs.items()}
     (message,) = findings(build_tables(misspelt, targets=["audit.survey_name"]), "survey_name")
     assert "strata.csv, row 2: the survey Novmber is kept apart from november" in message

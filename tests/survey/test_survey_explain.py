@@ -1,14 +1,10 @@
 """`agulhas explain` for a survey, and the tables behind it."""
 
-import shutil
-from pathlib import Path
-
 import pytest
 from pytest import approx
 from support import build_tables, cli
 from survey_fixtures import INTERVAL_HEADER, WORKED, mapping, row, tonnes
 
-from agulhas import Project
 from agulhas.reports.explain import explain_survey
 from agulhas.reports.source import Source
 
@@ -62,14 +58,6 @@ def test_areas_recruits_and_supplied_figures_are_told():
     assert "1 more; --limit 0" in south and " of A" not in south
 
 
-@pytest.fixture(scope="module")
-def spring(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("explain") / "spring"
-    shutil.copytree(Path(__file__).parent / "faults" / "survey_name", folder)
-    Project(folder).build()
-    return folder
-
-
 @pytest.mark.parametrize(
     ("arguments", "exit_code", "expected"),
     [
@@ -84,6 +72,6 @@ def spring(tmp_path_factory):
     ],
 )
 def test_the_command(spring, arguments, exit_code, expected):
-    outcome = cli("explain", *arguments.split(), "--project", spring)
+    outcome = cli("explain", *arguments.split(), "--project", spring.folder)
     assert expected in outcome.stdout + outcome.stderr
     assert outcome.exit_code == exit_code

@@ -44,9 +44,19 @@ def test_the_herring_survey_matches_stox_from_the_manuals_settings():
     assert findings(con, "survey_sample_mass") == []
 
 
-@pytest.mark.parametrize("ending", ["xml", "csv.gz"])
-def test_an_invented_survey_gives_its_worked_numbers(tmp_path, ending):
-    con = build_tables(ices.write(tmp_path, ices.survey(), ending), ices.SETTINGS, ESTIMATES)
+def aged_survey():
+    records = changed("Biology", 0, BiologyIndividualAge=1)
+    records["Biology"][1] |= {"BiologyIndividualAge": 2}
+    return records
+
+
+@pytest.fixture(scope="module")
+def con(tmp_path_factory):
+    folder = ices.write(tmp_path_factory.mktemp("ices"), aged_survey(), "csv.gz")
+    return build_tables(folder, ices.SETTINGS + "ages = true", [*ESTIMATES, "survey.key_estimate"])
+
+
+def test_an_invented_survey_gives_its_worked_numbers(con):
     assert mapping(con, NUMBERS) == approx(EXPECTED)
     grams = {15: 25, 20: 62, 25: 125}
     assert row(con, "SELECT survey, year, biomass_t FROM survey.acoustic_estimate") == (
@@ -58,6 +68,16 @@ def test_an_invented_survey_gives_its_worked_numbers(tmp_path, ending):
     assert row(con, "SELECT count(DISTINCT file) FROM meta.input_file WHERE rows_loaded > 0") == (
         7,
     )
+
+
+def test_its_xml_gives_the_same_inputs_as_its_csv(con, tmp_path):
+    folder = ices.write(tmp_path, aged_survey(), "xml")
+    inputs = read_inputs(folder, parse_settings(ices.SETTINGS + "ages = true"), None)
+    for name, table in inputs.tables.items():
+        stored = con.sql(f"SELECT * EXCLUDE (source_file, source_row) FROM input.{name}")
+        assert Counter(table.select(stored.columns).rows()) == Counter(stored.fetchall()), name
+    assert len({file for _, file, _, rows in inputs.files if rows}) == 7
+    assert any("4 of 5 logs are on transects" in message for *_, message in inputs.log.notes)
 
 
 class Read:
@@ -203,14 +223,10 @@ def test_two_instruments_at_one_frequency_need_a_choice(tmp_path):
     assert Read(tmp_path, records, 'instruments = "I38"').track() == TRACK
 
 
-def test_ages_are_read_when_asked_for(tmp_path):
+def test_ages_are_read_when_asked_for(con, tmp_path):
     with pytest.raises(InputError, match="IndividualAge"):
         Read(tmp_path, ices.survey(), "ages = true")
-    records = changed("Biology", 0, BiologyIndividualAge=1)
-    records["Biology"][1] |= {"BiologyIndividualAge": 2}
-    con = build_tables(
-        ices.write(tmp_path, records), ices.SETTINGS + "ages = true", ["survey.key_estimate"]
-    )
+    assert Read(tmp_path, aged_survey()).tables["otoliths"].is_empty()
     assert mapping(con, "SELECT age, numbers FROM survey.key_estimate") == approx(
         {1: EXPECTED[15], 2: EXPECTED[20] + EXPECTED[25]}
     )

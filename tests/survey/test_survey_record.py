@@ -1,8 +1,5 @@
 """The survey sections of the data record show what the database holds."""
 
-from support import build_tables
-from survey_fixtures import WORKED
-
 from agulhas.reports.document import gather
 from agulhas.reports.source import Source
 
@@ -31,8 +28,8 @@ def test_the_published_tables_are_reprinted(published_built):
     )
 
 
-def test_raw_records_add_strata_lengths_and_the_two_shares():
-    found = sections(build_tables(WORKED))
+def test_raw_records_add_strata_lengths_and_the_two_shares(worked):
+    found = sections(worked)
     strata = [row["stratum"] for row in found["biomass"]["strata"].rows]
     assert strata == ["A", "B", "C", "Total"] * 2
     assert "cut-offs" in found["lengths"]["figures"][0].caption
