@@ -22,7 +22,7 @@ from .spelling import fold, matches, squash, tidy
 from .time_zones import local_dates
 from .units import is_additive
 from .values import POLARS_TYPES, Parser
-from .wide import HEADING, check_wide, find_wide, lengthen, months_of_year_before
+from .wide import HEADING, Wide, check_wide, find_wide, lengthen, months_of_year_before
 from .words import folded
 
 _KEY = "lookup_key"
@@ -83,9 +83,10 @@ class SourceReader:
         positions = self._sought(positions)
         self._refuse_overruled(grid, {*ignored, *positions.values()})
         keys = [grid.position_of(heading) for heading in lookup.key] if lookup else []
-        used = {*ignored, *positions.values(), *keys, *self._select_rows(grid)}
+        selecting = self._select_rows(grid)
+        used = {*ignored, *positions.values(), *keys, *selecting}
         unused = [position for position in range(len(grid.headings)) if position not in used]
-        note_unit_columns(grid, unused)
+        note_unit_columns(grid, [*unused, *(at for at in selecting if at not in ignored)])
         batch = Batch(self.source, grid.file, pl.DataFrame())
         looked_up = self._looked_up(lookup, batch, self._absent(positions)) if lookup else None
         early_months = self._arrange(grid, positions, unused, keys, batch)
@@ -157,7 +158,8 @@ class SourceReader:
                 raise refusal(
                     grid.file, f"some row whose {heading} is one of {values}, as `only_rows` says"
                 )
-            grid.cells = grid.cells.filter(cells.is_in(kept))
+            is_shifted = pl.col(ROW).is_in(_shifted_rows(grid, wanted))
+            grid.cells = grid.cells.filter(cells.is_in(kept) | is_shifted)
         if positions:
             self.log.notice(
                 grid.file,
@@ -197,11 +199,22 @@ class SourceReader:
         check_headings(grid, check_wide(grid, wide, unused), absent, self.log)
         first_month = self.settings.project.first_month
         early_months = months_of_year_before(grid, wide, self.mapping.wide_year, first_month)
+        if wide.across.name == "year" and "month" in positions:
+            early_months = self._early_months_down(grid, wide, positions["month"])
         lengthen(grid, wide, [*positions.values(), *keys])
         for column, position in ((wide.across, -2), (wide.amount, -1)):
             positions[column.name] = len(grid.headings) + position
             batch.origins[column.name] = Origin(grid.file, None)
         return early_months
+
+    def _early_months_down(self, grid: Grid, wide: Wide, position: int) -> list[int]:
+        """As for months across the top, where they run down the side and the years across."""
+        month = self.declared.by_name["month"]
+        read = self.parser.parse({month: grid.column(position)}, grid.separator)
+        months = read.get_column("month").drop_nulls().unique(maintain_order=True)
+        turned = Wide(month, wide.amount, dict(enumerate(map(str, months))))
+        first_month = self.settings.project.first_month
+        return months_of_year_before(grid, turned, self.mapping.wide_year, first_month)
 
     def _adds_up(self, column: Column) -> bool:
         is_one_fish = column.name == "sample_mass_g" and self.mapping.fish_mass_column
@@ -248,7 +261,10 @@ class SourceReader:
         if others:
             raise refusal(SETTINGS_NAME, "one sheet or table as `lookup`", part)
         positions = match_headings(grid, absent, lookup.columns, self._ignored(grid))
-        key = _key_of(grid, [grid.position_of(heading) for heading in lookup.key.values()])
+        keys = [grid.position_of(heading) for heading in lookup.key.values()]
+        used = {*self._ignored(grid), *positions.values(), *keys}
+        note_unit_columns(grid, (at for at in range(len(grid.headings)) if at not in used))
+        key = _key_of(grid, keys)
         rows = self._typed(grid, positions, batch, LOOKUP_ROW).with_columns(key.alias(_KEY))
         once = pl.lit(
             f"each {', '.join(lookup.key.values())} on one row, since it is the lookup's key"
@@ -271,6 +287,15 @@ class SourceReader:
                 lookup.file, f"no row of {batch.file} belongs to {name_rows(sorted(unused))}."
             )
         rows = rows.join(looked_up, on=_KEY, how="left", maintain_order="left")
+        shared = rows.get_column(LOOKUP_ROW).drop_nulls()
+        for column in filter(is_additive, self.declared.columns):
+            if column.name in looked_up.columns and shared.is_duplicated().any():
+                where = name_rows(shared.filter(shared.is_duplicated()).unique().sort().to_list())
+                self.log.warn(
+                    lookup.file,
+                    f"the {column.name} of {where} went to several rows of {batch.file}, and "
+                    "counts once for each. If it is their total, add to the lookup's `key`.",
+                )
         expected = pl.lit(f"a {', '.join(lookup.key)} that {lookup.file} has")
         is_unmatched = pl.col(LOOKUP_ROW).is_null()
         batch.rows = with_row_fault(rows, is_unmatched, pl.col(_KEY), expected).drop(_KEY)
@@ -289,6 +314,19 @@ class SourceReader:
                     raise refusal(SETTINGS_NAME, f"as the constant {column.name} {expected}", text)
             filled.append(pl.lit(value, POLARS_TYPES[column.type]).alias(column.name))
         batch.rows = batch.rows.with_columns(filled)
+
+
+def _shifted_rows(grid: Grid, wanted: Collection[str]) -> list[int]:
+    """Rows with too many fields, in which a wanted value may have moved to another column."""
+    if ROW_FAULT not in grid.cells.columns:
+        return []
+    faulty = grid.cells.drop_nulls(ROW_FAULT).select(ROW, ROW_FAULT, pl.col(pl.String))
+    return [
+        row
+        for row, fault, *cells in faulty.iter_rows()
+        for cell in (*cells, *fault["text"].split(grid.separator))
+        if cell and fold(tidy(cell)) in wanted
+    ]
 
 
 def _key_of(grid: Grid, positions: list[int]) -> pl.Series:

@@ -202,3 +202,31 @@ def test_a_plus_group_across_the_top_stays_marked(folder):
     files = {"otoliths.csv": "source,year,length_cm,2,3+\nnovember,2005,15,4,5"}
     folder.read(files, entry("otoliths", WEST_SARDINE))
     assert folder.rows("otoliths", "age,is_plus_group") == [(2, False), (3, True)]
+
+
+def test_months_down_the_side_need_their_year_explained_too(folder):
+    files = {"catch_tonnes.csv": "month,1985\nNov,1\nDec,2\nJan,3"}
+    assert "wide_year" in folder.problem(files, entry("catch_tonnes", WEST_SARDINE)).expected
+    folder.read({}, entry("catch_tonnes", WEST_SARDINE, 'wide_year = "fishing"'))
+    assert folder.values("year", "catch_tonnes") == [1984, 1984, 1985]
+
+
+def test_choosing_rows_hides_neither_a_shifted_row_nor_a_unit(folder):
+    text = "landing_date,species,tonnes,unit\n2005-01-06,cod,5,kg\n2005-01-07,cod,6,5,t"
+    settings = entry("catch", 'only_rows = { unit = "kg" }')
+    assert 'tonnes = "kg"' in folder.problem({"catch.csv": text}, settings).expected
+    settings += 'units = { tonnes = "kg" }'
+    assert folder.read({}, settings).values("tonnes") == [0.005]
+    assert folder.problem({"catch.csv": text.replace("5,t", "5,kg")}, settings).row == 3
+
+
+def test_a_looked_up_amount_has_its_unit_heeded_and_is_not_repeated_in_silence(folder):
+    rows = "".join(f"\nL1,2005-01-06,{name}" for name in ("cod", "ling"))
+    files = {
+        "catch.csv": "landing_id,landing_date,species" + rows,
+        "weights.csv": "landing_id,tonnes,unit\nL1,400,kg",
+    }
+    settings = entry("catch", 'lookup = { file = "weights.csv", key = "landing_id" }')
+    assert 'tonnes = "kg"' in folder.problem(files, settings).expected
+    folder.read({}, settings + 'units = { tonnes = "kg" }')
+    assert "tonnes of row 2 went to several rows" in folder.notes("warning")
