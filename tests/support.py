@@ -1,5 +1,6 @@
 """Ways for tests to build tables and to run commands as a user would."""
 
+import atexit
 import contextlib
 import io
 import os
@@ -8,9 +9,11 @@ import shutil
 import sys
 import tempfile
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from unittest import mock
 
+import duckdb
 import pytest
 
 from agulhas import Project
@@ -18,9 +21,11 @@ from agulhas.app.cli import main
 from agulhas.etl.load import load_inputs
 from agulhas.etl.runner import SqlRunner
 from agulhas.etl.sql_model import load_library
-from agulhas.store.database import connect_in_memory
+from agulhas.store.confinement import CONFIG
+from agulhas.store.format import prepare
 from agulhas.store.settings import parse_settings
 from agulhas.store.settings.tables import store_settings
+from agulhas.store.tables import quote_text
 
 ROOT = Path(__file__).resolve().parent.parent
 PUBLISHED = ROOT / "app" / "examples" / "published" / "inputs"
@@ -56,17 +61,31 @@ def write_inputs(folder, inputs):
     return folder
 
 
+@cache
+def _folder_of_blank_database():
+    """With the declared tables and default settings, which are quicker to copy than to make."""
+    folder = tempfile.TemporaryDirectory()
+    atexit.register(folder.cleanup)
+    with duckdb.connect(Path(folder.name, "blank.duckdb"), config=CONFIG) as con:
+        prepare(con)
+        store_settings(con, parse_settings(""))
+    return Path(folder.name)
+
+
 def build_tables(inputs, settings="", targets=None):
     """An in-memory database with the tables in `targets` (default: all) and what they need.
 
     `inputs` is a folder, or a dictionary of CSV text or Polars frames by input name.
     """
-    con = connect_in_memory()
+    con = duckdb.connect(config=CONFIG)
+    blank = quote_text(str(_folder_of_blank_database() / "blank.duckdb"))
+    con.execute(f"ATTACH {blank} (READ_ONLY); COPY FROM DATABASE blank TO memory; DETACH blank")
     parsed = parse_settings(settings)
     with tempfile.TemporaryDirectory() as scratch:
         folder = inputs if isinstance(inputs, Path) else write_inputs(Path(scratch), inputs)
         load_inputs(con, folder, parsed)
-    store_settings(con, parsed)
+    if settings:
+        store_settings(con, parsed)
     runner = SqlRunner(con, load_library())
     if targets is None:
         runner.run(runner.models)
