@@ -2,8 +2,8 @@
 
 import sys
 
+from ..examples import simulator
 from ..store.discover import modules_of
-from .examples import simulator
 
 for _module in modules_of(simulator.__name__):
     sys.modules[_module.__name__.replace(simulator.__name__, __name__)] = _module

@@ -7,9 +7,10 @@ from tempfile import TemporaryDirectory
 from ..store.errors import AgulhasError, UsageError, suggest
 from ..store.settings import SETTINGS_NAME
 from ..store.settings.reference import commented_defaults
+from ..store.version import PACKAGE_ROOT
 
 EXAMPLES = ("published", "simulated", "round-herring", "empty")
-_EXAMPLES_FOLDER = Path(__file__).parent / "examples"
+_EXAMPLES_FOLDER = PACKAGE_ROOT / "examples"
 
 
 def start_project(folder: Path, example: str) -> None:
@@ -20,11 +21,11 @@ def start_project(folder: Path, example: str) -> None:
         draft = Path(scratch)
         _copy_files(_EXAMPLES_FOLDER / example, draft)
         if example == "simulated":
-            from .examples.simulator import write_example
+            from ..examples.simulator import write_example
 
             write_example(draft)
         if example == "round-herring":
-            from .examples.simulator.invented import write_round_herring
+            from ..examples.simulator.invented import write_round_herring
 
             write_round_herring(draft)
         if example == "empty":

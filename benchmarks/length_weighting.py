@@ -16,14 +16,14 @@ import numpy as np
 import polars as pl
 
 from agulhas import Project
-from agulhas.app.examples.simulator.invented import (
+from agulhas.examples.simulator.invented import (
     History,
     InventedStock,
     catch_records,
     live,
     survey_inputs,
 )
-from agulhas.app.examples.simulator.landings import LandingDesign
+from agulhas.examples.simulator.landings import LandingDesign
 
 DESIGN = LandingDesign(mean_landing_t=600, field_share=0.5, observer_share=0, unsampled_share=0)
 # The runs with equal and with bootstrap weights, by whether the survey's lengths are fitted too.

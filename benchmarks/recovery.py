@@ -15,7 +15,7 @@ from typing import Any
 from verdict import conclude
 
 from agulhas import Project
-from agulhas.app.examples.simulator import EXAMPLE_SEED, write_example
+from agulhas.examples.simulator import EXAMPLE_SEED, write_example
 
 LEAST_LOG_CORRELATION = 0.95
 LARGEST_MEDIAN_ERROR = 0.15

@@ -25,9 +25,9 @@ from slip_trial import Remarked, Trial
 from verdict import conclude
 
 from agulhas import Project
-from agulhas.app.examples.simulator import write_example
 from agulhas.etl.inputs import declared_inputs
 from agulhas.etl.schema import Column
+from agulhas.examples.simulator import write_example
 
 ROOT = Path(__file__).resolve().parent.parent
 MANUAL = ROOT / "docs" / "checks.md"
@@ -130,7 +130,7 @@ def false_alarms(job: tuple[Path, int]) -> list[str]:
     """The warnings on a freshly simulated fishery that nothing in it deserves."""
     folder, seed = job
     write_example(folder, seed)
-    shutil.copy(ROOT / "app" / "examples" / "simulated" / "agulhas.toml", folder)
+    shutil.copy(ROOT / "examples" / "simulated" / "agulhas.toml", folder)
     return [
         f"simulated seed {seed}: [{check}] {message}"
         for audit, found in Trial(folder).warnings.items()

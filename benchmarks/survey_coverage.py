@@ -10,7 +10,7 @@ import polars as pl
 from verdict import conclude
 
 from agulhas import Project
-from agulhas.app.examples.simulator.acoustics import simulate_surveys
+from agulhas.examples.simulator.acoustics import simulate_surveys
 
 YEARS = range(1900, 2200)  # A year stands for one repeat.
 LENGTH_CM = np.array([10.0, 14.0, 18.0])

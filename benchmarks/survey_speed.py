@@ -17,7 +17,7 @@ import polars as pl
 from verdict import conclude
 
 from agulhas import Project
-from agulhas.app.examples.simulator.acoustics import SurveyDesign, simulate_surveys
+from agulhas.examples.simulator.acoustics import SurveyDesign, simulate_surveys
 
 TARGET_SECONDS = 10
 INTERVALS_PER_SURVEY = 10_000

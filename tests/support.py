@@ -28,7 +28,7 @@ from agulhas.store.settings.tables import store_settings
 from agulhas.store.tables import quote_text
 
 ROOT = Path(__file__).resolve().parent.parent
-PUBLISHED = ROOT / "app" / "examples" / "published" / "inputs"
+PUBLISHED = ROOT / "examples" / "published" / "inputs"
 
 
 def outside(name):

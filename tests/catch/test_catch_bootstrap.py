@@ -6,7 +6,7 @@ import pytest
 from scipy.sparse import csr_array
 from support import PUBLISHED, build_tables
 
-from agulhas.app.examples.simulator.landings import LandingDesign, simulate_landings
+from agulhas.examples.simulator.landings import LandingDesign, simulate_landings
 from agulhas.model.bootstrap.resample import Bootstrap, Design
 from agulhas.model.bootstrap.stage import bootstrap_catch
 from agulhas.store.settings import parse_settings

@@ -16,6 +16,7 @@ MAY_IMPORT = {
     "etl": {"store", "etl"},
     "model": {"store", "model"},
     "reports": {"store", "reports"},
+    "examples": {"examples"},  # so the simulator shares no code with what it tests
 }
 SHIPPED_FOLDERS = (*MAY_IMPORT, "app", "sql", "templates")
 SHIPPED_FILES = ("__init__.py", "__main__.py", "py.typed")
@@ -74,11 +75,6 @@ def test_no_modules_import_one_another():
     for folder in (*MAY_IMPORT, "app"):
         imports |= imports_of(folder)
     assert circle_in(imports) is None
-
-
-def test_the_simulator_shares_no_code_with_what_it_tests():
-    for module, names in imports_of("app/examples/simulator").items():
-        assert all(name.startswith("agulhas.app.examples.simulator.") for name in names), module
 
 
 def test_the_wheel_holds_the_product_and_nothing_else(tmp_path):

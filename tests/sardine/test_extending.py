@@ -22,7 +22,7 @@ def edits(page):
 
 
 def test_both_examples_work_as_printed(tmp_path):
-    package, ignored = tmp_path / "agulhas", shutil.ignore_patterns("__pycache__", "examples")
+    package, ignored = tmp_path / "agulhas", shutil.ignore_patterns("__pycache__")
     for folder in ("app", "etl", "model", "sql", "store"):
         shutil.copytree(ROOT / folder, package / folder, ignore=ignored)
     for file in ROOT.glob("*.py"):

@@ -5,8 +5,8 @@ import datetime
 import numpy as np
 import pytest
 
-from agulhas.app.examples.simulator import anchovy, fishery, observations, sardine
-from agulhas.app.examples.simulator.biology import MAY, NOVEMBERS, share_before_survey
+from agulhas.examples.simulator import anchovy, fishery, observations, sardine
+from agulhas.examples.simulator.biology import MAY, NOVEMBERS, share_before_survey
 
 ON_1_MAY = np.zeros(NOVEMBERS.size)
 

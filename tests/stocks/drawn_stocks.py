@@ -5,7 +5,7 @@ import calendar
 import numpy as np
 from support import build_tables
 
-from agulhas.app.examples.simulator.invented import InventedStock, catch_series, live, survey_inputs
+from agulhas.examples.simulator.invented import InventedStock, catch_series, live, survey_inputs
 from agulhas.model.assess import fit_runs
 from agulhas.store.settings import parse_settings
 

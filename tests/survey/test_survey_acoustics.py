@@ -19,7 +19,7 @@ from survey_fixtures import (
     tonnes,
 )
 
-from agulhas.app.examples.simulator.acoustics import SurveyDesign, simulate_surveys
+from agulhas.examples.simulator.acoustics import SurveyDesign, simulate_surveys
 from agulhas.store.errors import AuditError, InputError
 
 WEST_T, SOUTH_T = tonnes(15, 100), tonnes(4, 50)

@@ -8,7 +8,7 @@ from pytest import approx
 from support import build_tables, outside
 from survey_fixtures import INTERVAL_HEADER, SPECIES, findings, mapping, row, rows
 
-from agulhas.app.examples.simulator.otoliths import simulate_otoliths
+from agulhas.examples.simulator.otoliths import simulate_otoliths
 
 OTOLITH_HEADER = "species,area,source,year,quarter,reader,length_cm,age,count"
 LENGTHS = {7.5: 100, 9.5: 400, 11.5: 200, 14.5: 200, 19.5: 100}
