@@ -48,7 +48,6 @@ SELECT
     age, -- Age in years. The oldest includes all older fish.
     numbers_billion,
     mean_weight_g,
-    source = rules.prefer
-        OR NOT bool_or(source = rules.prefer) OVER (PARTITION BY species, year) AS chosen -- Whether this is the source in use.
+    is_source_in_use(source, rules.prefer, (species, year)) AS chosen -- Whether this is the source in use.
 FROM candidates
 CROSS JOIN setting.catch AS rules

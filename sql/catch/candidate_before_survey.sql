@@ -49,7 +49,7 @@ candidates AS (
     UNION ALL
     SELECT 'supplied', species, area, year, numbers_billion, mean_weight_g
     FROM input.catch_before_survey
-    QUALIFY area <> 'all' OR bool_and(area = 'all') OVER (PARTITION BY species, year)
+    QUALIFY is_finest_area(area, (species, year))
 )
 
 SELECT
@@ -59,7 +59,6 @@ SELECT
     year, -- Year of the survey.
     numbers_billion,
     mean_weight_g,
-    source = rules.prefer
-        OR NOT bool_or(source = rules.prefer) OVER (PARTITION BY species, year) AS chosen -- Whether this is the source in use.
+    is_source_in_use(source, rules.prefer, (species, year)) AS chosen -- Whether this is the source in use.
 FROM candidates
 CROSS JOIN setting.catch AS rules

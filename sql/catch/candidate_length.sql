@@ -6,9 +6,7 @@ WITH candidates AS (
         round(length_cm, 6) AS length_cm, numbers
     FROM input.catch_length
     WHERE numbers > 0
-    QUALIFY area <> 'all' OR bool_and(area = 'all') OVER (
-        PARTITION BY species, coalesce(fleet, 'directed'), year, month
-    )
+    QUALIFY is_finest_area(area, (species, coalesce(fleet, 'directed'), year, month))
     UNION ALL
     SELECT 'derived', species, area, fleet, year, month, length_cm, exact_sum(numbers)
     FROM catch.raised_detail
@@ -24,7 +22,6 @@ SELECT
     month,
     length_cm,
     numbers,
-    source = rules.prefer
-        OR NOT bool_or(source = rules.prefer) OVER (PARTITION BY species, year, month) AS chosen -- Whether this is the source in use.
+    is_source_in_use(source, rules.prefer, (species, year, month)) AS chosen -- Whether this is the source in use.
 FROM candidates
 CROSS JOIN setting.catch AS rules

@@ -5,9 +5,7 @@ WITH candidates AS (
     SELECT
         'supplied' AS source, species, area, coalesce(fleet, 'directed') AS fleet, year, month, tonnes
     FROM input.catch_tonnes
-    QUALIFY area <> 'all' OR bool_and(area = 'all') OVER (
-        PARTITION BY species, coalesce(fleet, 'directed'), year, month
-    )
+    QUALIFY is_finest_area(area, (species, coalesce(fleet, 'directed'), year, month))
     UNION ALL
     SELECT 'derived', species, area, fleet, year, month, exact_sum(tonnes)
     FROM catch.pool_tonnes
@@ -22,7 +20,6 @@ SELECT
     year,
     month,
     tonnes,
-    source = rules.prefer
-        OR NOT bool_or(source = rules.prefer) OVER (PARTITION BY species, year, month) AS chosen -- Whether this is the source in use.
+    is_source_in_use(source, rules.prefer, (species, year, month)) AS chosen -- Whether this is the source in use.
 FROM candidates
 CROSS JOIN setting.catch AS rules
