@@ -3,6 +3,7 @@
 import math
 
 import pytest
+from desks import BaseDesk
 from support import PUBLISHED, build_tables
 
 from agulhas.app.inseason import Season
@@ -11,10 +12,7 @@ from agulhas.model.omp.stage import apply_rule
 from agulhas.reports.advice.revision import revisions
 from agulhas.reports.document import gather
 from agulhas.reports.html import Imprint, to_html
-from agulhas.reports.source import Source
 from agulhas.store.errors import ModelError, SettingsError, UsageError
-from agulhas.store.settings import parse_settings
-from agulhas.store.settings.tables import store_settings
 from agulhas.store.trace import mark_stale
 
 ON = "enabled = true\njuvenile_mortality = 1.2"
@@ -24,13 +22,12 @@ INDEX = 0.7 * RECRUITS / 217.297 + 0.3 * 2_507_501 / 1_380_280
 GAMMA = 0.1 + 0.1 / (1 + math.exp(-0.0025 * (260.685 - 2000)))
 
 
-class Desk(Source):
+class Desk(BaseDesk):
     def revise(self, revision=ON, rule="", advice=""):
-        settings = parse_settings(
+        settings = self.store(
             f"[advice]\nyear = 2008\nvintage = 2007\n{advice}\n[advice.revision]\n{revision}\n"
             f"[advice.rules.OMP-08]\n{rule}"
         )
-        store_settings(self.con, settings)
         apply_rule(self.con, settings)
         revise_limits(self.con, settings)
         return dict(self.con.execute("SELECT kind, tonnes FROM advice.revised_limit").fetchall())
@@ -52,7 +49,7 @@ class Desk(Source):
 
 @pytest.fixture(scope="module")
 def record():
-    return build_tables(PUBLISHED)
+    return Desk(build_tables(PUBLISHED))
 
 
 @pytest.fixture
@@ -61,10 +58,10 @@ def desk(record):
     changed = ("survey.recruits", "survey.timing", "catch.before_survey", "catch.tonnes")
     changed += ("survey.estimate", "survey.acoustic_recruits")
     for number, table in enumerate(changed):
-        record.execute(f"CREATE OR REPLACE TEMP TABLE saved_{number} AS FROM {table}")
-    yield Desk(record)
+        record.con.execute(f"CREATE OR REPLACE TEMP TABLE saved_{number} AS FROM {table}")
+    yield record
     for number, table in enumerate(changed):
-        record.execute(f"DELETE FROM {table}; INSERT INTO {table} FROM saved_{number}")
+        record.con.execute(f"DELETE FROM {table}; INSERT INTO {table} FROM saved_{number}")
 
 
 def test_the_record_gives_the_known_mean_and_2008_stays_on_its_floor(desk):

@@ -8,6 +8,7 @@ import shutil
 from pathlib import Path
 
 import pytest
+from desks import BaseDesk
 from pypdf import PdfReader
 from support import PUBLISHED, ROOT, build_tables, write_inputs
 
@@ -145,6 +146,13 @@ def test_a_last_year_without_recruits_is_compared_at_ages_1_and_over(stock):
     assert f"aged 1 and over weigh {adults:.0%} of their median" in documents["assessment-sprat"]
 
 
+@pytest.fixture(scope="module")
+def published_series():
+    tables = ["catch.tonnes", "catch.at_age", "catch.length_proportion"]
+    tables += ["survey.estimate", "survey.length", "survey.recruits"]
+    return BaseDesk(build_tables(PUBLISHED, targets=tables))
+
+
 @pytest.mark.parametrize(
     ("settings", "expected"),
     [
@@ -156,8 +164,9 @@ def test_a_last_year_without_recruits_is_compared_at_ages_1_and_over(stock):
         ),
     ],
 )
-def test_south_african_names_stand_only_where_the_project_bears_them_out(settings, expected):
-    tables = ["catch.tonnes", "catch.at_age", "catch.length_proportion"]
-    tables += ["survey.estimate", "survey.length", "survey.recruits"]
-    fishery = fishery_of(Source(build_tables(PUBLISHED, settings, tables)))
+def test_south_african_names_stand_only_where_the_project_bears_them_out(
+    published_series, settings, expected
+):
+    published_series.store(settings)
+    fishery = fishery_of(Source(published_series.con))
     assert (fishery.name, fishery.area_boundary, fishery.recruit_area_boundary) == expected

@@ -89,7 +89,7 @@ def test_a_choice_is_accepted_doubted_or_refused_by_how_far_it_passes_the_ceilin
     assert "There is no posterior" in page and "rests on recruits" not in page
     desk.advise(**choice(round(1.5 * ceiling_t, -3)))
     assert f"above the ceiling of {int(ceiling_t):,} t" in basis(desk)
-    assert "is above the ceiling of" in desk.page
+    assert "is above the ceiling of" in desk.verdict
     double = choice(round(2.1 * ceiling_t, -3))
     desk.advise(force=True, **double)
     assert "forced" in basis(desk)
@@ -104,7 +104,7 @@ def test_a_start_is_judged_by_the_surveys_own_error(desk):
     desk.advise(**choice(20_000))
     assert "disagrees with the last survey" in basis(desk)
     assert "above the ceiling" not in basis(desk)
-    assert "comes from a start that disagrees with the last survey." in desk.page
+    assert "comes from a start that disagrees with the last survey." in desk.verdict
     with pytest.raises(LimitsWithheld, match=r"above the ceiling of .* and from a start"):
         desk.advise(**choice(60_000))
 
@@ -116,7 +116,7 @@ def test_a_survey_that_the_fit_leaves_out_still_lowers_the_ceiling(desk):
     refit(desk, "UPDATE survey.estimate SET biomass_t = 0")
     desk.advise()
     assert desk.value(ceiling) < usual_t / 3
-    assert "so it rests on recruits that no survey has seen" in desk.page
+    assert "so it rests on recruits that no survey has seen" in desk.verdict
     assert desk.value("SELECT bool_and(disagrees) FROM advice.projection_survey")
 
 

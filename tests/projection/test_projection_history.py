@@ -79,7 +79,7 @@ def test_a_posterior_is_set_beside_the_start_in_use_and_stales_nothing(desk, fit
     compared = desk.row("FROM advice.projection_posterior")
     assert {"kind": "projection", "name": "sardine"} not in mark_stale(desk.con)
     desk.advise()
-    assert f"<b>From the posterior</b> it is {compared['decline_chance']:.0%}" in desk.page
+    assert f"<b>From the posterior</b> it is {compared['decline_chance']:.0%}" in desk.verdict
     desk.advise(start='"posterior"')
     declines = desk.value(
         """SELECT avg((next_t < start_t)::INTEGER) FROM advice.projection_draw

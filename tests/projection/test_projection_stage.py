@@ -92,7 +92,7 @@ def test_without_a_choice_there_is_a_trade_off_but_no_limit(desk):
     # On its weights at age this stock is not growing, and the key diagnostic needs one that is.
     desk.advise(run='"assumed_growth"')
     assert desk.value("SELECT count(*) FROM advice.catch_limit") == 0
-    assert "People must choose" in desk.text("advice.projection.headline", "advice.projection")
+    assert "People must choose" in desk.page
     # The solver works in NumPy and the summary in SQL.
     assert desk.value(
         """SELECT diagnostic FROM advice.projection_summary
@@ -116,7 +116,7 @@ def test_a_forced_choice_becomes_limits_that_say_so_and_a_shortfall_is_shown(des
     assert "Scenario big (9,001,000 t)" in limits[0]["basis"]
     assert "forced" in limits[0]["basis"]
     assert banners(desk) == [FORCED_BANNER]
-    page = desk.text("advice.projection.headline", "advice.projection")
+    page = desk.page
     assert "could not supply the chosen catch in 100 of 100" in page
     assert 'class="n dark"' in page
     assert desk.value("SELECT min(next_t) FROM advice.projection_draw") > 0
@@ -130,21 +130,22 @@ def test_a_stale_fit_is_refused_even_when_forced_and_takes_the_projection_with_i
         desk.project(force=True)
 
 
-@pytest.mark.parametrize(
-    ("surveyed_t", "caution"),
-    [(19_000, "where the survey of 2010 found 19,000 t"), (0, "no survey of 2010 was fitted")],
-)
-def test_a_start_that_the_last_survey_does_not_hold_is_flagged(desk, surveyed_t, caution):
+def test_a_start_that_the_last_survey_does_not_hold_is_flagged(desk):
+    def advise_after(surveyed_t):
+        desk.con.execute(
+            """UPDATE survey.estimate SET biomass_t = ?
+            WHERE species = 'sardine' AND survey = 'november' AND area <> 'all' AND year = 2010""",
+            [surveyed_t],
+        )
+        fit_runs(desk.con, parse_settings(""), species="sardine")
+        desk.advise(start='"profile"')
+
     desk.project()
     assert "Do not rely" not in desk.notes
-    desk.con.execute(
-        """UPDATE survey.estimate SET biomass_t = ?
-        WHERE species = 'sardine' AND survey = 'november' AND area <> 'all' AND year = 2010""",
-        [surveyed_t],
-    )
-    fit_runs(desk.con, parse_settings(""), species="sardine")
-    desk.advise(start='"profile"')
-    assert caution in desk.text("advice.projection.headline", "advice.projection")
+    advise_after(19_000)
+    assert "where the survey of 2010 found 19,000 t" in desk.verdict
+    advise_after(0)
+    assert "no survey of 2010 was fitted" in desk.page
 
 
 def test_what_cannot_be_projected_is_named(desk):

@@ -2,13 +2,13 @@
 
 import polars as pl
 import pytest
+from desks import BaseDesk
 from drawn_stocks import draw_stock, fit_in_memory
 
 from agulhas.model.projection.stage import project_stock
 from agulhas.store.errors import SettingsError
 from agulhas.store.results import projection
 from agulhas.store.settings import parse_settings
-from agulhas.store.settings.tables import store_settings
 from agulhas.store.trace import mark_stale
 
 QUICK = 'start = "best_fit"\nsimulations = 100\nyears = 2\nsensitivities = {}\n'
@@ -18,26 +18,25 @@ ANCHOVY = f"[projection.stocks.anchovy]\n{QUICK}"
 
 
 @pytest.fixture(scope="module")
-def con():
+def desk():
     _, sardine = draw_stock(1, 21, 11, species="sardine", first_year=2000)
     _, anchovy = draw_stock(2, 14, 11, species="anchovy", first_year=2002)
-    return fit_in_memory(
-        {name: pl.concat([sardine[name], anchovy[name]]) for name in sardine}, SARDINE
-    )
+    inputs = {name: pl.concat([sardine[name], anchovy[name]]) for name in sardine}
+    return BaseDesk(fit_in_memory(inputs, SARDINE))
 
 
-def project(con, toml):
+def project(desk, toml):
     """What went stale with these settings, and the advice tables afterwards."""
-    settings = parse_settings(toml)
-    store_settings(con, settings)
+    con, settings = desk.con, desk.store(toml)
     stale = [row["name"] for row in mark_stale(con)]
     project_stock(con, settings)
     return stale, [con.execute(f"FROM {each.name}").fetchall() for each in projection.TABLES]
 
 
-def test_another_stock_is_projected_into_tables_of_its_own(con):
-    _, alone = project(con, SARDINE)
-    assert project(con, SARDINE + ANCHOVY) == ([], alone)
+def test_another_stock_is_projected_into_tables_of_its_own(desk):
+    con = desk.con
+    _, alone = project(desk, SARDINE)
+    assert project(desk, SARDINE + ANCHOVY) == ([], alone)
     runs = "SELECT species, year, purpose FROM stock_projection.projection"
     assert con.execute(runs).fetchall() == [("anchovy", 2018, "illustration")]
     (start_t, fitted_t), *_ = con.execute(
@@ -45,7 +44,7 @@ def test_another_stock_is_projected_into_tables_of_its_own(con):
         JOIN assessment.series USING (species, area, year) WHERE quantity = 'spawning_biomass_t'"""
     ).fetchall()
     assert start_t == pytest.approx(fitted_t)
-    assert project(con, SARDINE) == (["stocks.anchovy"], alone)
+    assert project(desk, SARDINE) == (["stocks.anchovy"], alone)
     assert not con.execute(runs).fetchall()
 
 
@@ -53,10 +52,10 @@ def test_another_stock_is_projected_into_tables_of_its_own(con):
     ("toml", "reason"),
     [(ANCHOVY + "risk_year = 1950", "outside the fit"), ("[projection.stocks.cod]", "no length")],
 )
-def test_one_that_fails_stops_nothing_else(con, toml, reason):
-    _, alone = project(con, SARDINE)
-    assert project(con, SARDINE + toml)[1] == alone
-    ((note,),) = con.execute("SELECT note FROM stock_projection.projection_note").fetchall()
+def test_one_that_fails_stops_nothing_else(desk, toml, reason):
+    _, alone = project(desk, SARDINE)
+    assert project(desk, SARDINE + toml)[1] == alone
+    ((note,),) = desk.con.execute("SELECT note FROM stock_projection.projection_note").fetchall()
     assert "was not projected" in note
     assert reason in note
 
