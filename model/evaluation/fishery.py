@@ -9,6 +9,7 @@ from ...store.errors import ModelError
 from ...store.settings.advice import AdviceSettings
 from ...store.settings.evaluation import OperatingModel
 from ...store.trace import Trace
+from ..omp.stage import recorded_tac_t
 from .chance import Chance
 from .past import AnchovyPast, SardinePast
 from .world import SPECIES, Fishery
@@ -16,7 +17,6 @@ from .world import SPECIES, Fishery
 # With fewer years, the ratio is taken to be in proportion to that of the recruitments.
 LEAST_BYCATCH_YEARS = 5
 
-_LAST_TAC = "SELECT tonnes FROM input.tac_history WHERE species = ? AND year = ? AND season = ?"
 _ANCHOVY_CATCH = """
     SELECT least(age, 1) AS age, fsum(numbers_billion * mean_weight_g) AS kt,
         fsum(numbers_billion * mean_weight_g) / fsum(numbers_billion) AS weight_g
@@ -65,12 +65,6 @@ def anchovy_catch(trace: Trace, anchovy: AnchovyPast, years: int) -> tuple[np.nd
         raise ModelError("The anchovy fishery cannot be simulated: catch.at_age has no catch.")
     juvenile_share = sum(row["kt"] for row in rows if not row["age"]) / sum(r["kt"] for r in rows)
     return np.array([rows[0]["weight_g"], rows[-1]["weight_g"]]), juvenile_share
-
-
-def recorded_tac_t(trace: Trace, advice: AdviceSettings, species: str, year: int) -> float | None:
-    """The TAC of a year, as the rule would read it."""
-    rows = trace.rows(_LAST_TAC, [species, year, getattr(advice, f"{species}_season")])
-    return rows[0]["tonnes"] if rows else None
 
 
 def future_fishery(

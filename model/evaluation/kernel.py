@@ -262,6 +262,8 @@ def _count_november(world: World, draw: int, year: int, work: Work, now: Any) ->
     for component in range(components):
         half = world.half_saturation[draw, component]
         sardine[component, 0] *= _saturation(spawning[component], half)
+        if year == 0 and stock.numbers[draw, component, 0] > 0.0:  # The last survey saw them.
+            sardine[component, 0] = stock.numbers[draw, component, 0]
         biomass_t = TONNES_PER_KT * dot(sardine[component], work.weight[year, component])
         now.survey_t[component] = factor[component] * biomass_t
         now.sardine_biomass_t += biomass_t

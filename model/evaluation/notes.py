@@ -6,8 +6,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...store.settings.evaluation import OperatingModel
+from ..omp.stage import recorded_tac_t
 from ..projection.stock import TONNES_PER_KT
-from .fishery import fit_bycatch, recorded_tac_t
+from .fishery import fit_bycatch
 from .operating import Case
 from .recruitment import Curve, fitted_curve
 from .study import Study
@@ -92,6 +93,8 @@ def _start(study: Study, case: Case) -> Iterator[str]:
         f"November {year} of the fits {case.sardine.fit.name} and {case.anchovy.fit.name}, from "
         f"{start_in_words(study)}. No assessment is refitted within a simulation."
     )
+    if case.world.sardine.numbers[..., 0].any():
+        yield f"Sardine recruits that the survey of {year} saw are the fit’s own, and not drawn."
     for place, species in enumerate(SPECIES):
         if math.isnan(case.world.surveys.first_t[place]):
             yield f"There is no {species} survey of {year}, so it is simulated too."

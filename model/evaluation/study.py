@@ -22,6 +22,7 @@ PROJECTION_KEYS = (
     "weights",
     "weight_first_year",
     "weight_autocorrelation",
+    "estimate_weight_autocorrelation",
     "weight_exponent",
     "maximum_share",
 )

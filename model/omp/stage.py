@@ -1,5 +1,6 @@
 """Applies the rule to the survey estimates in the database, and stores its working."""
 
+import calendar
 from dataclasses import asdict, dataclass
 
 from duckdb import DuckDBPyConnection as Connection
@@ -31,6 +32,7 @@ _ESTIMATES = """
         AND coalesce(vintage <= $vintage::INTEGER, true) AND coalesce(year < $year::INTEGER, true)
     QUALIFY row_number() OVER (PARTITION BY species ORDER BY year DESC, vintage DESC NULLS LAST) = 1
 """
+_LAST_TAC = "SELECT tonnes FROM input.tac_history WHERE species = ? AND year = ? AND season = ?"
 _ANY_RECORD = "SELECT year FROM survey.estimate UNION ALL SELECT year FROM catch.tonnes LIMIT 1"
 _HELD = "SELECT species FROM survey.estimate_vintage UNION SELECT species FROM input.tac_history"
 
@@ -61,12 +63,12 @@ def apply_rule(con: Connection, settings: Settings) -> None:
     trace.settings("advice")
     known = {"survey": asked.survey, "vintage": asked.vintage, "year": asked.year}
     latest = {row["species"]: row for row in trace.rows(_ESTIMATES, known)}
-    held = [each for each in _TAC if (each,) in con.execute(_HELD).fetchall()]
+    on_record = {species for (species,) in con.execute(_HELD).fetchall()}
+    held = [species for species in _TAC if species in on_record]
     if not latest:
-        if held or asked.year is not None:
-            _lacking(asked, f"no {asked.survey} survey estimate of {' or '.join(held or _TAC)}")
-        elif not con.execute(_ANY_RECORD).fetchall():
-            _lacking(asked, f"no {asked.survey} survey estimate, nor any catch")
+        # A project of other fish is not told of the rule, unless it asks for advice.
+        if held or asked.year is not None or not con.execute(_ANY_RECORD).fetchall():
+            _lacking(asked, _no_estimate(asked, " or ".join(held or _TAC)))
         return
     year = asked.year or max(row["year"] for row in latest.values()) + 1
     rule_name = asked.rule or asked.rule_in_force(year)
@@ -84,6 +86,18 @@ def apply_rule(con: Connection, settings: Settings) -> None:
     trace.record()
 
 
+def recorded_tac_t(trace: Trace, advice: AdviceSettings, species: str, year: int) -> float | None:
+    """The TAC of a year, in the season that the rule reads."""
+    rows = trace.rows(_LAST_TAC, [species, year, getattr(advice, f"{species}_season")])
+    return rows[0]["tonnes"] if rows else None
+
+
+def _no_estimate(settings: AdviceSettings, species: str) -> str:
+    month = settings.survey.capitalize()
+    survey = month if month in calendar.month_name[1:] else settings.survey
+    return f"no {survey} survey estimate of {species}"
+
+
 def _lacking(settings: AdviceSettings, what: str) -> None:
     """Advice that was asked for by year must be given or refused; otherwise a warning will do."""
     pinned = f" (estimates are pinned to vintage {settings.vintage})" if settings.vintage else ""
@@ -95,7 +109,7 @@ def _lacking(settings: AdviceSettings, what: str) -> None:
 def _advise_on(advice: _Advice, species: str, estimate: Row | None) -> Limit:
     settings, last_year = advice.settings, advice.year - 1
     if estimate is None:
-        notice(f"No advice on {species}: it has no {settings.survey} survey estimate.")
+        notice(f"No advice on {species}: there is {_no_estimate(settings, 'it')}.")
         return NO_LIMIT
     biomass_t, season = estimate["biomass_t"], getattr(settings, f"{species}_season")
     is_surveyed, grounds = estimate["year"] == last_year, getattr(settings, species)
@@ -104,20 +118,19 @@ def _advise_on(advice: _Advice, species: str, estimate: Row | None) -> Limit:
     )
     reasons += check_surveys(advice.trace, settings, advice.rule_name, species, advice.year)
     if not is_surveyed:
-        lack = f"no {settings.survey} survey estimate of {species} for {last_year}"
+        lack = f"{_no_estimate(settings, species)} for {last_year}"
         if fault := _why_not_missed(advice, species, estimate["year"]):
             _lacking(settings, f"{lack}{fault}")
             return NO_LIMIT
         reasons.insert(0, f"There is {lack}; the last is that of {estimate['year']}.")
-    history = advice.trace.rows(
-        "SELECT tonnes FROM input.tac_history WHERE species = ? AND year = ? AND season = ?",
-        [species, last_year, season],
-    )
-    if not (history or reasons):
+    last_tac_t = recorded_tac_t(advice.trace, settings, species, last_year)
+    if reasons:
+        limit = NO_LIMIT
+    elif last_tac_t is not None:
+        limit = _TAC[species](biomass_t, last_tac_t, advice.rule)
+    else:
         _lacking(settings, f"no row in tac_history for {species}, {last_year}, season {season}")
         return NO_LIMIT
-    last_tac_t = history[0]["tonnes"] if history else None
-    limit = NO_LIMIT if reasons else _TAC[species](biomass_t, history[0]["tonnes"], advice.rule)
     key = {"year": advice.year, "species": species}
     used = {"survey_year": estimate["year"], "biomass_t": biomass_t, "vintage": estimate["vintage"]}
     used |= {"rule": advice.rule_name, "last_tac_t": last_tac_t, "last_tac_season": season}

@@ -151,8 +151,6 @@ def blank_data(
             biomass_t=np.full(by_november, np.nan),
             cv=np.full(by_november, np.nan),
             lengths=np.zeros((*by_november, lengths)),
-            weight_at_age_g=np.full((*by_november, ages), np.nan),
-            weight_variance=np.zeros((*by_november, ages)),
         )
         for name, quarter in survey_quarters.items()
     }
@@ -167,7 +165,6 @@ def blank_data(
         bycatch_t=np.zeros(by_quarter),
         bycatch_billion=np.full((*by_quarter, BYCATCH_AGES), np.nan),
         catch_lengths=np.zeros((*by_quarter, lengths)),
-        catch_precision=np.ones(by_quarter),
         survey_weight_g=np.zeros(by_november),
         recruits_billion=np.full(by_year, np.nan),
         recruit_cv=np.full(by_year, np.nan),

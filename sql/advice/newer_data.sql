@@ -2,7 +2,10 @@
 -- earlier year's, because the year is pinned or because the last survey was missed.
 -- grain: year
 WITH latest AS (
-    SELECT 1 AS position, 'the ' || survey || ' survey of ' AS what, max(year) AS year
+    SELECT
+        1 AS position,
+        'the ' || coalesce(monthname(try_strptime(survey, '%B')), survey) || ' survey of ' AS what,
+        max(year) AS year
     FROM survey.estimate
     SEMI JOIN setting.advice USING (survey)
     GROUP BY survey

@@ -1,16 +1,13 @@
 import pytest
+from desks import BaseDesk
 from support import build_tables
 
-from agulhas.etl.runner import SqlRunner
 from agulhas.etl.sql_model import load_library
 from agulhas.model.omp.stage import apply_rule
 from agulhas.reports.advice import documents
 from agulhas.reports.document import gather
 from agulhas.reports.html import Imprint, to_html
-from agulhas.reports.source import Source
 from agulhas.store.errors import ModelError, SettingsError
-from agulhas.store.settings import parse_settings
-from agulhas.store.settings.tables import store_settings
 
 SURVEYS = """species,area,survey,year,biomass_t,cv,vintage
     sardine,all,november,2007,260685,,2007
@@ -33,15 +30,14 @@ HISTORY = """species,year,season,tonnes
 def advise():
     con = build_tables({"survey_biomass": SURVEYS, "tac_history": HISTORY})
     con.execute("INSERT INTO meta.database VALUES (1, '0', '2026-01-01', false, 'a', 'b')")
+    desk = BaseDesk(con)
 
     def limits(text):
-        settings = parse_settings(f"[advice]\n{text}")
-        store_settings(con, settings)
-        apply_rule(con, settings)
+        apply_rule(con, desk.store(f"[advice]\n{text}"))
         query = "SELECT (year, species, kind), round(tonnes, 1) FROM advice.catch_limit"
         return dict(con.execute(query).fetchall())
 
-    limits.db = Source(con)
+    limits.db = desk
     return limits
 
 
@@ -90,7 +86,7 @@ def test_a_declaration_overrides_the_rule_and_stays_text(advise):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("year = 2020", "no november survey estimate of sardine for 2019, and the last, of 2009"),
+        ("year = 2020", "no November survey estimate of sardine for 2019, and the last, of 2009"),
         ("year = 2009\nvintage = 2007", "pinned to vintage 2007"),
         ('year = 2008\nanchovy_season = "early"', "tac_history for anchovy, 2007, season early"),
     ],
@@ -107,21 +103,27 @@ def test_a_missed_survey_counts_as_exceptional_for_each_species(advise):
     assert "estimate of sardine for 2010; the last is that of 2009" in page(advise.db)
 
 
+@pytest.fixture(scope="module")
+def with_catch():
+    catch = "species,area,fleet,year,month,tonnes\nsardine,west,directed,2007,6,100"
+    inputs = {"survey_biomass": SURVEYS, "tac_history": HISTORY, "catch_tonnes": catch}
+    targets = ["survey.estimate", "survey.recruits", "catch.tonnes"]
+    return BaseDesk(build_tables(inputs, targets=targets))
+
+
 @pytest.mark.parametrize(
     ("settings", "catch_year", "remedy"),
     [
-        ("year = 2008", 2007, "Remove year and vintage"),
+        ("year = 2008", 2007, "November survey of 2009, TACs for 2009. Remove year and vintage"),
         ("", 2010, "If the survey of 2010 was missed, set year = 2011"),
         ("", 2009, None),
     ],
 )
-def test_an_earlier_years_limits_say_that_newer_data_are_on_file(settings, catch_year, remedy):
-    catch = f"species,area,fleet,year,month,tonnes\nsardine,west,directed,{catch_year},6,100"
-    inputs = {"survey_biomass": SURVEYS, "tac_history": HISTORY, "catch_tonnes": catch}
-    text = f"[advice]\n{settings}"
-    con = build_tables(inputs, text, ["survey.estimate", "survey.recruits", "catch.tonnes"])
-    apply_rule(con, parse_settings(text))
-    runner = SqlRunner(con, load_library())
-    runner.run([model for model in runner.models if model.name == "advice.newer_data"])
-    messages = Source(con).values("SELECT message FROM advice.newer_data")
-    assert [remedy in message for message in messages] == [True] * bool(remedy)
+def test_an_earlier_years_limits_say_that_newer_data_are_on_file(
+    with_catch, settings, catch_year, remedy
+):
+    con = with_catch.con
+    con.execute("UPDATE catch.tonnes SET year = ?", [catch_year])
+    apply_rule(con, with_catch.store(f"[advice]\n{settings}"))
+    newer = con.execute(load_library().models["advice.newer_data"].sql).fetchall()
+    assert [remedy in message for *_, message in newer] == [True] * bool(remedy)

@@ -14,6 +14,7 @@ from agulhas.model.evaluation.simulate import simulate, simulate_own
 from agulhas.model.evaluation.tuning import Point, Search, corner_of
 from agulhas.model.omp import rule as omp
 from agulhas.model.omp.formulas import constants_of
+from agulhas.model.projection.kernel import project
 from agulhas.store.errors import ModelError
 from agulhas.store.settings.advice import RuleSet
 
@@ -65,6 +66,21 @@ def test_the_kernel_agrees_with_a_plain_numpy_loop(name, rule, revision):
         np.testing.assert_allclose(
             paths[field][:, 1:], expected, rtol=1e-8, atol=1e-5, err_msg=field
         )
+
+
+@pytest.mark.parametrize("seen_recruits_billion", [0, 0.5])
+def test_a_constant_catch_takes_sardine_where_the_projections_do(seen_recruits_billion):
+    world = invented_world(20, 6)
+    world.sardine.numbers[:, 0, 0], world.movement[:] = seen_recruits_billion, 0.3
+    paths = simulate_own(world, lambda _: (100_000, 0, 0), "flat", constants_of(OMP_08), 2010)
+    stock = world.sardine._replace(movement=0.3 * world.sardine.movement)
+    projected = project(stock, np.array([[[60.0, 0], [40, 0]]]))
+    for found_t, expected_kt in (
+        (paths.sardine_biomass_t, projected.biomass[0].sum(axis=2)),
+        (paths.west_spawning_t, projected.effective_spawning[0, ..., 0]),
+        (paths.sardine_catch_t[:, 1:], projected.catch[0].sum(axis=(2, 3))),
+    ):
+        np.testing.assert_allclose(found_t, 1000 * expected_kt, rtol=1e-12)
 
 
 def test_a_tac_that_the_stock_cannot_supply_is_counted_and_nothing_goes_negative():

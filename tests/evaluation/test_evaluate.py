@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from desks import BaseDesk
 from pypdf import PdfReader
 from support import cli, copy_of
 
@@ -14,27 +15,22 @@ from agulhas.model.evaluation.stage import evaluate_rules
 from agulhas.model.evaluation.study import Study
 from agulhas.model.evaluation.tuning_stage import tune_rule
 from agulhas.model.omp.stage import apply_rule
+from agulhas.model.projection.draws import draw
+from agulhas.model.projection.stock import build_stock
 from agulhas.reports import evaluation
-from agulhas.reports.document import Document, gather
-from agulhas.reports.html import Imprint, to_html
-from agulhas.reports.source import Source
-from agulhas.store import database
 from agulhas.store.errors import ModelError, SettingsError, UsageError
-from agulhas.store.settings import parse_settings
-from agulhas.store.settings.tables import store_settings
+from agulhas.store.settings.projection import ProjectionSettings
 from agulhas.store.trace import Trace, mark_stale
 
 QUICK = "[evaluation]\nsimulations = 200\nyears = 8\nstandard_models = false\n"
 TUNING = "tuning = { alphas = [0.1, 0.5], rule = { sardine_minimum_t = 0 } }\n"
 
 
-class Desk(Source):
+class Desk(BaseDesk):
     """A copy of the fitted database."""
 
     def set(self, text, opening=QUICK):
-        settings = parse_settings(opening + text)
-        store_settings(self.con, settings)
-        return settings
+        return self.store(opening + text)
 
     def evaluate(self, text="", **options):
         evaluate_rules(self.con, self.set(text), **options)
@@ -64,11 +60,6 @@ class Desk(Source):
             [rule, name, species, model],
         )
 
-    def text(self, *sections):
-        document = Document("test", "test", "Test", sections)
-        imprint = Imprint("Fishery", self.value("SELECT current_date"))
-        return " ".join(to_html(document, list(gather(self, sections, {})), imprint).split())
-
     @property
     def newly_stale(self):
         return [result["kind"] for result in mark_stale(self.con)]
@@ -82,15 +73,22 @@ class Desk(Source):
         return self.rows("FROM advice.simulated_range ORDER BY ALL")
 
 
-@pytest.fixture
-def desk(published_fitted, editable):
-    with database.writing(editable(published_fitted).database_path) as con:
-        desk = Desk(con)
-        # The example's other runs are not in these settings.
+@pytest.fixture(scope="module")
+def prepared(published_fitted, tmp_path_factory):
+    """The fitted database without the example's other runs, which are not in these settings."""
+    path = tmp_path_factory.mktemp("evaluation") / "fitted.duckdb"
+    with Desk.on_copy(published_fitted.database_path, path) as desk:
         desk.set("")
-        mark_stale(con)
+        mark_stale(desk.con)
         for table in ("run", "series", "observation", "parameter"):
-            con.execute(f"DELETE FROM assessment.{table} WHERE run <> 'base'")
+            desk.con.execute(f"DELETE FROM assessment.{table} WHERE run <> 'base'")
+    return path, desk.ledger
+
+
+@pytest.fixture
+def desk(prepared, tmp_path):
+    path, ledger = prepared
+    with Desk.on_copy(path, tmp_path / "copy.duckdb", ledger) as desk:
         yield desk
 
 
@@ -213,6 +211,22 @@ def test_each_standard_model_changes_what_it_names(desk):
     assert np.flatnonzero(worlds["miss_one_in_four"].surveys.missed).tolist() == [4, 8, 12, 16, 20]
     noisy, usual = (worlds[name].surveys.biomass_factor for name in ("noisy_surveys", "pulse"))
     assert np.log(noisy[..., 2]).std() == pytest.approx(1.5 * np.log(usual[..., 2]).std())
+
+
+def test_sardine_weights_follow_the_projections_settings(desk):
+    settings = desk.set("[projection]\nestimate_weight_autocorrelation = true")
+    study = Study(desk.con, Trace(desk.con, "test", "test"), settings, False)
+    # This fit's weights vary only if its surveys are given mean weights.
+    problem = study.source("sardine", "base").fit.problem
+    problem.data.survey_weight_g[:] = 50 + 5 * np.sin(np.arange(len(problem.data.novembers)) / 2)
+    problem._workspaces.clear()
+    case = next(build_cases(study, 1))
+    as_set, by_default = (
+        build_stock(case.sardine.start, asked, draw(1, 200, 8, 2), 8).weight_coefficient
+        for asked in (settings.projection, ProjectionSettings())
+    )
+    assert np.array_equal(case.world.sardine.weight_coefficient, as_set)
+    assert not np.allclose(as_set, by_default)
 
 
 def test_simulations_start_from_a_posterior_where_there_is_one(desk):
