@@ -1,7 +1,8 @@
 """The largest catch, at a given split, that keeps the key diagnostic at its target.
 
-The search needs the diagnostic for catches that are never stored, so it is defined here as well
-as in sql/advice/projection_summary.sql. A test holds the two together.
+The search needs the diagnostic of hundreds of catches that are never stored, also in workers that
+have no database. sql/advice/projection_summary.sql gives it from the stored draws, whatever version
+wrote them. A test holds the two together, for each statistic and its error.
 """
 
 import math

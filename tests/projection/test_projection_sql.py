@@ -5,10 +5,14 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from projection_reference import invented_stock
 from support import PUBLISHED, build_tables
 
 from agulhas.etl.runner import SqlRunner
 from agulhas.etl.sql_model import load_library
+from agulhas.model.projection.draws import BATCHES
+from agulhas.model.projection.kernel import project
+from agulhas.model.projection.solver import Diagnostic
 from agulhas.store.database import connect_in_memory
 from agulhas.store.errors import SettingsError
 from agulhas.store.settings import parse_settings
@@ -93,6 +97,21 @@ def test_each_statistic_has_its_own_diagnostic_and_none_without_growth():
         ("down", "multiplicative"): (pytest.approx(0.72), None),
         ("down", "risk"): pytest.approx((1.44, 0.8)),
     }
+
+
+def test_the_solver_and_the_summary_agree_on_each_diagnostic_and_its_error():
+    stock, catches = invented_stock(200, 1), np.array([[20.0, 3], [10, 0]])
+    stock.start_spawning[:] = 5
+    west = project(stock, np.array([0 * catches, catches])).effective_spawning[..., 0]
+    # The solver's batches are blocks, where `summarise` deals simulations out in turn.
+    dealt = west[..., 1].reshape(2, BATCHES, -1).transpose(0, 2, 1).reshape(2, -1).tolist()
+    next_t = {("model", "no_catch"): dealt[0], ("model", "fished"): dealt[1]}
+    summary = summarise(next_t, start_t=float(west[0, 0, 0]), threshold_t=30)
+    for statistic in ("additive", "multiplicative", "risk"):
+        own = Diagnostic(stock, np.full(200, 30), statistic, 20)
+        row = summary["model", "fished", statistic]
+        assert row["diagnostic"] == pytest.approx(own.at(catches), rel=1e-6)
+        assert row["diagnostic_error"] == pytest.approx(own.standard_error(catches), rel=1e-4)
 
 
 def test_percentiles_and_their_errors_match_theory():
