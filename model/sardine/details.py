@@ -13,6 +13,7 @@ from .data import ALL_AREAS, TONNES_PER_UNIT, class_edges, selectivity_periods
 from .kernels.common import QUARTERS, Array
 from .kernels.dynamics import WEST
 from .kernels.likelihood import Compositions
+from .read_surveys import aged_survey
 from .samples import survey_samples, weight_cells
 from .solution import Solution
 
@@ -165,7 +166,7 @@ def _length_fits(solution: Solution) -> Iterator[Columns]:
 
 def _age_fits(solution: Solution) -> Iterator[Columns]:
     data, work = solution.data, solution.work
-    classes, name = {"age": np.arange(solution.model.plus_age + 1)}, next(iter(data.surveys))
+    classes, name = {"age": np.arange(solution.model.plus_age + 1)}, aged_survey(solution.model)
     labels = [(name, year, None) for year in data.novembers[work.survey_ages.place[:, 1]]]
     yield from _proportions(solution, work.survey_ages, labels, classes)
     catch_labels = _catch_labels(solution, work.catch_ages)

@@ -186,10 +186,15 @@ def read_parasites(trace: Trace, layout: Layout) -> None:
 
 def read_ages(trace: Trace, layout: Layout, first_month: int = 11) -> None:
     """Proportions at age, where the settings give them weight."""
-    data, model = layout.data, layout.model
-    if model.survey_age_weight > 0:
+    data, model, name = layout.data, layout.model, aged_survey(layout.model)
+    if model.survey_age_weight > 0 and data.surveys[name].quarter:
+        # They are predicted at the year's end, when each of these fish is an age older.
+        layout.notes.append(
+            f"Left out, as the {name} survey does not close the year: its proportions at age."
+        )
+    elif model.survey_age_weight > 0:
         rows = [row for row in trace.rows(_SURVEY_AGES, [layout.species]) if row["age"] > 0]
-        rows = in_fishing_years(rows, model, aged_survey(model), first_month)
+        rows = in_fishing_years(rows, model, name, first_month)
         _place_ages(layout, rows, data.survey_ages[:, 1:, None], "survey")
     if model.catch_age_weight > 0:
         _place_ages(layout, trace.rows(_CATCH_AGES, [layout.species]), data.catch_ages, "catch")

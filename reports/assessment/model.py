@@ -7,6 +7,7 @@ from ...store.tables import Row
 from ..blocks import Column, Table
 from ..fishery import fishery_of
 from ..source import Source, column
+from ..text import constant, listed
 from .fit import OF_FIT, Fit, index_name
 
 _INDICES = f"SELECT DISTINCT index_name FROM assessment.observation WHERE {OF_FIT} ORDER BY 1"
@@ -46,7 +47,7 @@ def _derived_table(fit: Fit) -> Table | None:
         Column("basis", "From", shade_key="shade"),
     ]
     rows = [
-        row | {"value": _plain(row["value"]), "shade": "light" * row["is_assumed"]}
+        row | {"value": _in_words(row), "shade": "light" * row["is_assumed"]}
         for row in fit.derived_settings
         if not row["setting"].endswith((".fit_lengths", ".measures"))
     ]
@@ -55,16 +56,15 @@ def _derived_table(fit: Fit) -> Table | None:
     return Table("derived-settings", caption, columns, rows, note) if rows else None
 
 
-def _plain(stored: str) -> Any:
-    """A number as a number; anything else as the settings would give it."""
-    value = json.loads(stored)
-    return (
-        float(f"{value:.6g}")
-        if isinstance(value, float)
-        else value
-        if type(value) is int
-        else stored
-    )
+def _in_words(derived: Row) -> str:
+    setting, value = derived["setting"], json.loads(derived["value"])
+    if setting.endswith(".catchability"):
+        return "its own, estimated" if value else "the acoustic bias"
+    if setting == "maturity":
+        return "half at {midpoint_cm:g} cm, width {width_cm:g} cm".format(**value[0])
+    if isinstance(value, list):
+        return listed(value)
+    return constant(value) if isinstance(value, float) else str(value)
 
 
 def _maturity(fit: Fit, outcome: Row) -> list[Row]:

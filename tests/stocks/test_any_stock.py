@@ -1,16 +1,24 @@
 """The length model on invented stocks, from default settings. All data here are simulated."""
 
 import json
+import re
 
 import polars as pl
 import pytest
-from drawn_stocks import draw_stock, fit_in_memory, last_biomass_t, settings_of
+from desks import BaseDesk
+from drawn_stocks import READ_BY_A_FIT, draw_stock, fit_in_memory, last_biomass_t, settings_of
+from support import build_tables
 
-from agulhas.model.assess import choose_runs
+from agulhas.model.assess import choose_runs, fit_runs
 from agulhas.model.sardine.defaults import named_month
+from agulhas.model.sardine.tables import read_problem
+from agulhas.reports.assessment.fit import Fit
+from agulhas.reports.assessment.model import _derived_table
+from agulhas.reports.source import Source
 from agulhas.store.errors import ModelError, SettingsError
 from agulhas.store.settings import parse_settings
 from agulhas.store.settings.sardine import BiomassSurvey
+from agulhas.store.trace import Trace
 
 
 def column(con, sql):
@@ -72,20 +80,48 @@ def test_anchovys_length_model_has_run_names_of_its_own(capsys):
     con = fit_in_memory(inputs, toml)
     assert column(con, "SELECT run FROM assessment.run ORDER BY 1") == ["length", "length_steady"]
     assert "not fitted" not in capsys.readouterr().err
+    derived = _derived_table(Fit(Source(con), "anchovy", "length")).rows
+    printed = {row["setting"]: row["value"] for row in derived}
+    assert printed["surveys.november.catchability"] == "the acoustic bias"
+    assert re.fullmatch(r"half at [\d.]+ cm, width [\d.]+ cm", printed["maturity"])
     settings = parse_settings(toml)
     assert choose_runs(settings, "anchovy", "base") == [("anchovy", "base"), ("anchovy", "length")]
     assert choose_runs(settings, "anchovy", "length") == [("anchovy", "length")]
 
 
-def test_a_misspelt_stock_or_clashing_setting_is_explained(capsys):
-    history, inputs = draw_stock(4, 14, 11)
-    fit_in_memory(inputs, "[assessment.stocks.spratt]")
+@pytest.fixture(scope="module")
+def sprat():
+    """Built but never fitted, with a survey that closes its year in November."""
+    return BaseDesk(build_tables(draw_stock(4, 14, 11)[1], targets=READ_BY_A_FIT))
+
+
+def test_a_misspelt_stock_or_clashing_setting_is_explained(sprat, capsys):
+    fit_runs(sprat.con, sprat.store("[assessment.stocks.spratt]"))
     told = capsys.readouterr().err
     assert "spratt/base was not fitted" in told
     assert "Did you mean sprat?" in told
     assert "sardine" not in told
     with pytest.raises(ModelError, match=r"catch_plus_cm.*where the data gave"):
-        fit_in_memory(inputs, settings_of(history.stock, "catch_plus_cm = 0.1"))
+        fit_runs(sprat.con, sprat.store("[assessment.stocks.sprat]\ncatch_plus_cm = 0.1"))
+
+
+@pytest.mark.parametrize(("month", "is_fitted"), [(11, True), (5, False)])
+def test_ages_are_fitted_only_from_a_survey_that_closes_the_year(sprat, month, is_fitted):
+    settings = parse_settings(
+        f"""[assessment.stocks.sprat]
+        survey_age_weight = 1
+        plus_age = 4
+        surveys.november.month = {month}"""
+    )
+    sprat.con.execute(
+        """DELETE FROM survey.at_age;
+        INSERT INTO survey.at_age (species, area, year, age, proportion)
+        SELECT 'sprat', 'all', max(year), unnest([1, 2, 3, 4]), 0.25 FROM survey.estimate"""
+    )
+    model = settings.assessment.models()["sprat"]["base"]
+    problem = read_problem(Trace(sprat.con, "fit", "test"), model, settings, "sprat")
+    assert problem.data.survey_ages.any() == is_fitted
+    assert any("does not close the year" in note for note in problem.notes) != is_fitted
 
 
 @pytest.mark.parametrize(
