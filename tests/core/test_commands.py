@@ -56,7 +56,7 @@ def test_an_empty_project_runs_and_says_what_it_lacks(tmp_path):
     assert cli("init", folder, "--example", "empty").exit_code == 0
     outcome = cli("run", "--project", folder)
     assert outcome.exit_code == 0
-    assert "no november survey estimate" in outcome.stderr
+    assert "no November survey estimate" in outcome.stderr
     assert [path.name for path in (folder / "reports").iterdir()] == ["data-record.pdf"]
 
 
