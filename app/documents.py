@@ -5,9 +5,8 @@ from dataclasses import replace
 
 from duckdb import DuckDBPyConnection as Connection
 
-from ..reports.document import OUTDATED_BANNER, Document
-from ..reports.html import Imprint
-from ..reports.publish import imprint_of, list_documents
+from ..reports.document import OUTDATED_BANNER, Document, Imprint
+from ..reports.listing import imprint_of, list_documents
 from ..reports.source import Source
 from .protocol import ProjectLike
 from .sources import is_outdated

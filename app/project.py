@@ -14,7 +14,7 @@ from duckdb import DuckDBPyConnection as Connection
 from ..store import database
 from ..store.errors import AgulhasError, UsageError
 from ..store.files import own_folder
-from ..store.ledger import Ledger, ledger_in_use
+from ..store.ledger import ledger_in_use
 from ..store.progress import warn
 from ..store.tables import Parameters, Row
 
@@ -94,21 +94,12 @@ class Project:
             ledger_in_use().close()  # The caller may alter anything.
             yield con
 
-    @contextmanager
     def _updating(
         self, rebuild: bool = False, from_scratch: bool = False
-    ) -> Iterator[tuple[Connection, "SqlRunner"]]:
-        from .build import bring_up_to_date, build, settle, sql_runner
-        from .releases.changes import store_changes
+    ) -> AbstractContextManager[tuple[Connection, "SqlRunner"]]:
+        from .updating import updating
 
-        settings = self.settings
-        with database.writing(self.database_path, Ledger(), recall=not from_scratch) as con:
-            runner = sql_runner(con, self.folder)
-            (build if rebuild else bring_up_to_date)(runner, con, self.folder, settings)
-            yield con, runner
-            if not rebuild:
-                settle(runner, con)
-            store_changes(con, self.folder)
+        return updating(self, rebuild, from_scratch, settles=not rebuild)
 
     def extract(self, queries: Sequence[str] = (), dry_run: bool = False) -> list["Extracted"]:
         """Save snapshots of the servers' queries, or of those named. Nothing else connects."""

@@ -1,18 +1,22 @@
 """The report stage. Layout is slow and single-threaded, so documents are rendered side by side."""
 
+import gc
 import pickle
 from collections.abc import Iterator, Sequence
 from concurrent.futures import CancelledError
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from threading import Thread
-from typing import TYPE_CHECKING, Any, cast
+from typing import Any, cast
 
 from duckdb import DuckDBPyConnection as Connection
 
 from ..model.jobs.job import Job, WorkerError
 from ..model.jobs.local import LocalWorkers, ThisProcess, usable_cores
 from ..model.jobs.pool import Workers
+from ..reports.document import PROSE_FOLDER, Document, Imprint
+from ..reports.provenance import with_own_provenance
+from ..reports.source import Source
 from ..store import database
 from ..store.contents import Transcript, answers_alike
 from ..store.errors import ReportError
@@ -22,13 +26,10 @@ from ..store.progress import tell_again, track, transcribing
 from ..store.settings import SETTINGS_NAME
 from ..store.version import hash_of_source
 from .completion import completed
+from .documents import documents_of
 from .keys import key_of_folder, key_of_inputs, key_of_settings
 from .protocol import ProjectLike
 from .sources import SQL_FOLDER
-
-if TYPE_CHECKING:
-    from ..reports.document import Document
-    from ..reports.html import Imprint
 
 # A project has about five documents, and each worker holds some 400 MB.
 _MOST_WORKERS = 4
@@ -78,6 +79,7 @@ def _load_libraries() -> None:
     # Much is loaded only on first use.
     with house_style():
         to_pdf(finish(panels()[0], "", "", "").svg)
+    gc.freeze()
 
 
 def write_reports(
@@ -113,7 +115,7 @@ def _key_of_all(project: ProjectLike, html: bool) -> str:
         key_of_inputs(folder, settings),
         key_of_settings(settings),
         (folder / SETTINGS_NAME).exists(),
-        [key_of_folder(folder / name) for name in (SQL_FOLDER, "prose")],
+        [key_of_folder(folder / name) for name in (SQL_FOLDER, PROSE_FOLDER)],
         _key_of_layout(folder, html),
     )
 
@@ -134,56 +136,57 @@ def _render_changed(
     project: ProjectLike, kinds: Sequence[str], html: bool, workers: Workers, ledger: Ledger
 ) -> dict[str, str]:
     """The hash of each document's file, by name."""
-    from ..reports.html import PROSE_FOLDER
-    from ..reports.provenance import with_own_provenance
-    from ..reports.source import Source
-    from .documents import documents_of
+    layout = _key_of_layout(project.folder, html)
+    renderings: dict[str, Rendering] = {}
+    changed: list[tuple[str, str]] = []
 
-    folder, layout = project.reports_folder, _key_of_layout(project.folder, html)
-    with completed(project) as path:
-        with database.reading(path) as con:
-            listed, imprint = documents_of(project, con, kinds)
-            documents = [with_own_provenance(Source(con), document) for document in listed]
-        keys, jobs = [], []
-        for document in documents:
+    def jobs_for(documents: Sequence[Document]) -> Iterator[Job]:
+        """Each is handed over as it is found, and is laid out while the rest are checked."""
+        # The advice, last, is the likeliest to have changed, and the record the longest to lay out.
+        for document in (*documents[1:][-1:], *documents[:1], *documents[-2:0:-1]):
             names = (file_name(document.stem), document.kind)
             prose = [key_of_folder(project.folder / PROSE_FOLDER / name) for name in names]
-            keys.append(key_of_objects(document, imprint, layout, prose))
-            earlier = ledger.recall(document.stem, keys[-1])
-            jobs.append(Job(_render, (path, document, imprint, folder, html, earlier)))
-        # From the last, since the advice is the likeliest to have changed.
-        finished = (workers if len(jobs) > 1 else ThisProcess()).run(jobs[::-1], _ignore_progress)
-        replies = sorted(track(finished, "Rendering documents", len(jobs)), reverse=True)
+            key = key_of_objects(document, imprint, layout, prose)
+            earlier = ledger.recall(document.stem, key)
+            if earlier and _still_holds(earlier, con, project.reports_folder):
+                renderings[document.stem] = earlier
+            else:
+                changed.append((document.stem, key))
+                yield Job(_render, (path, document, imprint, project.reports_folder, html))
+
+    with completed(project) as path, database.reading(path) as con:
+        listed, imprint = documents_of(project, con, kinds)
+        documents = [with_own_provenance(Source(con), document) for document in listed]
+        chosen = workers if len(documents) > 1 else ThisProcess()
+        finished = chosen.run(jobs_for(documents), _ignore_progress)
+        replies = sorted(track(finished, "Rendering documents", len(documents)))
     outcomes = [pickle.loads(reply) for _, reply in replies]
     for outcome in outcomes:
         if isinstance(outcome, WorkerError):
             raise outcome
     if failures := dict.fromkeys(outcome.failure for outcome in outcomes if outcome.failure):
         raise ReportError("\n".join(failures))
-    for document, key, outcome in zip(documents, keys, outcomes, strict=True):
-        ledger.note(document.stem, key, outcome.value)
-    return {name: file for outcome in outcomes for name, file in outcome.value["files"].items()}
+    for (stem, key), outcome in zip(changed, outcomes, strict=True):
+        ledger.note(stem, key, renderings.setdefault(stem, outcome.value))
+    return {
+        name: written
+        for document in documents
+        for name, written in renderings[document.stem]["files"].items()
+    }
+
+
+def _still_holds(rendering: Rendering, con: Connection, folder: Path) -> bool:
+    queries = rendering["queries"]
+    is_there = queries is not None and _are_intact(rendering["files"], folder)
+    return is_there and answers_alike(con, queries)
 
 
 def _render(
-    database_path: Path,
-    document: "Document",
-    imprint: "Imprint",
-    folder: Path,
-    html: bool,
-    earlier: Rendering | None,
+    database_path: Path, document: Document, imprint: Imprint, folder: Path, html: bool
 ) -> Rendering:
     from ..reports.publish import publish
-    from ..reports.source import Source
 
     with database.reading(database_path) as con:
-        if (
-            earlier
-            and earlier["queries"] is not None
-            and _are_intact(earlier["files"], folder)
-            and answers_alike(con, earlier["queries"])
-        ):
-            return earlier
         transcript = Transcript(con)
         paths = publish(Source(cast(Connection, transcript)), document, imprint, folder, html)
     return {"queries": transcript.queries, "files": {p.name: fingerprint(p) for p in paths}}

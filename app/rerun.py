@@ -1,15 +1,21 @@
 """The stages of `run`, left out where they would change nothing. Their messages are told again."""
 
 from collections.abc import Callable
+from typing import TYPE_CHECKING, NamedTuple
+
+from duckdb import DuckDBPyConnection as Connection
 
 from ..etl.versions import UNREPEATABLE
 from ..store import database
-from ..store.errors import LimitsWithheld
-from ..store.ledger import Ledger, fingerprint, key_of, unlike_any
-from ..store.progress import tell_again, transcribing
+from ..store.errors import AgulhasError, LimitsWithheld
+from ..store.ledger import Ledger, fingerprint, key_of, ledger_in_use, unlike_any
+from ..store.progress import silenced, tell_again, transcribing
 from ..store.trace import utc_now
 from .keys import key_of_computing, key_of_settings
 from .protocol import ProjectLike
+
+if TYPE_CHECKING:
+    from ..etl.runner import SqlRunner
 
 _RUN, _FITS = "run", "fit stage"
 _NOT_FOR_FITTING = ("advice", "projection", "evaluation", "documents")
@@ -30,25 +36,60 @@ def build_fit_and_advise(
         return LimitsWithheld(done["refusal"]) if done["refusal"] else None
 
     before_work()
-    withheld, begun = None, unlike_any()
+    begun = unlike_any()
     with transcribing() as told:
-        project.build(from_scratch)
-        ledger = Ledger().load(stored := fingerprint(project.database_path))
-        ledger.note(_RUN, begun)
-        ledger.save(stored)
-        fits_told = _fit(project, ledger, sources[0])
-        try:
-            project.advise(force)
-        except LimitsWithheld as refusal:
-            withheld = refusal
+        stages = _run_stages(project, force, from_scratch, sources[0], begun)
     ledger = Ledger().load(stored := fingerprint(project.database_path))
     # The mark is lost if another program altered the database between the stages.
     if ledger.recall(_RUN, begun) and _sources(project, force) == sources:
-        ledger.note(_FITS, _key_of_fits(project, sources[0]), {"told": fits_told})
+        ledger.note(_FITS, stages.key_of_fits, {"told": stages.fits_told})
         if not ledger.latest(UNREPEATABLE):
-            done = {"told": told, "refusal": withheld and str(withheld)}
+            done = {"told": told, "refusal": stages.withheld and str(stages.withheld)}
             ledger.note(_RUN, key_of(sources, stored), done)
         ledger.save(stored)
+    return stages.withheld
+
+
+class _Stages(NamedTuple):
+    withheld: LimitsWithheld | None
+    fits_told: list[str]
+    key_of_fits: str
+
+
+def _run_stages(
+    project: ProjectLike, force: bool, from_scratch: bool, sources: str, begun: str
+) -> _Stages:
+    """Where the fits stand, the database is copied and written only once."""
+    from .updating import updating
+
+    fitted = None
+    try:
+        with updating(project, True, from_scratch, settles=False) as (con, runner):
+            ledger_in_use().note(_RUN, begun)
+            if fitted := ledger_in_use().recall(_FITS, _key_of_fits(con, sources)):
+                tell_again(fitted["told"])
+                withheld = _advise(project, con, runner, force)
+                return _Stages(withheld, fitted["told"], _key_of_fits(con, sources))
+    except AgulhasError:
+        if fitted:
+            with silenced():
+                project.build()  # It had succeeded, and so is kept.
+        raise
+    with transcribing() as fits_told:
+        project.fit()
+    with updating(project, settles=False) as (con, runner):
+        withheld = _advise(project, con, runner, force)
+        return _Stages(withheld, fits_told, _key_of_fits(con, sources))
+
+
+def _advise(
+    project: ProjectLike, con: Connection, runner: "SqlRunner", force: bool
+) -> LimitsWithheld | None:
+    from .advise import give_advice
+    from .build import settle
+
+    withheld = give_advice(con, runner, project.settings, force)
+    settle(runner, con)
     return withheld
 
 
@@ -60,15 +101,5 @@ def _sources(project: ProjectLike, force: bool) -> tuple[str, str]:
     return key_of_computing(project.folder, settings, *_NOT_FOR_FITTING), rest
 
 
-def _fit(project: ProjectLike, ledger: Ledger, sources: str) -> list[str]:
-    with transcribing() as told:
-        if ledger.latest(_FITS) and (done := ledger.recall(_FITS, _key_of_fits(project, sources))):
-            tell_again(done["told"])
-        else:
-            project.fit()
-    return told
-
-
-def _key_of_fits(project: ProjectLike, sources: str) -> str:
-    with database.reading(project.database_path) as con:
-        return key_of(sources, [con.execute(query).fetchall() for query in _STATE_OF_FITS])
+def _key_of_fits(con: Connection, sources: str) -> str:
+    return key_of(sources, [con.execute(query).fetchall() for query in _STATE_OF_FITS])

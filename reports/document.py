@@ -1,13 +1,17 @@
 """What a document is: a title, and sections that each pair a query module with a template."""
 
+import datetime
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from importlib import import_module
+from pathlib import Path
 from typing import Any
 
+from ..store.settings.documents import DocumentSettings
 from .source import Source
 
+PROSE_FOLDER = "prose"
 SIMULATED_BANNER = "SIMULATED DATA: not a real fishery"
 OUTDATED_BANNER = "OUT OF DATE: inputs or settings have changed"
 
@@ -47,6 +51,18 @@ class Document:
     def front_templates(self) -> set[str]:
         """The templates before the contents. Some may be left out, so they cannot be counted."""
         return {_template_of(each) for each in self.sections[: self.contents_after or 0]}
+
+
+@dataclass(frozen=True)
+class Imprint:
+    """What the title block and margins say besides the document's own title."""
+
+    fishery: str
+    date: datetime.date
+    simulated: bool = False
+    settings: DocumentSettings = DocumentSettings()  # noqa: RUF009  (it is frozen)
+    project_folder: Path | None = None
+    """Where authors' own templates and prose are."""
 
 
 def _template_of(section: str | Section) -> str:

@@ -3,8 +3,6 @@
 from decimal import Decimal
 from functools import cache
 
-import ziamath
-
 from .text import number
 
 SIZE_PX = 14  # Matches 10.5 pt text.
@@ -13,6 +11,8 @@ SIZE_PX = 14  # Matches 10.5 pt text.
 @cache
 def typeset(latex: str) -> str:
     """A displayed equation."""
+    import ziamath  # Slow to load, and few documents have equations.
+
     # Plain paths, not <symbol>s, which WeasyPrint clips.
     ziamath.config.svg2 = False
     ziamath.config.precision = 2

@@ -7,13 +7,16 @@ from typing import Any
 
 import matplotlib
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.figure import Figure as Canvas
 from matplotlib.rcsetup import cycler
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from .blocks import Figure
+from .svg import simplified
 
 WIDTH_IN = 6.69  # The text block: 170 mm.
+_POINTS_PER_INCH = 72
 
 # Okabe and Ito's colours, ordered so that neighbours also differ in lightness.
 BLUE, ORANGE, GREEN, VERMILION, SKY, PURPLE = COLOURS = (
@@ -31,12 +34,15 @@ HATCHES = ("", "////", "....", "xxxx", "\\\\\\\\", "----")
 
 _STYLE: dict[Any, Any] = {
     "font.family": ["STIXGeneral", "serif"],
+    # Every label lists them all, and each name costs a search of the fonts.
+    "font.serif": ["DejaVu Serif"],
     "font.size": 9,
     "mathtext.fontset": "stix",
     # Labels may be users' text, in which $ is a dollar.
     "text.parse_math": False,
     "axes.titlesize": 9.5,
     "axes.titlelocation": "left",
+    "axes.titley": 1.0,  # Nothing stands above the axes, so no room need be sought.
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.linewidth": 0.6,
@@ -103,6 +109,12 @@ def legend_above(canvas: Canvas, columns: int = 4) -> None:
 
 def finish(canvas: Canvas, id: str, caption: str, alt: str) -> Figure:
     """Turn a drawn canvas into a block."""
+    # Left to `savefig`, the layout would cost a whole drawing that is thrown away.
+    canvas.set_dpi(_POINTS_PER_INCH)
+    FigureCanvasSVG(canvas)
+    if engine := canvas.get_layout_engine():
+        engine.execute(canvas)
+        canvas.set_layout_engine(None)
     svg = io.StringIO()
-    canvas.savefig(svg, format="svg", metadata={"Date": None, "Creator": None})
-    return Figure(id, caption, alt, svg.getvalue())
+    canvas.savefig(svg, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
+    return Figure(id, caption, alt, simplified(svg.getvalue()))

@@ -1,10 +1,8 @@
 """A document as one self-contained HTML page."""
 
-import datetime
 import re
 from base64 import b64encode
 from collections.abc import Sequence
-from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 
 import jinja2
@@ -13,17 +11,17 @@ from markupsafe import Markup
 
 from ..store.errors import ReportError
 from ..store.files import file_name
-from ..store.settings.documents import DocumentSettings
 from ..store.version import PACKAGE_ROOT
 from .blocks import Figure, Table
+from .document import PROSE_FOLDER as PROSE_FOLDER
 from .document import SIMULATED_BANNER, Document, Section
+from .document import Imprint as Imprint
 from .equations import latex_number, typeset
 from .numbering import Numbering
 from .sandbox import ProjectLoader, Sandbox, read_own_text
 from .text import FILTERS
 
 TEMPLATES_FOLDER = "templates"
-PROSE_FOLDER = "prose"
 # Comes before all that a template writes, so that a browser runs no script and loads nothing.
 _POLICY = (
     '<meta http-equiv="Content-Security-Policy" content="default-src \'none\'; img-src data:; '
@@ -32,18 +30,6 @@ _POLICY = (
 _PAGE_START = re.compile(
     r'\A(?:\s*<!DOCTYPE html>)?(?:\s*<html(?: lang="[\w-]+")?>)?(?:\s*<head>)?', re.I | re.ASCII
 )
-
-
-@dataclass(frozen=True)
-class Imprint:
-    """What the title block and margins say besides the document's own title."""
-
-    fishery: str
-    date: datetime.date
-    simulated: bool = False
-    settings: DocumentSettings = DocumentSettings()  # noqa: RUF009  (it is frozen)
-    project_folder: Path | None = None
-    """Where authors' own templates and prose are."""
 
 
 def to_html(

@@ -14,7 +14,7 @@ from xml.etree.ElementTree import Element
 
 from ..store.errors import ReportError
 from .pagination import MEASURING_STYLE, Rectangles, paginate
-from .widths import FONT_FOLDER
+from .widths import font_folder
 
 _FONTS = (
     ("STIXGeneral", "STIXGeneral.ttf", "normal", "normal"),
@@ -54,7 +54,7 @@ def _fonts() -> tuple[Any, Any]:
     logging.getLogger("weasyprint").addFilter(lambda line: "HarfBuzz-Subset" not in str(line.msg))
     configuration = weasyprint.text.fonts.FontConfiguration()
     faces = "".join(
-        f'@font-face {{ font-family: "{family}"; src: url("{(FONT_FOLDER / file).as_uri()}");'
+        f'@font-face {{ font-family: "{family}"; src: url("{(font_folder() / file).as_uri()}");'
         f" font-weight: {weight}; font-style: {style} }}"
         for family, file, weight, style in _FONTS
     )

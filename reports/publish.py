@@ -3,47 +3,18 @@
 import gc
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from importlib import import_module
 from pathlib import Path
 
-from ..store.errors import UsageError, suggest
 from ..store.files import Writer, write_each
-from ..store.settings.documents import DocumentSettings
-from .document import Document, Section, gather
+from .document import Document, Imprint, Section, gather
 from .equations import typeset
 from .figures import house_style
-from .fishery import fishery_of
-from .html import Imprint, to_html
+from .html import to_html
+from .listing import KINDS as KINDS
+from .listing import imprint_of as imprint_of
+from .listing import list_documents as list_documents
 from .pdf import load_weasyprint, to_pdf
 from .source import Source
-
-# Each kind of document, and the package whose `documents(db)` lists those that can be made.
-KINDS = {
-    "data-record": "record",
-    "assessment": "assessment",
-    "advice": "advice",
-    "rule-evaluation": "evaluation",
-}
-
-
-def list_documents(db: Source, kinds: Sequence[str] = ()) -> list[Document]:
-    """The documents that the stored results allow, of these kinds or of all."""
-    for kind in kinds:
-        if kind not in KINDS:
-            raise UsageError(f"There is no document {kind!r}.{suggest(kind, KINDS)}")
-    return [
-        document
-        for kind, package in KINDS.items()
-        if kind in kinds or not kinds
-        for document in import_module(f".{package}", __package__).documents(db)
-    ]
-
-
-def imprint_of(db: Source, settings: DocumentSettings, project_folder: Path) -> Imprint:
-    """The title block of a project's documents."""
-    (stamp,) = db.rows("SELECT built_at::DATE AS built_on, simulated FROM meta.database")
-    date = settings.date or stamp["built_on"]
-    return Imprint(fishery_of(db).name, date, stamp["simulated"], settings, project_folder)
 
 
 def publish(

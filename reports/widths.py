@@ -4,12 +4,11 @@ from collections.abc import Iterable, Sequence
 from functools import cache
 from itertools import groupby
 from pathlib import Path
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
-import matplotlib
-from matplotlib.ft2font import FT2Font, LoadFlags
+if TYPE_CHECKING:
+    from matplotlib.ft2font import FT2Font
 
-FONT_FOLDER = Path(matplotlib.get_data_path()) / "fonts" / "ttf"
 # A longer word may be broken anywhere. This and the sizes below are also in style.css.
 LONGEST_WORD_EM = 13.0
 _TEXT_BLOCK_PT = 478.0  # 170 mm, less a little for kerning and rounding.
@@ -32,13 +31,24 @@ class Size(NamedTuple):
 NORMAL, WIDE, TIGHT = SIZES = (Size("", 9, 6), Size("wide", 8.3, 4), Size("tight", 7.5, 3))
 
 
+def font_folder() -> Path:
+    """Matplotlib's fonts. It is imported only now, so that listing documents need not wait."""
+    import matplotlib
+
+    return Path(matplotlib.get_data_path()) / "fonts" / "ttf"
+
+
 @cache
-def _font(bold: bool) -> FT2Font:
-    return FT2Font(str(FONT_FOLDER / ("STIXGeneralBol.ttf" if bold else "STIXGeneral.ttf")))
+def _font(bold: bool) -> "FT2Font":
+    from matplotlib.ft2font import FT2Font
+
+    return FT2Font(str(font_folder() / ("STIXGeneralBol.ttf" if bold else "STIXGeneral.ttf")))
 
 
 @cache
 def _advance_em(character: str, bold: bool) -> float:
+    from matplotlib.ft2font import LoadFlags
+
     font = _font(bold)
     if not (index := font.get_char_index(ord(character))):
         return _FALLBACK_EM

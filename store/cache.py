@@ -1,7 +1,8 @@
-"""JSON files in the user's cache folder. One that cannot be read or written only costs time."""
+"""Files in the user's cache folder. One that cannot be read or written only costs time."""
 
 import json
 import os
+from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -9,16 +10,17 @@ from typing import Any
 from .files import WriteError, replacing
 
 
-def _path(name: str) -> Path:
+def cache_path(name: str) -> Path:
+    """Raises RuntimeError if the user has no home."""
     return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "agulhas", name)
 
 
 def read_cached(name: str) -> dict[str, Any]:
     """What a file holds, or nothing."""
     with suppress(OSError, RuntimeError, ValueError, TypeError):
-        contents = dict(json.loads(_path(name).read_bytes()))
+        contents = dict(json.loads(cache_path(name).read_bytes()))
         with suppress(OSError):
-            os.utime(_path(name))
+            os.utime(cache_path(name))
         return contents
     return {}
 
@@ -26,14 +28,18 @@ def read_cached(name: str) -> dict[str, Any]:
 def write_cached(name: str, contents: dict[str, Any], most_kept: int | None = None) -> bool:
     """Replace a file, if it can be. Beyond `most_kept` in its folder, the longest unused go."""
     try:
-        path = _path(name)
+        path = cache_path(name)
         with replacing(path) as draft:
             draft.write_text(json.dumps(contents), encoding="utf-8")
     except (RuntimeError, WriteError):
         return False
     if most_kept:
-        with suppress(OSError):
-            by_age = sorted(path.parent.glob("*.json"), key=lambda each: each.stat().st_mtime)
-            for old in by_age[:-most_kept]:
-                old.unlink()
+        keep_latest(path.parent.glob("*.json"), most_kept)
     return True
+
+
+def keep_latest(files: Iterable[Path], count: int) -> None:
+    """Delete all but so many, the longest unused first."""
+    with suppress(OSError):
+        for old in sorted(files, key=lambda each: each.stat().st_mtime)[:-count]:
+            old.unlink()

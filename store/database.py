@@ -102,17 +102,22 @@ def _in_plain_words(path: Path) -> Iterator[None]:
 
 
 @contextmanager
-def writing(path: Path, ledger: Ledger | None = None, recall: bool = True) -> Iterator[Connection]:
+def writing(
+    path: Path, ledger: Ledger | None = None, recall: bool = True, blank: Path | None = None
+) -> Iterator[Connection]:
     """A connection to a copy of the database, which replaces it only if the block succeeds.
 
-    A ledger is filed for the new database, and starts from the old one's if `recall` is set.
+    If there is no database yet, the copy is of `blank`, if that is given. A ledger is filed for
+    the new database, and starts from the old one's if `recall` is set.
     """
     with sole_writer(path.parent) as work_folder:
         draft = work_folder / "draft.duckdb"
         try:
             _remove_draft(draft)
             copied = copy_database(path, draft)
-            if ledger and recall and copied:
+            if blank and not copied:
+                shutil.copyfile(blank, draft)
+            if ledger and recall and draft.exists():
                 ledger.load(fingerprint(draft))
             with editing(draft, path) as con, ledger.in_use() if ledger else nullcontext():
                 yield con

@@ -55,7 +55,7 @@ def unlike_any() -> str:
 
 
 @cache
-def _maker() -> str:
+def key_of_code() -> str:
     """All the code that computes: ours, Python and each installed package."""
     packages = {path.name for folder in sys.path for path in Path(folder).glob("*.dist-info")}
     return key_of(code_version(), hash_of_source(("app", "*.py")), sys.version, sorted(packages))
@@ -109,7 +109,7 @@ class Ledger:
 
 
 def _file(name: str) -> str:
-    return f"{_FOLDER}/{key_of(name, _maker())}.json"
+    return f"{_FOLDER}/{key_of(name, key_of_code())}.json"
 
 
 def fingerprint(path: Path) -> str:

@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sized
 from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import TYPE_CHECKING, TypeVar
 
 if TYPE_CHECKING:
@@ -13,11 +14,12 @@ Item = TypeVar("Item")
 # Rich allows one live display, so nested bars join the outermost one.
 _open_displays: list["Progress"] = []
 _transcripts: list[list[str]] = []
+_is_silent = ContextVar("is_silent", default=False)
 
 
 def notice(text: str) -> None:
     """Tell the user something that needs no action."""
-    for transcript in _transcripts:
+    for transcript in () if _is_silent.get() else _transcripts:
         transcript.append(text)
     announce(text)
 
@@ -30,7 +32,18 @@ def tell_again(transcript: Iterable[str]) -> None:
 
 def announce(text: str) -> None:
     """Tell of something that has just happened, and so is not told again when work is skipped."""
-    print(text, file=sys.stderr)
+    if not _is_silent.get():
+        print(text, file=sys.stderr)
+
+
+@contextmanager
+def silenced() -> Iterator[None]:
+    """For work whose messages are told already, or concern no project of the user's."""
+    token = _is_silent.set(True)
+    try:
+        yield
+    finally:
+        _is_silent.reset(token)
 
 
 @contextmanager
@@ -78,6 +91,9 @@ def _display() -> Iterator["Progress"]:
 @contextmanager
 def progress_bar(description: str, total: float | None) -> Iterator[Callable[..., None]]:
     """Show a bar while the block runs, and give it `advance(n=1)`."""
+    if not (sys.stderr.isatty() or "IPython" in sys.modules):
+        yield lambda n=1: None  # Nothing would show, and Rich is slow to load.
+        return
     with _display() as display:
         task = display.add_task(description, total=total)
         try:

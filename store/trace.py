@@ -151,10 +151,17 @@ def mark_stale(con: Connection) -> list[Row]:
     ).fetchall()
     con.execute("UPDATE meta.result SET stale = false")
     answers: dict[tuple[str, str], str | None] = {}
+    ledger = ledger_in_use()
+    ours = {
+        query[0]
+        for kind, name, queries in results
+        if ledger.latest(result_step(kind, name))
+        for query in queries
+    }
 
     def answer(sql: str, parameters: str) -> str | None:
         if sql == _RESULT_QUERY or (sql, parameters) not in answers:
-            answers[sql, parameters] = _replay(con, sql, parameters)
+            answers[sql, parameters] = _replay(con, sql, parameters, sql in ours)
         return answers[sql, parameters]
 
     # Staleness spreads from a result to those built on it, so repeat until nothing changes.
@@ -171,11 +178,11 @@ def mark_stale(con: Connection) -> list[Row]:
     return [result for result in fetch_rows(con, listing) if result not in before]
 
 
-def _replay(con: Connection, sql: str, parameters: str) -> str | None:
+def _replay(con: Connection, sql: str, parameters: str, is_ours: bool) -> str | None:
     """The hash of a stored query's answer; None, so that its result is stale, if it has none."""
     try:
         values = json.loads(parameters)
-        if only_reads(con, sql, values):
+        if is_ours or only_reads(con, sql, values):
             return _digest(fetch_rows(con, sql, values))
         warn(f"{meta.RESULT_QUERY.name} holds more than a query, which was not run: {sql[:80]!r}")
     except (duckdb.ProgrammingError, duckdb.PermissionException, ValueError, TypeError):

@@ -134,17 +134,14 @@ def _print_limits(project: "Project") -> None:
         project,
         """SELECT year, description, round(tonnes, 1) AS tonnes, basis
         FROM advice.catch_limit ORDER BY year, kind DESC, species DESC, name""",
-    )
-    _print_any(
-        project,
         """SELECT year, 'Revised ' || species || ' ' || upper(kind) AS after_the_recruit_survey,
             round(tonnes, 1) AS tonnes
         FROM advice.revised_limit ORDER BY kind DESC""",
     )
 
 
-def _print_any(project: "Project", query: str) -> None:
+def _print_any(project: "Project", *queries: str) -> None:
     with project.reading() as con:
-        answer = con.sql(query)
-        if rows := answer.fetchall():
-            print_rows(answer.columns, rows)
+        for answer in map(con.sql, queries):
+            if rows := answer.fetchall():
+                print_rows(answer.columns, rows)

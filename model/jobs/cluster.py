@@ -4,7 +4,7 @@ import logging
 import pickle
 import time
 from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from importlib.util import find_spec
 from typing import TYPE_CHECKING
@@ -45,9 +45,9 @@ class ClusterWorkers:
                 "`dask scheduler`, or leave out --scheduler to use this machine."
             ) from error
 
-    def run(self, jobs: Sequence[Job], listener: Listener) -> Iterator[tuple[int, bytes]]:
+    def run(self, jobs: Iterable[Job], listener: Listener) -> Iterator[tuple[int, bytes]]:
         """Each job's position and pickled outcome, as it finishes."""
-        topic = f"agulhas-{uuid4()}"
+        jobs, topic = list(jobs), f"agulhas-{uuid4()}"
         self._threads()  # Subscribing to a scheduler that has gone would not say why it failed.
         self._client.subscribe_topic(topic, lambda event: listener(*event[1]))
         suspects = []

@@ -8,7 +8,7 @@ import os
 import pickle
 import subprocess
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
 from contextlib import suppress
 from functools import partial
@@ -33,7 +33,7 @@ def usable_cores() -> int:
 class ThisProcess:
     """Runs jobs one after another, with no worker to start."""
 
-    def run(self, jobs: Sequence[Job], listener: Listener) -> Iterator[tuple[int, bytes]]:
+    def run(self, jobs: Iterable[Job], listener: Listener) -> Iterator[tuple[int, bytes]]:
         """Each job's position and pickled outcome."""
         for position, job in enumerate(jobs):
             yield position, execute(code_version(), pickle.dumps(job), partial(listener, position))
@@ -52,7 +52,7 @@ class LocalWorkers:
             self._idle.put(worker)
         self._threads = ThreadPoolExecutor(count)
 
-    def run(self, jobs: Sequence[Job], listener: Listener) -> Iterator[tuple[int, bytes]]:
+    def run(self, jobs: Iterable[Job], listener: Listener) -> Iterator[tuple[int, bytes]]:
         """Each job's position and pickled outcome, as it finishes."""
         waiting = {
             self._threads.submit(self._delegate, job, partial(listener, position)): position

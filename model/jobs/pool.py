@@ -3,7 +3,7 @@
 import pickle
 import sys
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from pathlib import Path
 from threading import Lock
@@ -25,7 +25,7 @@ LOG_SECONDS = 20
 class Workers(Protocol):
     """Somewhere to run jobs."""
 
-    def run(self, jobs: Sequence[Job], listener: Listener) -> Iterator[tuple[int, bytes]]:
+    def run(self, jobs: Iterable[Job], listener: Listener) -> Iterator[tuple[int, bytes]]:
         """Each job's position and pickled outcome, in any order."""
 
     def close(self) -> None:

@@ -1,5 +1,6 @@
 """A local worker process: jobs arrive on standard input, and outcomes leave on standard output."""
 
+import gc
 import os
 import pickle
 import signal
@@ -22,6 +23,7 @@ def _listen(requests: BinaryIO, inbox: SimpleQueue[tuple[str, bytes]]) -> None:
 def serve() -> None:
     """Carry out jobs until the command closes the pipe."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    gc.set_threshold(100_000)  # As in a command: imports make many objects that stay in use.
     # Move the pipes aside, where nothing that a library reads or prints can disturb them.
     requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)

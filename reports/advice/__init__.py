@@ -5,7 +5,6 @@ from ...store.progress import notice
 from ..document import Document
 from ..source import Source
 from .projection import banners, illustrations
-from .revision import revisions
 
 SECTIONS = (
     "advice.recommendation",
@@ -18,6 +17,7 @@ SECTIONS = (
     "advice.rule",
     "provenance",
 )
+RECONSTRUCTED_BANNER = "RECONSTRUCTED FORMULAS: for the working group to confirm"
 # Those of further stocks are printed in their assessments.
 _STALE_PROJECTION = """SELECT count(*) FROM meta.result
 WHERE stale AND kind = 'projection' AND NOT starts_with(name, 'stocks.')"""
@@ -45,4 +45,19 @@ def documents(db: Source) -> list[Document]:
         )
         for year in years
     ]
-    return [*advice, *revisions(db), *illustrated]
+    return [*advice, *_revisions(db), *illustrated]
+
+
+def _revisions(db: Source) -> list[Document]:
+    """The year's revision, if there is one."""
+    return [
+        Document(
+            f"advice-revision-{year}",
+            "advice",
+            f"Revised catch limits for {year}",
+            ("advice.revision", "provenance"),
+            banners=[RECONSTRUCTED_BANNER],
+            contents_after=None,
+        )
+        for year in db.values("SELECT DISTINCT year FROM advice.revised_limit ORDER BY year")
+    ]

@@ -4,28 +4,11 @@ from typing import Any
 
 from .. import figures
 from ..blocks import Column, Figure, Table
-from ..document import Document
 from ..source import Source, column, grouped
 from .recommendation import limits_table
 from .working import read_working
 
-RECONSTRUCTED_BANNER = "RECONSTRUCTED FORMULAS: for the working group to confirm"
 _LIMITS = {"tac": "Revised normal-season anchovy TAC", "tab": "Revised normal-season sardine TAB"}
-
-
-def revisions(db: Source) -> list[Document]:
-    """The year's revision, if there is one."""
-    return [
-        Document(
-            f"advice-revision-{year}",
-            "advice",
-            f"Revised catch limits for {year}",
-            ("advice.revision", "provenance"),
-            banners=[RECONSTRUCTED_BANNER],
-            contents_after=None,
-        )
-        for year in db.values("SELECT DISTINCT year FROM advice.revised_limit ORDER BY year")
-    ]
 
 
 def context(db: Source) -> dict[str, Any]:

@@ -9,7 +9,8 @@ from ..text import year_ranges
 from .survey.layout import survey_label
 
 _SERIES = """
-    SELECT series, survey, replace(species, '_', ' ') AS species, list(DISTINCT year ORDER BY year) AS years,
+    SELECT series, survey, replace(species, '_', ' ') AS species,
+        list(DISTINCT year ORDER BY year) AS years,
         string_agg(DISTINCT source, ' and ' ORDER BY source) AS source
     FROM (
         SELECT 1 AS place, 'Catch, monthly tonnes' AS series, NULL AS survey, species, year, source

@@ -21,7 +21,8 @@ from .layout import (
 )
 
 _USED = """
-SELECT list(DISTINCT filled ORDER BY filled) AS fills, bool_or(sampled_from = 'november') AS scaled_weights,
+SELECT list(DISTINCT filled ORDER BY filled) AS fills,
+    bool_or(sampled_from = 'november') AS scaled_weights,
     bool_or(sampled_from NOT IN ('november', 'catch')) AS curve_weights,
     bool_or(sampled_from = 'catch') AS catch
 FROM survey.age_length_key"""
