@@ -4,6 +4,7 @@ from typing import Any
 
 from ..findings import findings_sql
 from ..source import Source
+from .projection.common import BASE_CASE
 
 _SHOWN = 3
 
@@ -12,7 +13,8 @@ _BEARING = r"""
 WITH advised AS (
     SELECT min(used.survey_year) AS survey_year, any_value(asked.survey) AS survey,
         bool_or(asked.year IS NOT NULL) AS is_pinned,
-        EXISTS (FROM advice.projection WHERE purpose = 'advice') AS is_projected
+        EXISTS (FROM advice.projection WHERE purpose = 'advice') AS is_projected,
+        (SELECT min(run) FROM advice.projection_case WHERE {base_case}) AS run
     FROM advice.rule_input AS used, setting.advice AS asked
 ),
 derived AS (
@@ -40,7 +42,7 @@ judged AS (
             OR NOT EXISTS (FROM input.species WHERE species IN words))
         AND CASE
             WHEN starts_with(check_name, 'assessment_')
-                THEN is_projected AND starts_with(subject, 'sardine/base ')
+                THEN is_projected AND starts_with(subject, 'sardine/' || run || ' ')
             WHEN check_name = 'input_reading'
                 THEN EXISTS (FROM read_files WHERE starts_with(subject, file))
             WHEN last_year IS NOT NULL
@@ -58,7 +60,7 @@ ORDER BY is_read_by_the_rule DESC, is_of_the_fit DESC, is_current DESC,
 
 def context(db: Source) -> dict[str, Any] | None:
     """The most pressing warnings, and a count of the rest and of those that were accepted."""
-    bearing = db.rows(_BEARING.format(findings=findings_sql(db)))
+    bearing = db.rows(_BEARING.format(findings=findings_sql(db), base_case=BASE_CASE))
     messages = [row["message"] for row in bearing if row["reason"] is None]
     if not bearing:
         return None

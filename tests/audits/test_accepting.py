@@ -85,13 +85,18 @@ def test_page_one_has_the_warnings_that_bear_on_the_limits(con):
     assert doubts.context(Source(con)) is None
 
 
-def test_a_projection_brings_the_whole_sardine_record_to_bear(con):
+def test_a_projection_brings_the_whole_sardine_record_and_its_own_fit_to_bear(con):
     old = [("catch_gap", "warning", f"{name} west 1995", name) for name in ("sardine", "anchovy")]
-    given(con, old)
-    con.execute("INSERT INTO advice.projection (purpose) VALUES ('advice')")
+    runs = ("base", "low", "low_m")
+    given(con, old + [("assessment_odd", "warning", f"sardine/{run} 1990", run) for run in runs])
+    con.execute(
+        """INSERT INTO advice.projection (purpose) VALUES ('advice');
+        INSERT INTO advice.projection_case (model, sensitivity, run)
+        VALUES ('baseline', 'baseline', 'low'), ('other', 'baseline', 'base')"""
+    )
     shown = doubts.context(Source(con))
-    con.execute("DELETE FROM advice.projection")
-    assert shown["messages"] == ["sardine"]
+    con.execute("DELETE FROM advice.projection; DELETE FROM advice.projection_case")
+    assert shown["messages"] == ["sardine", "low"]
 
 
 def test_check_writes_nothing_and_its_draft_accepts_a_finding(tmp_path):
