@@ -21,6 +21,7 @@ from .protocol import ProjectLike
 # The source's check of its assumption: sardine lengths at ages 1 and 2, and two values of M.
 CHECK_LENGTHS_CM = (13.5, 18.0)
 CHECK_MORTALITIES = (1.0, 0.8)
+SARDINE_ACOUSTIC_BIAS = 0.749
 
 _SURVEYS = """
     SELECT area, year, biomass_t, cv FROM survey.estimate
@@ -74,6 +75,26 @@ class Season:
         estimates = "--november-biomass-t, --midyear-biomass-t or --assessment-biomass-t"
         has_estimate = self.november or self.midyear or self.assessment_t
         return ["--catch-t"] * (self.catch_t is None) + [estimates] * (not has_estimate)
+
+    @property
+    def cautions(self) -> list[str]:
+        """Where what holds for sardine has been applied to another species."""
+        if self.species == "sardine":
+            return []
+        name, found = self.species.replace("_", " "), []
+        if {"catch_t", "catch_before_midyear_t"} & set(self.from_project):
+            share = "Most of an anchovy catch is" if name == "anchovy" else "Some of it may be"
+            found.append(
+                f"The project's catch of {name} is all counted as fish aged 1 and over. {share} "
+                "recruits, which were not in the biomass and make these rates too high. Give the "
+                "catch of older fish as --catch-t."
+            )
+        if (self.november or self.midyear) and self.acoustic_bias == SARDINE_ACOUSTIC_BIAS:
+            found.append(
+                f"The acoustic bias of {self.acoustic_bias:g} is sardine's. Give that of {name} "
+                "as --acoustic-bias."
+            )
+        return found
 
     def completed(self, project: ProjectLike | None, run: str, midyear: str | None) -> "Season":
         """With its gaps filled from the project, if there is one, and checked."""
@@ -156,6 +177,8 @@ class Season:
             for estimate in estimates
             for extra_t in sorted(set(extra_catches_t))
         ]
+        for caution in self.cautions:
+            warn(caution)
         if any(row["fishing_mortality"] is None for row in rows):
             warn("Some catches are the whole of an estimated biomass or more, and so have no F.")
         return rows
@@ -208,4 +231,5 @@ def write_pdf(
         for mortality in CHECK_MORTALITIES
     ]
     values = asdict(season) | words | {"title": season.title, "checks": checks}
+    values["cautions"] = season.cautions
     return write_inseason(values, rows, imprint, path, folder, banners)

@@ -111,3 +111,17 @@ def test_a_coast_has_no_catch_so_far_if_some_is_not_split_by_coast():
         return season._filled(con, "november", "base", None).catch_t
 
     assert [catch_t("all", 2000), catch_t("west", 2000), catch_t("west", 2001)] == [1000, None, 50]
+
+
+def test_another_species_is_warned_of_what_holds_only_for_sardine(tmp_path):
+    def cautions(species, from_project):
+        season = Season(species, "all", 2000, 5.0, None, None, 9.0, None, 1.0, from_project)
+        return " ".join(season.cautions)
+
+    assert "Most of an anchovy catch is recruits" in cautions("anchovy", ["catch_t"])
+    assert cautions("anchovy", ["assessment_t"]) == cautions("sardine", ["catch_t"]) == ""
+    options, path = ("inseason", *SEASON_2016, "--species", "anchovy"), tmp_path / "season.pdf"
+    warning = "The acoustic bias of 0.749 is sardine's."
+    assert warning in cli(*options, "--pdf", path).stderr
+    assert warning in PdfReader(path).pages[0].extract_text()
+    assert "Warning" not in cli(*options, "--acoustic-bias", 0.9).stderr
