@@ -192,6 +192,7 @@ class SourceReader:
         across = wide.labels if wide else {}
         count_once(grid, [*amounts, *(across if wide and is_additive(wide.amount) else ())])
         warn_of_hidden(grid, [*positions.values(), *across], self.log)
+        self._warn_of_idle_wide_year(grid, wide, positions)
         if wide is None:
             check_headings(grid, unused, absent, self.log)
             return []
@@ -206,6 +207,17 @@ class SourceReader:
             positions[column.name] = len(grid.headings) + position
             batch.origins[column.name] = Origin(grid.file, None)
         return early_months
+
+    def _warn_of_idle_wide_year(self, grid: Grid, wide: Wide | None, down: Iterable[str]) -> None:
+        is_year_by_month = wide and (
+            wide.across.name == "month" or (wide.across.name == "year" and "month" in down)
+        )
+        if self.mapping.wide_year and not is_year_by_month:
+            self.log.warn(
+                grid.file,
+                "`wide_year` is ignored, as this is not a table of years by months. Its years "
+                "are read as written, and a year beside a month is the calendar year.",
+            )
 
     def _early_months_down(self, grid: Grid, wide: Wide, position: int) -> list[int]:
         """As for months across the top, where they run down the side and the years across."""

@@ -153,6 +153,14 @@ def test_months_that_run_past_december_need_their_year_explained(folder):
     for meaning, years in (("fishing", [1984, 1984, 1985]), ("calendar", [1985] * 3)):
         folder.read({}, entry("catch_tonnes", WEST_SARDINE, f'wide_year = "{meaning}"'))
         assert folder.values("year", "catch_tonnes") == years
+        assert "wide_year" not in folder.notes("warning")
+
+
+def test_wide_year_on_a_long_table_is_not_ignored_in_silence(folder):
+    files = {"catch_tonnes.csv": "year,month,tonnes\n1985,11,1\n1985,1,3"}
+    folder.read(files, entry("catch_tonnes", WEST_SARDINE, 'wide_year = "fishing"'))
+    assert folder.values("year", "catch_tonnes") == [1985, 1985]
+    assert "`wide_year` is ignored" in folder.notes("warning")
 
 
 @pytest.mark.parametrize(
