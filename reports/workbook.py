@@ -25,14 +25,15 @@ _SHEET_NAME_LENGTH = 31
 _HEAD_ROWS = 3
 
 # Each species in all, then each of its fleets on each coast; a ready-made series has only areas.
-# As in catch.candidate_length, its rows for `all` give way to those of the coasts.
+# It fills the months with nothing raised. As in catch.candidate_length, its rows for `all` give
+# way to those of the coasts.
 _RAISED_LENGTHS = """
     WITH raised AS (
         SELECT species, fleet, coast AS place, year, month, length_cm, numbers
         FROM catch.raised_length
         UNION ALL
         SELECT species, coalesce(fleet, 'directed'), area, year, month, length_cm, numbers
-        FROM input.catch_length WHERE species NOT IN (SELECT species FROM catch.raised_length)
+        FROM input.catch_length ANTI JOIN catch.raised_length USING (species, year, month)
         QUALIFY area <> 'all' OR bool_and(area = 'all' OR numbers = 0) OVER (
             PARTITION BY species, coalesce(fleet, 'directed'), year, month
         )
