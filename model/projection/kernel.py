@@ -6,7 +6,6 @@ Equation numbers are those of MARAM/IWS/2019/Sardine/P2.
 """
 
 import math
-import os
 from concurrent.futures import ThreadPoolExecutor
 from itertools import pairwise
 from typing import NamedTuple
@@ -14,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..jit import jit
+from ..jobs.local import usable_cores
 
 # What became of a year's catch, as bits that may both be set.
 TAKEN, SELECTIVITY_CHANGED, FELL_SHORT = 0, 1, 2
@@ -66,7 +66,7 @@ def project(stock: Stock, catches: np.ndarray, threads: int | None = None) -> Pr
 
     Nothing random happens here and simulations do not meet, so threads cannot change the answer.
     """
-    return _project(stock, catches, threads or os.cpu_count() or 1)[0]
+    return _project(stock, catches, threads or usable_cores())[0]
 
 
 def advance(stock: Stock, catches: np.ndarray) -> Stock:

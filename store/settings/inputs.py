@@ -98,7 +98,8 @@ class FileMapping(Section):
     fish_mass_column: str | None = None
     """With `one_row_per_fish`, the heading of each fish's mass; their sum is `sample_mass_g`."""
     repeated_rows: Literal["refuse", "sum", "merge"] = "refuse"
-    """`sum` adds rows that differ only in tonnes, count or numbers; `merge` drops exact repeats."""
+    """`sum` adds rows that differ only in tonnes, count, numbers or fish_measured; `merge` drops
+    exact repeats."""
     wide_year: Literal["calendar", "fishing"] | None = None
     """What the year means in a year-by-month table whose months run past December."""
     decimal_mark: DecimalMark | None = None

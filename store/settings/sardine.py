@@ -197,7 +197,8 @@ class SardineModel(Section):
     south_catch_sigma_from_cm: float = Field(default=13, ge=0)
     """The south's σ for catch proportions rests on the classes from this one."""
     survey_age_weight: float = Field(default=0, ge=0)
-    """Weight of November proportions at age; 0 leaves them out. 0.5 matches the lengths'."""
+    """Weight of survey proportions at age, which need a survey that closes the year; 0 leaves
+    them out. 0.5 matches the lengths'."""
     catch_age_weight: float = Field(default=0, ge=0)
     """Weight of catch proportions at age; 0 leaves them out. 0.125 matches the lengths'."""
     fit_prevalence: bool = True

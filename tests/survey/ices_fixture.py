@@ -6,8 +6,11 @@ from itertools import groupby
 
 from support import ROOT, blocks_in
 
-(SETTINGS,) = (
-    block for block in blocks_in(ROOT / "docs" / "own-data.md", "toml") if "inputs.ices" in block
+(MANUAL_SETTINGS,) = blocks_in(ROOT / "docs" / "methods" / "ices.md", "toml")
+SETTINGS = (
+    MANUAL_SETTINGS.replace("wespas", "spring")
+    .replace("Acoustic_*.xml.gz", "acoustic*")
+    .replace("Biotic_*.xml.gz", "biotic*")
 )
 
 

@@ -7,7 +7,7 @@ import ices_fixture as ices
 import polars as pl
 import pytest
 from pytest import approx
-from support import ROOT, blocks_in, build_tables, outside
+from support import build_tables, outside
 from survey_fixtures import findings, fish_in, mapping, notes, row
 
 from agulhas.etl.reading.ices.files import SurveyFiles
@@ -23,15 +23,10 @@ EXPECTED = Counter(fish_in(50, {15: 0.6, 25: 0.2, 20: 0.2}, 0.5)) + Counter(
 )
 
 
-def manual_settings():
-    blocks = blocks_in(ROOT / "docs" / "methods" / "ices.md", "toml")
-    return blocks[0]
-
-
 def test_the_herring_survey_matches_stox_from_the_manuals_settings():
     folder = outside("herring_survey")
     con = build_tables(
-        folder / "inputs", manual_settings(), [*ESTIMATES, "audit.survey_sample_mass"]
+        folder / "inputs", ices.MANUAL_SETTINGS, [*ESTIMATES, "audit.survey_sample_mass"]
     )
     expected = pl.read_csv(
         folder / "expected" / "abundance_at_length.txt", separator="\t", null_values="NA"
