@@ -1,8 +1,9 @@
 """Writes the manual's reference pages from the declarations: `python tools/reference.py`."""
 
-from collections.abc import Iterable, Sequence
+import re
+from collections.abc import Iterable, Iterator, Sequence
 from inspect import getdoc
-from itertools import groupby
+from itertools import groupby, takewhile
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Literal, get_args, get_origin
@@ -22,6 +23,8 @@ from agulhas.store.tables import Row
 DOCS = Path(__file__).resolve().parent.parent / "docs"
 NOTICE = "<!-- Written by tools/reference.py from the declarations. Edit those, not this. -->"
 LONGEST_DEFAULT = 90
+# A section that shares this many keys with another refers to it.
+FEWEST_SHARED_KEYS = 10
 
 
 def one_line(text: object) -> str:
@@ -38,6 +41,10 @@ def page(title: str, introduction: str, parts: Iterable[str]) -> str:
     return "\n\n".join([NOTICE, f"# {title}", introduction, *parts]) + "\n"
 
 
+def link(heading: str) -> str:
+    return f"[`{heading}`](#{re.sub(r'[^a-z0-9_]', '', heading.lower())})"
+
+
 def allowed_values(column: Column) -> str:
     bounds = (("over", column.above), ("at least", column.minimum), ("at most", column.maximum))
     parts = [f"{words} {bound:g}" for words, bound in bounds if bound is not None]
@@ -48,17 +55,33 @@ def allowed_values(column: Column) -> str:
     return ", ".join(filter(None, [*parts, optional]))
 
 
-def input_entry(declared: Input) -> str:
-    rows = [
+def column_rows(declared: Input) -> list[Sequence[object]]:
+    return [
         (f"`{each.name}`", each.type, each.unit, allowed_values(each), each.description)
         for each in declared.columns
     ]
-    key = f" One row for each {', '.join(declared.key)}." if declared.key else ""
-    rules = "\n".join(f"- `{rule.column}`: {one_line(rule.expected)}" for rule in declared.rules)
+
+
+def expectations(declared: Input) -> str:
+    return "\n".join(f"- `{rule.column}`: {one_line(rule.expected)}" for rule in declared.rules)
+
+
+def input_entry(declared: Input) -> str:
+    def layout(each: Input) -> object:
+        return each.key, column_rows(each), expectations(each)
+
+    title, description = f"## {declared.name}", declared.description
+    first = next(each for each in declared_inputs().values() if layout(each) == layout(declared))
+    if first.name != declared.name:
+        return f"{title}\n\n{description} It is laid out and checked as {link(first.name)}."
+    if declared.key:
+        lead = "Its key is" if "one row for each" in description else "One row for each"
+        description += f" {lead} {', '.join(declared.key)}."
+    rules = expectations(declared)
     parts = [
-        f"## {declared.name}",
-        declared.description + key,
-        table(("Column", "Type", "Unit", "Allowed", "Meaning"), rows),
+        title,
+        description,
+        table(("Column", "Type", "Unit", "Allowed", "Meaning"), column_rows(declared)),
         rules and f"Also expected:\n\n{rules}",
     ]
     return "\n\n".join(filter(None, parts))
@@ -74,7 +97,7 @@ def inputs_page() -> str:
     return page("Inputs", introduction, map(input_entry, declared_inputs().values()))
 
 
-def setting_row(name: str, field: FieldInfo) -> tuple[str, str, str]:
+def default_and_meaning(field: FieldInfo) -> tuple[str, str]:
     default = default_as_toml(field)
     if default is None:
         shown = "required" if field.is_required() else "unset"
@@ -82,24 +105,48 @@ def setting_row(name: str, field: FieldInfo) -> tuple[str, str, str]:
         shown = f"`{default}`" if len(default) <= LONGEST_DEFAULT else "see the `empty` example"
     is_choice = get_origin(field.annotation) is Literal
     choices = f" One of: {', '.join(map(str, get_args(field.annotation)))}." if is_choice else ""
-    return f"`{name}`", shown, f"{field.description or ''}{choices}"
+    return shown, f"{field.description or ''}{choices}"
 
 
-def section_entries(path: str, section: type[Section], listed: set[type[Section]]) -> list[str]:
-    """A section's keys, then those of the entries in its lists and dictionaries."""
-    fields = {name: field for name, field in section.model_fields.items() if not is_section(field)}
-    rows = [setting_row(name, field) for name, field in fields.items()]
-    entries = [f"## `{path}`", one_line(getdoc(section))]
-    entries += [table(("Key", "Default", "Meaning"), rows)] if rows else []
-    for name, field in fields.items():
-        for inner in sections_in(field.annotation):
+def keys_of(section: type[Section]) -> dict[str, tuple[str, str]]:
+    fields = section.model_fields.items()
+    return {f"`{name}`": default_and_meaning(each) for name, each in fields if not is_section(each)}
+
+
+def with_entries(
+    path: str, section: type[Section], listed: set[type[Section]]
+) -> Iterator[tuple[str, type[Section]]]:
+    """A section, then the entries of its lists and dictionaries."""
+    yield path, section
+    for name, field in section.model_fields.items():
+        for inner in () if is_section(field) else sections_in(field.annotation):
             if inner not in listed and not issubclass(section, inner):
                 listed.add(inner)
                 suffix = {dict: ".NAME", list: "[]", tuple: "[]"}.get(
                     get_origin(field.annotation), ""
                 )
-                entries += section_entries(f"{path}.{name}{suffix}", inner, listed)
-    return entries
+                yield from with_entries(f"{path}.{name}{suffix}", inner, listed)
+
+
+def section_entry(path: str, section: type[Section], originals: dict[str, type[Section]]) -> str:
+    """A section's keys, less those that it repeats from a section before it in `originals`."""
+    keys, about = keys_of(section), one_line(getdoc(section))
+    is_overlay = all(default == "unset" for default, _ in keys.values())
+    compared = slice(1, None) if is_overlay else slice(None)
+    for other in takewhile(lambda other: other != path, originals):
+        theirs = keys_of(originals[other])
+        same = [key for key in keys if keys[key][compared] == theirs.get(key, ())[compared]]
+        if len(same) >= FEWEST_SHARED_KEYS:
+            lacking = ", ".join(key for key in theirs if key not in keys)
+            keys = {key: keys[key] for key in keys if key not in same}
+            about = "" if section is originals[other] else f"{about} "
+            about += f"It has the keys of {link(other)}"
+            about += f" except {lacking}" * bool(lacking) + ", all unset by default" * is_overlay
+            about += ". Only those that differ or are new are listed." if keys else "."
+            break
+    rows = [(key, *row) for key, row in keys.items()]
+    listed = table(("Key", "Default", "Meaning"), rows) if rows else ""
+    return "\n\n".join(filter(None, [f"## `{path}`", about, listed]))
 
 
 def settings_page() -> str:
@@ -109,7 +156,9 @@ def settings_page() -> str:
         "those in force. Below, `NAME` is a name of your choice and `[]` marks a list."
     )
     listed: set[type[Section]] = set()
-    parts = [part for each in walk_sections() for part in section_entries(*each, listed)]
+    sections = dict(pair for each in walk_sections() for pair in with_entries(*each, listed))
+    originals = dict(walk_sections()) | sections  # Fixed headings first.
+    parts = [section_entry(path, section, originals) for path, section in sections.items()]
     return page("Settings", introduction, parts)
 
 
@@ -140,10 +189,7 @@ def tables_page(project: Project) -> str:
         return [table_entry(tables[name], columns[name]) for name in names]
 
     index = [
-        (
-            f"[`{name}`](#{name.replace('.', '')})",
-            tables[name]["description"].split(". ")[0].rstrip("."),
-        )
+        (link(name), tables[name]["description"].split(". ")[0].rstrip("."))
         for name in having(MAIN)
     ]
     audits = [(f"`{name}`", tables[name]["description"]) for name in having("audit")]

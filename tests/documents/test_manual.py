@@ -52,3 +52,13 @@ def test_every_link_leads_somewhere():
     for page in [ROOT / "README.md", *DOCS.rglob("*.md")]:
         for target in re.findall(r"\]\(([^)#:]+)(?:#[^)]*)?\)", page.read_text(encoding="utf-8")):
             assert (page.parent / target).exists(), f"{page.name} links to {target}"
+
+
+def test_the_reference_gives_shared_keys_and_columns_once():
+    tool = runpy.run_path(ROOT / "tools" / "reference.py")
+    settings, inputs = tool["settings_page"](), tool["inputs_page"]()
+    keys = ("b20_db", "sardine_beta", "largest_residual", "cohort_variance")
+    # The last has another default for a stock than for sardine.
+    assert [settings.count(f"| `{key}` |") for key in keys] == [1, 1, 1, 2]
+    assert "checked as [`lfreq`](#lfreq)" in inputs
+    assert not re.search("(?i)one row for each.*one row for each", inputs)
