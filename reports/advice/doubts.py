@@ -24,8 +24,8 @@ derived AS (
 read_files AS (
     SELECT file FROM meta.input_file, advised
     WHERE is_projected OR input IN ('survey_biomass', 'tac_history', 'corrections')
-        OR input IN ('species', 'strata', 'acoustic_intervals', 'trawl_lengths')
-            AND EXISTS (FROM derived)
+        OR EXISTS (FROM derived) AND input IN ('species', 'strata', 'acoustic_intervals',
+            'trawl_lengths', 'trawl_groups', 'fish_weights')
 ),
 judged AS (
     SELECT message, reason, last_year, check_name, subject,
@@ -47,10 +47,11 @@ judged AS (
                 THEN EXISTS (FROM read_files WHERE starts_with(subject, file))
             WHEN last_year IS NOT NULL
                 THEN is_current OR is_of_the_fit AND first_year <= survey_year
-            -- What has no year, and lies in the table of species, holds for every year.
-            ELSE EXISTS (FROM input.species AS s WHERE starts_with(message, s.source_file)
-                AND s.species IN words AND (is_of_the_fit OR s.species IN (FROM derived)))
-                OR check_name IN ('survey_length_classes', 'implausible_size') AND is_of_the_fit
+            -- What has no year bears on the fit; in the table of species, on a derived survey too.
+            ELSE is_of_the_fit OR EXISTS (
+                FROM input.species AS s SEMI JOIN derived USING (species)
+                WHERE starts_with(message, s.source_file) AND s.species IN words
+            )
         END
 )
 SELECT message, reason FROM judged

@@ -86,7 +86,9 @@ def test_page_one_has_the_warnings_that_bear_on_the_limits(con):
 
 
 def test_a_projection_brings_the_whole_sardine_record_and_its_own_fit_to_bear(con):
-    old = [("catch_gap", "warning", f"{name} west 1995", name) for name in ("sardine", "anchovy")]
+    both = ("sardine", "anchovy")
+    old = [("catch_gap", "warning", f"{name} west 1995", name) for name in both]
+    old += [("catch_unscreened_mass", "warning", name, "No year.") for name in both]
     runs = ("base", "low", "low_m")
     given(con, old + [("assessment_odd", "warning", f"sardine/{run} 1990", run) for run in runs])
     con.execute(
@@ -96,7 +98,7 @@ def test_a_projection_brings_the_whole_sardine_record_and_its_own_fit_to_bear(co
     )
     shown = doubts.context(Source(con))
     con.execute("DELETE FROM advice.projection; DELETE FROM advice.projection_case")
-    assert shown["messages"] == ["sardine", "low"]
+    assert (shown["messages"], shown["more"]) == (["No year.", "sardine", "low"], 0)
 
 
 def test_check_writes_nothing_and_its_draft_accepts_a_finding(tmp_path):
