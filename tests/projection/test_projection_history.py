@@ -126,3 +126,18 @@ def test_weights_can_follow_the_fits_own_autocorrelation(fit):
         west = build_stock(start, assumed, draws, 2).weight_coefficient[:, :, 0]
         lagged.append(np.corrcoef(west.T)[0, 1])
     assert abs(lagged[0]) < 0.1 and lagged[1] > 0.5
+
+
+def test_the_text_describes_the_baseline_and_counts_every_model(desk):
+    desk.advise(weights='"last"', models="{ other = { movement = 0.1 } }")
+    desk.con.execute(
+        """DELETE FROM advice.projection_numbers WHERE age = 0;
+        INSERT INTO advice.projection_numbers VALUES ('another', 'west', 0, 1);
+        UPDATE advice.projection_estimate SET weight_autocorrelation = 0;
+        UPDATE advice.projection_solution SET total_t = if(model = 'other', NULL, 5000),
+            status = if(model = 'other', 'not_limiting', 'solved')"""
+    )
+    page = desk.page
+    assert "Those that the last survey saw are taken from the fit" not in page
+    assert "The baseline keeps the last year’s weights" in page
+    assert "is 5,000 t, but for 1 in which no catch brings" in page

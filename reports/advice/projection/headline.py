@@ -42,7 +42,8 @@ def context(db: Source, purpose: str = "advice") -> Context:
         ),
         "models": db.row(
             """SELECT count(*) AS models, min(total_t) AS lowest_t, max(total_t) AS highest_t,
-                count(*) FILTER (status = 'undefined') AS undefined
+                count(*) FILTER (status = 'undefined') AS undefined,
+                count(*) FILTER (status = 'not_limiting') AS unlimited
             FROM advice.projection_solution WHERE sensitivity = 'baseline' AND split = ?""",
             [split["split"]],
         ),

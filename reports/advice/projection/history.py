@@ -5,7 +5,16 @@ from ... import figures
 from ...blocks import Column, Figure, Table
 from ...source import Source, column, grouped
 from ...text import number, significant
-from .common import BASE_RUN, RUN_POSITIONS, Context, area_name, label, section, thousands
+from .common import (
+    BASE_CASE,
+    BASE_RUN,
+    RUN_POSITIONS,
+    Context,
+    area_name,
+    label,
+    section,
+    thousands,
+)
 
 
 @section
@@ -31,6 +40,7 @@ def context(db: Source, run: Row) -> Context:
     weights_vary = any(row["weight_autocorrelation"] is not None for row in own.values())
     return {
         "table": _estimates(estimates),
+        "base": db.row(f"FROM advice.projection_case WHERE {BASE_CASE}"),
         "numbers": _numbers(db, run),
         "recruits": _recruits(history, own, run),
         "weights": [_weights(db, run), _coefficients(history, own, run)] if weights_vary else [],

@@ -32,7 +32,7 @@ def context(db: Source, run: Row) -> Context:
     return {
         "base": db.row(f"FROM advice.projection_case WHERE {BASE_CASE}"),
         "holds_recruits": run["fit_year"] == run["start_year"]
-        and db.value("SELECT min(age) = 0 FROM advice.projection_numbers"),
+        and db.value(f"SELECT min(age) = 0 FROM advice.projection_numbers WHERE {BASE_RUN}"),
         # A projection stored before its history was does not say.
         "weights_vary": db.value(
             f"""SELECT coalesce(bool_or(weight_autocorrelation IS NOT NULL), true)
