@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from ...store.settings.assessment import stock_run_name
 from ...store.tables import Row
 from ..advice.projection.common import label, ordinal, thousands, with_error
 from ..advice.projection.tradeoff import UNSOLVED
@@ -45,6 +46,7 @@ def context(db: Source, species: str, run: str) -> dict[str, Any] | None:
     ceiling = f"projection.{name}.ceiling"
     return values | {
         "run": made | {"ordinal": ordinal(made["key_percentile"])},
+        "from_run": stock_run_name(species, db.setting(f"projection.{name}.run")),
         "biomass": biomass,
         "measure": _MEASURES[made["key_statistic"]],
         "share_kept": db.setting(f"{ceiling}.share_kept"),

@@ -6,6 +6,7 @@ from desks import BaseDesk
 from drawn_stocks import draw_stock, fit_in_memory
 
 from agulhas.model.projection.stage import project_stock
+from agulhas.reports.assessment import projection as section
 from agulhas.store.errors import SettingsError
 from agulhas.store.results import projection
 from agulhas.store.settings import parse_settings
@@ -44,6 +45,7 @@ def test_another_stock_is_projected_into_tables_of_its_own(desk):
         JOIN assessment.series USING (species, area, year) WHERE quantity = 'spawning_biomass_t'"""
     ).fetchall()
     assert start_t == pytest.approx(fitted_t)
+    assert section.context(desk, "anchovy", "length")["from_run"] == "length"
     assert project(desk, SARDINE) == (["stocks.anchovy"], alone)
     assert not con.execute(runs).fetchall()
 
