@@ -26,14 +26,14 @@ def numbers_table(id: str, caption: str, rows: Sequence[Row], note: str = "") ->
 
 
 def constants_table(
-    id: str, caption: str, rows: Sequence[Row], columns: Sequence[Column], note: str = ""
+    id: str, caption: str, rows: Sequence[Row], columns: Sequence[Column]
 ) -> Table | None:
     """A row for each species, without the columns that none of them has."""
     given = [each for each in columns if any(row[each.key] is not None for row in rows)]
     if not given:
         return None
     named = [row | {"species": words(row["species"]).capitalize()} for row in rows]
-    return Table(id, caption, [Column("species", "Species"), *given], named, note)
+    return Table(id, caption, [Column("species", "Species"), *given], named)
 
 
 def curve_columns(a: str, b: str) -> list[Column]:

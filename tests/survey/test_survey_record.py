@@ -1,6 +1,10 @@
 """The survey sections of the data record show what the database holds."""
 
+from support import build_tables
+from survey_fixtures import SPECIES
+
 from agulhas.reports.document import gather
+from agulhas.reports.record.survey import lengths, revision
 from agulhas.reports.source import Source
 
 
@@ -34,3 +38,21 @@ def test_raw_records_add_strata_lengths_and_the_two_shares(worked):
     assert strata == ["A", "B", "C", "Total"] * 2
     assert "cut-offs" in found["lengths"]["figures"][0].caption
     assert round(found["recruits"]["shares"][1]["largest"], 6) == 6  # 2/3 against 1/9.
+
+
+def test_a_survey_of_one_coast_and_one_without_coasts_are_both_shown():
+    inputs = {
+        "species": SPECIES,
+        "survey_biomass": "species,area,survey,year,biomass_t,cv\nsardine,west,november,2018,90,.3",
+        "survey_length": """survey,year,species,area,length_cm,numbers
+            november,2017,sardine,all,6,9e6
+            november,2018,sardine,west,6,9e6""",
+    }
+    settings = """[survey.revisions]
+        up = {species = 'sardine', year = 2018, method = 'factor', factor = 1.2}"""
+    targets = ["survey.revised_estimate", "survey.acoustic_length"]
+    db = Source(build_tables(inputs, settings, targets))
+    (survey,) = revision.context(db)["surveys"]
+    assert [row["biomass_ratio"] for row in survey["revisions"]] == [1.2]
+    (figure,) = lengths.context(db)["figures"]
+    assert "Sardine, all areas" in figure.svg and "Sardine, west" in figure.svg

@@ -48,7 +48,8 @@ def context(db: Source) -> dict[str, Any] | None:
     )
     keys = _key_figure(db)
     (used,) = db.rows(_USED)
-    if not (rows or cutoffs or used["fills"] or db.value("SELECT count(*) FROM survey.estimate")):
+    of_surveys = bool(rows or cutoffs or db.value("SELECT count(*) FROM survey.estimate"))
+    if not (of_surveys or used["fills"]):
         return None
     return {
         "years": years_by_source(rows),
@@ -58,7 +59,7 @@ def context(db: Source) -> dict[str, Any] | None:
         "keys": keys,
         "used": used,
         "has_means": any(row["weight_basis"] == "mean" for row in rows),
-        "of_surveys": bool(rows or cutoffs or db.value("SELECT count(*) FROM survey.estimate")),
+        "of_surveys": of_surveys,
         "tables": _tables(db, rows, cutoffs) + _tables_of_other_surveys(db),
     }
 

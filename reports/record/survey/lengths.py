@@ -41,7 +41,7 @@ def context(db: Source) -> dict[str, Any] | None:
         LEFT JOIN (SELECT 'recruit' AS survey, * FROM input.recruit_cutoffs)
             USING (survey, species, year)
         WHERE numbers > 0
-        QUALIFY area <> 'all' OR bool_and(area = 'all') OVER (PARTITION BY survey, species)
+        QUALIFY area <> 'all' OR bool_and(area = 'all') OVER (PARTITION BY survey, species, year)
         ORDER BY survey, species, {AREA_ORDER}, year, length_cm"""
     )
     surveys = enumerate(grouped(rows, "survey").items())

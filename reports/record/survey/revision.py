@@ -32,7 +32,9 @@ def _survey(db: Source, survey: Row, position: int) -> dict[str, Any]:
     revisions = db.rows(
         f"""SELECT r.*, e.biomass_ratio, e.numbers_ratio
         FROM (FROM setting.survey_revisions WHERE {_OF_SURVEY}) AS r
-        JOIN survey.revised_estimate AS e ON e.revision = r.name AND e.area = 'all'
+        JOIN survey.revised_estimate AS e ON e.revision = r.name
+        -- A survey of one coast has no total.
+        QUALIFY e.area = 'all' OR count(*) OVER (PARTITION BY name) = 1
         ORDER BY name""",
         survey,
     )
