@@ -164,7 +164,10 @@ def main() -> None:
     checks: dict[str, bool] = {}
     with tempfile.TemporaryDirectory() as scratch:
         Path(scratch, "inputs").mkdir()
-        results["empty"] = measure("-m", "agulhas", "build", "--project", scratch)
+        for name, flags in (("empty_from_scratch", ["--from-scratch"]), ("empty", [])):
+            for _ in range(2):  # The first fills the user's cache.
+                Path(scratch, "agulhas.duckdb").unlink(missing_ok=True)
+                results[name] = measure("-m", "agulhas", "build", "--project", scratch, *flags)
         for layout, days in DAYS.items():
             seconds = []
             for factor in sorted({1, options.factor}):

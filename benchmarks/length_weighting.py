@@ -7,13 +7,12 @@ There is no target: the errors are printed as found. It exits 1 if most fits do 
 import argparse
 import contextlib
 import io
-import json
-import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
 import polars as pl
+from verdict import conclude
 
 from agulhas import Project
 from agulhas.examples.simulator.invented import (
@@ -95,7 +94,7 @@ def try_seed(seed: int, folder: Path) -> list[dict]:
     return rows
 
 
-def main() -> int:
+def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", type=int, default=20)
     seeds, rows = parser.parse_args().seeds, []
@@ -116,9 +115,10 @@ def main() -> int:
     )
     with pl.Config(float_precision=4, tbl_width_chars=120):
         print("Simulated data. Mean error of the logs, with equal and bootstrap weights:", found)
-    print(json.dumps({"errors": found.to_dicts()}))
-    return int(2 * found["seeds"].to_numpy().min() < seeds)
+    conclude(
+        {"errors": found.to_dicts()}, most_converge=2 * found["seeds"].to_numpy().min() >= seeds
+    )
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    main()

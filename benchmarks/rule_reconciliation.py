@@ -5,13 +5,16 @@
 It reports and has no target: the paper's operating model is not ours.
 """
 
-import json
+from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
+from verdict import conclude
 
 from agulhas import Project
 
+# There is no target to meet, so it fails if the manual states other figures.
+PAGE = Path(__file__).parent.parent / "docs" / "reconciliation.md"
 PAPER_CATCH_T = 207_000
 SURVEY_2018_T = {"west": 34_800, "south": 55_900, "all": 90_700}
 
@@ -36,8 +39,14 @@ def main() -> None:
         project = Project.init(folder, "published")
         project.fit(run="base")
         project.evaluate()
-        figures = {"paper_catch_t": PAPER_CATCH_T, "mean_catch_t": dict(project.sql(_CATCH).rows())}
-        print(json.dumps(figures | {area: placed(project, area) for area in SURVEY_2018_T}))
+        catches_t = dict(project.sql(_CATCH).rows())
+        places = {area: placed(project, area) for area in SURVEY_2018_T}
+    stated = PAGE.read_text(encoding="utf-8")
+    conclude(
+        {"paper_catch_t": PAPER_CATCH_T, "mean_catch_t": catches_t, **places},
+        catch_as_stated=f"| {round(catches_t['base'], -2):,.0f} " in stated,
+        percentiles_as_stated=all(f"| {p['percentile']} |" in stated for p in places.values()),
+    )
 
 
 if __name__ == "__main__":

@@ -8,7 +8,6 @@ evaluation and its PDF, on the `published` example once that is fitted and the k
 """
 
 import argparse
-import json
 import resource
 import subprocess
 import sys
@@ -17,6 +16,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
+from verdict import conclude
 
 from agulhas import Project
 from agulhas.model.evaluation.performance import performance
@@ -99,8 +99,7 @@ def main() -> None:
         "linear": all(each["seconds"] <= MOST_GROWTH * loop["seconds"] for each in larger.values()),
     }
     figures = {"loop": loop, **larger, "numpy": numpy, "tuning_seconds": tuning}
-    print(json.dumps(vars(asked) | figures | met))
-    sys.exit(not all(met.values()))
+    conclude(vars(asked) | figures, **met)
 
 
 if __name__ == "__main__":

@@ -2,8 +2,17 @@
 
 import json
 import sys
+import time
 from collections.abc import Mapping
 from typing import Any, NoReturn
+
+
+def reference_seconds() -> float:
+    """The time of a fixed loop in Python, which tells how fast this machine is just now."""
+    started, total = time.perf_counter(), 0
+    for number in range(10_000_000):
+        total += number
+    return round(time.perf_counter() - started, 2)
 
 
 def conclude(figures: Mapping[str, Any], **checks: object) -> NoReturn:
@@ -16,5 +25,5 @@ def conclude(figures: Mapping[str, Any], **checks: object) -> NoReturn:
     missed = [name for name, holds in checks.items() if not holds]
     if missed:
         print(f"Missed: {', '.join(missed)}.", file=sys.stderr, flush=True)
-    print(json.dumps({**figures, "missed": missed}))
+    print(json.dumps({**figures, "reference_seconds": reference_seconds(), "missed": missed}))
     sys.exit(1 if missed else 0)
