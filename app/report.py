@@ -5,6 +5,7 @@ import pickle
 from collections.abc import Iterator, Sequence
 from concurrent.futures import CancelledError
 from contextlib import closing, contextmanager, suppress
+from dataclasses import replace
 from pathlib import Path
 from threading import Thread
 from typing import Any, cast
@@ -98,7 +99,7 @@ def write_reports(
         tell_again(done["told"])
         return [folder / name for name in done["files"]]
     with transcribing() as told:
-        files = _render_changed(project, kinds, html, workers, ledger)
+        files = _render_changed(project, kinds, html, workers, from_scratch)
     # What was saved meanwhile may have been read as it was before, or after.
     if _key_of_all(project, html) == key:
         ledger.note(step, key, {"told": told, "files": files})
@@ -116,13 +117,14 @@ def _key_of_all(project: ProjectLike, html: bool) -> str:
         key_of_settings(settings),
         (folder / SETTINGS_NAME).exists(),
         [key_of_folder(folder / name) for name in (SQL_FOLDER, PROSE_FOLDER)],
-        _key_of_layout(folder, html),
+        _key_of_layout(folder),
+        html,
     )
 
 
-def _key_of_layout(project_folder: Path, html: bool) -> str:
+def _key_of_layout(project_folder: Path) -> str:
     ours = hash_of_source(("reports", "*.py"), ("templates", "*.*"))
-    return key_of(ours, key_of_folder(project_folder / "templates"), html)
+    return key_of(ours, key_of_folder(project_folder / "templates"))
 
 
 def _are_intact(files: dict[str, str], folder: Path) -> bool:
@@ -133,12 +135,12 @@ def _are_intact(files: dict[str, str], folder: Path) -> bool:
 
 
 def _render_changed(
-    project: ProjectLike, kinds: Sequence[str], html: bool, workers: Workers, ledger: Ledger
+    project: ProjectLike, kinds: Sequence[str], html: bool, workers: Workers, from_scratch: bool
 ) -> dict[str, str]:
     """The hash of each document's file, by name."""
-    layout = _key_of_layout(project.folder, html)
-    renderings: dict[str, Rendering] = {}
-    changed: list[tuple[str, str]] = []
+    folder, layout = project.reports_folder, _key_of_layout(project.folder)
+    files: dict[str, dict[str, str]] = {}
+    changed: list[tuple[Document, str]] = []
 
     def jobs_for(documents: Sequence[Document]) -> Iterator[Job]:
         """Each is handed over as it is found, and is laid out while the rest are checked."""
@@ -146,13 +148,12 @@ def _render_changed(
         for document in (*documents[1:][-1:], *documents[:1], *documents[-2:0:-1]):
             names = (file_name(document.stem), document.kind)
             prose = [key_of_folder(project.folder / PROSE_FOLDER / name) for name in names]
-            key = key_of_objects(document, imprint, layout, prose)
-            earlier = ledger.recall(document.stem, key)
-            if earlier and _still_holds(earlier, con, project.reports_folder):
-                renderings[document.stem] = earlier
+            key = key_of_objects(document, replace(imprint, project_folder=None), layout, prose)
+            if not from_scratch and (standing := _standing(document, key, con, folder, html)):
+                files[document.stem] = standing
             else:
-                changed.append((document.stem, key))
-                yield Job(_render, (path, document, imprint, project.reports_folder, html))
+                changed.append((document, key))
+                yield Job(_render, (path, document, imprint, folder, html))
 
     with completed(project) as path, database.reading(path) as con:
         listed, imprint = documents_of(project, con, kinds)
@@ -166,19 +167,27 @@ def _render_changed(
             raise outcome
     if failures := dict.fromkeys(outcome.failure for outcome in outcomes if outcome.failure):
         raise ReportError("\n".join(failures))
-    for (stem, key), outcome in zip(changed, outcomes, strict=True):
-        ledger.note(stem, key, renderings.setdefault(stem, outcome.value))
-    return {
-        name: written
-        for document in documents
-        for name, written in renderings[document.stem]["files"].items()
-    }
+    for (document, key), outcome in zip(changed, outcomes, strict=True):
+        files[document.stem] = outcome.value["files"]
+        ledger = Ledger()
+        ledger.note(document.stem, key, outcome.value)
+        ledger.save(outcome.value["files"][document.file_name("pdf")])
+    return {name: file for each in documents for name, file in files[each.stem].items()}
 
 
-def _still_holds(rendering: Rendering, con: Connection, folder: Path) -> bool:
-    queries = rendering["queries"]
-    is_there = queries is not None and _are_intact(rendering["files"], folder)
-    return is_there and answers_alike(con, queries)
+def _standing(
+    document: Document, key: str, con: Connection, folder: Path, html: bool
+) -> dict[str, str] | None:
+    """The hashes of its files, if rendering it would write them as they are.
+
+    Its ledger is filed under the hash of its PDF, so a copy of that is known in any folder.
+    """
+    names = [document.file_name(ending) for ending in ("pdf", *["html"] * html)]
+    earlier = Ledger().load(fingerprint(folder / names[0])).recall(document.stem, key)
+    if not earlier or earlier["queries"] is None:
+        return None
+    files = {name: earlier["files"].get(name) for name in names}
+    return files if _are_intact(files, folder) and answers_alike(con, earlier["queries"]) else None
 
 
 def _render(

@@ -2,7 +2,8 @@
 
     python benchmarks/rule_reconciliation.py
 
-It reports and has no target: the paper's operating model is not ours.
+There is no target, as the paper's operating model is not ours. It fails if the manual states
+other figures than it finds.
 """
 
 from pathlib import Path
@@ -13,7 +14,6 @@ from verdict import conclude
 
 from agulhas import Project
 
-# There is no target to meet, so it fails if the manual states other figures.
 PAGE = Path(__file__).parent.parent / "docs" / "reconciliation.md"
 PAPER_CATCH_T = 207_000
 SURVEY_2018_T = {"west": 34_800, "south": 55_900, "all": 90_700}

@@ -1,5 +1,6 @@
 """The `published` example at each stage, made once and shared. Copy one before changing it."""
 
+import gc
 import os
 import shutil
 import subprocess
@@ -14,6 +15,7 @@ from support import ROOT, blocks_in, copy_of
 
 from agulhas import Project
 
+gc.set_threshold(100_000)  # As the command does.
 settings.register_profile("agulhas", derandomize=True, deadline=None, database=None)
 settings.load_profile("agulhas")
 

@@ -1,7 +1,9 @@
 """Making a release."""
 
+import os
 import shutil
 from pathlib import Path, PurePath
+from typing import cast
 
 from ...etl.load import input_files
 from ...store import database
@@ -48,7 +50,7 @@ def _warn_of_links(folder: Path) -> None:
 
 
 def freeze(project: ProjectLike, name: str) -> Path:
-    """Copy the project, with documents rendered afresh, to `releases/NAME`, or leave no trace."""
+    """Copy the project, with up-to-date documents, to `releases/NAME`, or leave no trace."""
     folder = release_folder(project.folder, name)
     own_folder(folder.parent)
     if folder.exists():
@@ -62,13 +64,25 @@ def freeze(project: ProjectLike, name: str) -> Path:
             _warn_of_links(project.folder)
             copy_sources(project.folder, draft)
             database.copy_database(project.database_path, draft / database.DATABASE_NAME)
-            type(project)(draft).report()
+            _add_documents(project, type(project)(draft))
             write_manifest(draft, name)
             folder.parent.mkdir(exist_ok=True)
             draft.rename(folder)
         finally:
             shutil.rmtree(draft, ignore_errors=True)
     return folder
+
+
+def _add_documents(project: ProjectLike, release: ProjectLike) -> None:
+    """The project's own PDFs are offered, and are kept only if rendering would give the same."""
+    release.reports_folder.mkdir()
+    offered = {
+        Path(shutil.copyfile(path, release.reports_folder / path.name))
+        for path in project.reports_folder.glob("*.pdf")
+        if path.is_file() and not path.is_symlink() and os.access(path, os.R_OK)
+    }
+    for path in offered - set(cast(list[Path], release.report())):
+        path.unlink()
 
 
 def _require_up_to_date(project: ProjectLike) -> None:

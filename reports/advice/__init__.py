@@ -45,10 +45,10 @@ def documents(db: Source) -> list[Document]:
         )
         for year in years
     ]
-    return [*advice, *_revisions(db), *illustrated]
+    return [*advice, *revisions(db), *illustrated]
 
 
-def _revisions(db: Source) -> list[Document]:
+def revisions(db: Source) -> list[Document]:
     """The year's revision, if there is one."""
     return [
         Document(

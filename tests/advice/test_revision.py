@@ -9,7 +9,7 @@ from support import PUBLISHED, build_tables
 from agulhas.app.inseason import Season
 from agulhas.model.omp.revision import revise_limits
 from agulhas.model.omp.stage import apply_rule
-from agulhas.reports.advice.revision import revisions
+from agulhas.reports.advice import revisions
 from agulhas.reports.document import gather
 from agulhas.reports.html import Imprint, to_html
 from agulhas.store.errors import ModelError, SettingsError, UsageError

@@ -13,7 +13,7 @@ def ran(made_once):
     def run(folder):
         project = start(folder)
         write(project, "note.csv", "word\none\n")
-        project.run()
+        project.run(from_scratch=True)
 
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(report, "usable_cores", lambda: 1)

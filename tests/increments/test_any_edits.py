@@ -98,8 +98,8 @@ STEPS = st.tuples(
 )
 
 
-def outcome_of_run(project):
-    done = cli("run", "--project", project.folder)
+def outcome_of_run(project, *flags):
+    done = cli("run", *flags, "--project", project.folder)
     told = done.stderr.splitlines()
     printed = done.stdout.replace(str(project.folder), "")
     return done.exit_code, printed, [line for line in told if not line.endswith("is now stale.")]
@@ -107,9 +107,8 @@ def outcome_of_run(project):
 
 def check_edits(ran, steps):
     with TemporaryDirectory() as scratch:
-        # Made in another folder, the copy's documents have yet to be rendered.
         edited = Project(shutil.copytree(ran.folder, Path(scratch, "project")))
-        edited.report()
+        edited.report(from_scratch=publish.to_pdf is not str.encode)
         for names, command in steps:
             for name in names:
                 EDITS[name](edited)
@@ -120,7 +119,7 @@ def check_edits(ran, steps):
 
         shutil.rmtree(edited.reports_folder)
         edited.database_path.unlink(missing_ok=True)
-        assert outcome == outcome_of_run(edited)
+        assert outcome == outcome_of_run(edited, "--from-scratch")
         if tables:
             assert tables == contents(edited)
             for path in edited.reports_folder.iterdir():

@@ -6,7 +6,7 @@ import subprocess
 import sys
 
 import pytest
-from small_project import alter, write
+from small_project import alter, contents, write
 from support import ROOT, cli
 
 from agulhas import Project
@@ -71,8 +71,6 @@ def test_a_refusal_is_repeated_without_being_computed_again(copy, monkeypatch):
 
 
 def test_an_edit_goes_no_further_than_its_effects(copy, work):
-    copy.report()
-    work.clear()
     edit(copy, "agulhas.toml", "[catch]", "[projection.scenarios]\nlow = { west_t = 1 }\n[catch]")
     copy.run()
     assert all(name.startswith(("screen.", "audit.", "advice.", "assessment.")) for name in work)
@@ -87,10 +85,25 @@ def test_an_edit_goes_no_further_than_its_effects(copy, work):
     assert not {"bootstrap", "catch.allocation", "catch.raised_length"} & {*work}
 
 
+def test_a_release_takes_the_documents_that_hold_and_no_other_file(copy, work):
+    write(copy, "reports/advice-2008.pdf", "not this")
+    write(copy, "reports/advice-1999.pdf", "left over")
+    reports = copy.release("r") / "reports"
+    assert work == ["advice-2008"]
+    assert sorted(path.stem for path in reports.iterdir()) == ["advice-2008", "data-record"]
+    assert b"Catch limits for 2008" in (reports / "advice-2008.pdf").read_bytes()
+
+
+def test_a_new_database_makes_only_the_tables_that_its_inputs_reach(copy, work):
+    before = contents(copy)
+    copy.database_path.unlink()
+    copy.run()
+    assert contents(copy) == before
+    assert "catch.allocation" in work and "survey.acoustic_length" not in work
+
+
 @pytest.mark.slow
 def test_from_scratch_skips_nothing(copy, work):
-    copy.report()
-    work.clear()
     assert cli("run", "--from-scratch", "--project", copy.folder).exit_code == 0
     assert {"inputs", "catch.allocation", "bootstrap", "advice-2008", "data-record"} <= {*work}
 
