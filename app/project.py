@@ -22,10 +22,10 @@ if TYPE_CHECKING:
     import polars as pl
 
     from ..etl.extract.stage import Extracted
-    from ..etl.runner import SqlRunner
     from ..model.evaluation.simulate import OwnRule
     from ..store.settings import Settings
     from .releases.changes import Change
+    from .updating import Draft
 
 
 class Project:
@@ -90,16 +90,14 @@ class Project:
     @contextmanager
     def updating(self) -> Iterator[Connection]:
         """A connection to an up-to-date copy of the database, swapped in if the block succeeds."""
-        with self._updating() as (con, _):
+        with self._updating() as draft:
             ledger_in_use().close()  # The caller may alter anything.
-            yield con
+            yield draft.con
 
-    def _updating(
-        self, rebuild: bool = False, from_scratch: bool = False
-    ) -> AbstractContextManager[tuple[Connection, "SqlRunner"]]:
+    def _updating(self) -> AbstractContextManager["Draft"]:
         from .updating import updating
 
-        return updating(self, rebuild, from_scratch, settles=not rebuild)
+        return updating(self)
 
     def extract(self, queries: Sequence[str] = (), dry_run: bool = False) -> list["Extracted"]:
         """Save snapshots of the servers' queries, or of those named. Nothing else connects."""
@@ -112,7 +110,9 @@ class Project:
 
         After a build `from_scratch`, each stage also computes its results again.
         """
-        with self._updating(rebuild=True, from_scratch=from_scratch):
+        from .updating import updating
+
+        with updating(self, rebuild=True, from_scratch=from_scratch, settles=False):
             pass
 
     def check(self) -> list[Row]:
@@ -126,8 +126,8 @@ class Project:
         from ..model.assess import fit_runs
         from .build import tell_findings
 
-        with self._updating() as (con, _):
-            fit_runs(con, self.settings, species=species, run=run)
+        with self._updating() as draft:
+            fit_runs(draft.con, draft.settings, species=species, run=run)
         with self.reading() as con:
             tell_findings(con, of_fits=True)
 
@@ -139,8 +139,8 @@ class Project:
         """
         from .advise import give_advice
 
-        with self._updating() as (con, runner):
-            withheld = give_advice(con, runner, self.settings, force)
+        with self._updating() as draft:
+            withheld = give_advice(draft.con, draft.runner, draft.settings, force)
         if withheld:
             raise withheld
 
@@ -199,9 +199,9 @@ class Project:
         from ..model.projection.stage import compare_with_posterior
 
         require_extra()
-        with open_pool(self.work_folder, scheduler, workers) as pool, self._updating() as (con, _):
-            sample_runs(con, self.settings, pool, run, species, force)
-            compare_with_posterior(con, self.settings)
+        with open_pool(self.work_folder, scheduler, workers) as pool, self._updating() as draft:
+            sample_runs(draft.con, draft.settings, pool, run, species, force)
+            compare_with_posterior(draft.con, draft.settings)
 
     def diagnose(
         self,
@@ -219,8 +219,8 @@ class Project:
 
         only, profile = ([names] if isinstance(names, str) else names for names in (only, profile))
         checks = choose_checks(only, profile)
-        with open_pool(self.work_folder, scheduler, workers) as pool, self._updating() as (con, _):
-            diagnose_runs(con, self.settings, pool, species, run, checks, profile, force)
+        with open_pool(self.work_folder, scheduler, workers) as pool, self._updating() as draft:
+            diagnose_runs(draft.con, draft.settings, pool, species, run, checks, profile, force)
 
     def evaluate(
         self,
@@ -232,15 +232,15 @@ class Project:
         """Test catch rules in closed loop. `rules` adds Python functions, by name."""
         from ..model.evaluation.stage import evaluate_rules
 
-        with self._updating() as (con, _):
-            evaluate_rules(con, self.settings, rules, force, renew_range, threads)
+        with self._updating() as draft:
+            evaluate_rules(draft.con, draft.settings, rules, force, renew_range, threads)
 
     def tune(self, force: bool = False, threads: int | None = None) -> Row:
         """Find α and β at the risk limits. Returns the row of `advice.tuning`."""
         from ..model.evaluation.tuning_stage import tune_rule
 
-        with self._updating() as (con, _):
-            return tune_rule(con, self.settings, force, threads)
+        with self._updating() as draft:
+            return tune_rule(draft.con, draft.settings, force, threads)
 
     def release(self, name: str) -> Path:
         """Freeze the inputs, settings, database and documents as `releases/NAME`."""

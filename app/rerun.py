@@ -7,7 +7,7 @@ from duckdb import DuckDBPyConnection as Connection
 
 from ..etl.versions import UNREPEATABLE
 from ..store import database
-from ..store.errors import AgulhasError, LimitsWithheld
+from ..store.errors import AgulhasError, DatabaseError, LimitsWithheld
 from ..store.ledger import Ledger, fingerprint, key_of, ledger_in_use, unlike_any
 from ..store.progress import silenced, tell_again, transcribing
 from ..store.trace import utc_now
@@ -15,7 +15,7 @@ from .keys import key_of_computing, key_of_settings
 from .protocol import ProjectLike
 
 if TYPE_CHECKING:
-    from ..etl.runner import SqlRunner
+    from .updating import Draft
 
 _RUN, _FITS = "run", "fit stage"
 _NOT_FOR_FITTING = ("advice", "projection", "evaluation", "documents")
@@ -64,33 +64,31 @@ def _run_stages(
 
     fitted = None
     try:
-        with updating(project, True, from_scratch, settles=False) as (con, runner):
+        with updating(project, rebuild=True, from_scratch=from_scratch, settles=False) as draft:
             ledger_in_use().note(_RUN, begun)
-            if fitted := ledger_in_use().recall(_FITS, _key_of_fits(con, sources)):
+            if fitted := ledger_in_use().recall(_FITS, _key_of_fits(draft.con, sources)):
                 tell_again(fitted["told"])
-                withheld = _advise(project, con, runner, force)
-                return _Stages(withheld, fitted["told"], _key_of_fits(con, sources))
-    except AgulhasError:
-        if fitted:
+                return _advise(draft, force, sources, fitted["told"])
+    except AgulhasError as error:
+        # The build had succeeded, and so is kept. But a database that could not be replaced has
+        # left this run's result beside it, which another attempt would overwrite.
+        if fitted and not isinstance(error, DatabaseError):
             with silenced():
-                project.build()  # It had succeeded, and so is kept.
+                project.build()
         raise
     with transcribing() as fits_told:
         project.fit()
-    with updating(project, settles=False) as (con, runner):
-        withheld = _advise(project, con, runner, force)
-        return _Stages(withheld, fits_told, _key_of_fits(con, sources))
+    with updating(project, settles=False) as draft:
+        return _advise(draft, force, sources, fits_told)
 
 
-def _advise(
-    project: ProjectLike, con: Connection, runner: "SqlRunner", force: bool
-) -> LimitsWithheld | None:
+def _advise(draft: "Draft", force: bool, sources: str, fits_told: list[str]) -> _Stages:
     from .advise import give_advice
     from .build import settle
 
-    withheld = give_advice(con, runner, project.settings, force)
-    settle(runner, con)
-    return withheld
+    withheld = give_advice(draft.con, draft.runner, draft.settings, force)
+    settle(draft.runner, draft.con)
+    return _Stages(withheld, fits_told, _key_of_fits(draft.con, sources))
 
 
 def _sources(project: ProjectLike, force: bool) -> tuple[str, str]:

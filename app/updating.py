@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import NamedTuple
 
 from duckdb import DuckDBPyConnection as Connection
 
@@ -25,17 +26,26 @@ from .sources import INPUTS_FOLDER
 _BLANKS_KEPT = 5
 
 
+class Draft(NamedTuple):
+    """The copy that a stage writes."""
+
+    con: Connection
+    runner: SqlRunner
+    settings: Settings
+    """Those that it holds. A stage uses no others: the file may be edited while it runs."""
+
+
 @contextmanager
 def updating(
-    project: ProjectLike, rebuild: bool = False, from_scratch: bool = False, settles: bool = True
-) -> Iterator[tuple[Connection, SqlRunner]]:
+    project: ProjectLike, *, rebuild: bool = False, from_scratch: bool = False, settles: bool = True
+) -> Iterator[Draft]:
     """A block that stores no results, or that calls `settle` itself, turns `settles` off."""
     path, folder, settings = project.database_path, project.folder, project.settings
     blank = None if from_scratch or path.exists() else _blank_database()
-    with database.writing(path, Ledger(), not from_scratch, blank) as con:
+    with database.writing(path, Ledger(), recall=not from_scratch, blank=blank) as con:
         runner = sql_runner(con, folder)
         (build if rebuild or blank else bring_up_to_date)(runner, con, folder, settings)
-        yield con, runner
+        yield Draft(con, runner, settings)
         if settles:
             settle(runner, con)
         store_changes(con, folder)

@@ -3,7 +3,7 @@
 import shutil
 import sys
 from collections.abc import Iterable, Iterator
-from contextlib import ExitStack, contextmanager, nullcontext
+from contextlib import ExitStack, contextmanager, nullcontext, suppress
 from pathlib import Path
 
 import duckdb
@@ -116,7 +116,8 @@ def writing(
             _remove_draft(draft)
             copied = copy_database(path, draft)
             if blank and not copied:
-                shutil.copyfile(blank, draft)
+                with suppress(FileNotFoundError):  # The cache may be cleared at any time.
+                    shutil.copyfile(blank, draft)
             if ledger and recall and draft.exists():
                 ledger.load(fingerprint(draft))
             with editing(draft, path) as con, ledger.in_use() if ledger else nullcontext():

@@ -7,10 +7,14 @@ import time
 
 import duckdb
 import pytest
-from support import cli
+from support import cli, write_inputs
 
+from agulhas import Project
+from agulhas.app import updating
+from agulhas.app.rerun import build_fit_and_advise
 from agulhas.store import database
-from agulhas.store.errors import DatabaseError
+from agulhas.store.errors import DatabaseError, ModelError
+from agulhas.store.tables import fetch_value
 
 AGULHAS = [sys.executable, "-P", "-m", "agulhas"]
 HOLD_OPEN = """
@@ -167,3 +171,63 @@ def test_a_database_without_its_files_still_gives_advice(published_built, editab
     project.advise()
     limit = project.sql("FROM advice.catch_limit WHERE name = 'directed'")
     assert round(limit["tonnes"].item()) == 90_489
+
+
+def run_stages(project):
+    build_fit_and_advise(project, False, False, lambda: None)
+
+
+@pytest.fixture(scope="module")
+def advised(tmp_path_factory):
+    """A project with nothing to fit, whose next run builds and advises in one write."""
+    folder = tmp_path_factory.mktemp("advised")
+    inputs = {
+        "survey_biomass": "species,area,survey,year,biomass_t,cv\nsardine,all,november,2007,2e6,.3",
+        "tac_history": "species,year,season,tonnes\nsardine,2007,directed,162436",
+    }
+    write_inputs(folder / "inputs", inputs)
+    run_stages(Project(folder))
+    return Project(folder)
+
+
+def set_beta(project, beta):
+    (project.folder / "agulhas.toml").write_text(f"advice.rules.OMP-08.sardine_beta = {beta}")
+
+
+def directed_tac(path):
+    with database.reading(path) as con:
+        return fetch_value(con, "SELECT tonnes FROM advice.catch_limit WHERE kind = 'tac'")
+
+
+@pytest.mark.parametrize("stage", [run_stages, Project.advise])
+def test_a_stage_uses_the_settings_that_it_stores(advised, editable, monkeypatch, stage):
+    project, open_runner = editable(advised), updating.sql_runner
+    set_beta(project, 0.1)
+    monkeypatch.setattr(
+        updating, "sql_runner", lambda *a: set_beta(project, 0.2) or open_runner(*a)
+    )
+    stage(project)
+    assert directed_tac(project.database_path) == 200_000
+
+
+def test_a_run_that_cannot_replace_the_database_keeps_its_advice(advised, editable, monkeypatch):
+    project, replace = editable(advised), type(advised.folder).replace
+
+    def as_on_windows(path, target):
+        if target == project.database_path:
+            raise PermissionError
+        return replace(path, target)
+
+    set_beta(project, 0.1)
+    monkeypatch.setattr(type(project.folder), "replace", as_on_windows)
+    with pytest.raises(DatabaseError, match="the result is in"):
+        run_stages(project)
+    assert directed_tac(project.folder / "agulhas.new.duckdb") == 200_000
+
+
+def test_a_run_whose_advice_fails_keeps_its_build(advised, editable):
+    project = editable(advised)
+    (project.folder / "agulhas.toml").write_text("advice.year = 2030")
+    with pytest.raises(ModelError, match="no advice for 2030"):
+        run_stages(project)
+    assert project.sql("SELECT year FROM setting.advice").item() == 2030
