@@ -26,6 +26,7 @@ from .holdings import read_holdings
 # Beyond this, the stored mode is not a mode of the objective that today's code computes.
 SAME_OBJECTIVE = 1e-5
 _BY_OTHER_CODE = "FROM meta.result WHERE kind = 'fit' AND name = ? AND code_version <> ?"
+_KEYS_IN_ORDER = "SELECT list(key ORDER BY rowid) FROM meta.setting WHERE starts_with(key, ?)"
 
 
 @dataclass(frozen=True, eq=False)
@@ -167,7 +168,7 @@ def depend_on_fit(trace: Trace, species: str, run: str) -> None:
 def _read_problem(
     trace: Trace, settings: Settings, species: str, run: str, **changes: int
 ) -> Problem:
-    trace.settings(settings.assessment.key_of(species, run))
+    trace.settings(prefix := settings.assessment.key_of(species, run))
     model = settings.assessment.models()[species][run].model_copy(update=changes)
     if isinstance(model, AnchovyModel):
         from .anchovy.tables import read_problem as read_age_model
@@ -175,6 +176,8 @@ def _read_problem(
         return read_age_model(trace, model, settings)
     from .sardine.tables import read_problem as read_length_model
 
+    if len(model.surveys) > 1:  # The first has a part of its own, so their order counts.
+        trace.rows(_KEYS_IN_ORDER, [f"{prefix}.surveys."])
     return read_length_model(trace, model, settings, species)
 
 
@@ -243,7 +246,7 @@ def _drop(con: Connection, species: str, run: str) -> None:
     key, name = {"run": run, "species": species}, f"{species}/{run}"
     for table in result_tables().values():
         keyed_by_fit = set(key) <= {field.name for field in table.columns}
-        if keyed_by_fit and not table.name.startswith("advice."):
+        if keyed_by_fit and table.name.startswith("assessment."):
             delete_rows(con, table.name, key)
     for (kind,) in con.execute("SELECT kind FROM meta.result WHERE name = ?", [name]).fetchall():
         forget(con, kind, name)

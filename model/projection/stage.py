@@ -54,7 +54,7 @@ def project_stock(con: Connection, settings: Settings, force: bool = False) -> N
     depend_on_settings(job.trace)
     try:
         footing = read_footing(job, settings, None if asked.illustration else year, force)
-        if not (job.trace.is_stored() and fetch_rows(con, "FROM advice.projection")):
+        if not (_is_stored(job, footing) and fetch_rows(con, "FROM advice.projection")):
             _clear(con)
             if footing:
                 _project(job, footing)
@@ -100,7 +100,7 @@ def _project_further_stocks(con: Connection, settings: Settings, force: bool) ->
         depend_on_settings(trace, species)
         try:
             footing = read_footing(job, further_settings(settings, species), None, force)
-            if not (footing and trace.is_stored()):
+            if not _is_stored(job, footing):
                 trace.clear()
                 if footing:
                     _project(job, footing)
@@ -110,6 +110,16 @@ def _project_further_stocks(con: Connection, settings: Settings, force: bool) ->
             job.cautions, job.notes = [job.not_projected(f". {fault}")], []
             _record(job, None, asked[species].seed)
         trace.tell()
+
+
+def _is_stored(job: Job, footing: Footing | None) -> bool:
+    if footing is None:
+        return False
+    # `meta.setting` shows neither the order of named things, nor which defaults the user gave.
+    asked = footing.asked
+    given = " ".join(sorted(asked.model_fields_set - {"stocks"}))
+    job.trace.rows("SELECT ?, ?", [given, asked.model_dump_json(exclude={"stocks"})])
+    return job.trace.is_stored()
 
 
 def _clear(con: Connection) -> None:

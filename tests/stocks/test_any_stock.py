@@ -9,7 +9,7 @@ from desks import BaseDesk
 from drawn_stocks import READ_BY_A_FIT, draw_stock, fit_in_memory, last_biomass_t, settings_of
 from support import build_tables
 
-from agulhas.model.assess import choose_runs, fit_runs
+from agulhas.model.assess import _read_problem, choose_runs, fit_runs
 from agulhas.model.sardine.defaults import named_month
 from agulhas.model.sardine.tables import read_problem
 from agulhas.reports.assessment.fit import Fit
@@ -18,7 +18,7 @@ from agulhas.reports.source import Source
 from agulhas.store.errors import ModelError, SettingsError
 from agulhas.store.settings import parse_settings
 from agulhas.store.settings.sardine import BiomassSurvey
-from agulhas.store.trace import Trace
+from agulhas.store.trace import Trace, mark_stale
 
 
 def column(con, sql):
@@ -103,6 +103,22 @@ def test_a_misspelt_stock_or_clashing_setting_is_explained(sprat, capsys):
     assert "sardine" not in told
     with pytest.raises(ModelError, match=r"catch_plus_cm.*where the data gave"):
         fit_runs(sprat.con, sprat.store("[assessment.stocks.sprat]\ncatch_plus_cm = 0.1"))
+
+
+def test_a_fit_is_stale_once_another_survey_comes_first(sprat):
+    surveys = ["surveys.november = {}", "surveys.copy = {}"]
+    sprat.con.execute(
+        "INSERT INTO survey.estimate SELECT * REPLACE ('copy' AS survey) FROM survey.estimate"
+    )
+    settings = sprat.store("\n".join(["[assessment.stocks.sprat]", *surveys]))
+    _read_problem(trace := Trace(sprat.con, "fit", "ordered"), settings, "sprat", "base")
+    trace.record()
+    stale = []
+    for order in (surveys, surveys[::-1]):
+        sprat.store("\n".join(["[assessment.stocks.sprat]", *order]))
+        stale.append([row["name"] for row in mark_stale(sprat.con)])
+    sprat.con.execute("DELETE FROM survey.estimate WHERE survey = 'copy'")
+    assert stale == [[], ["ordered"]]
 
 
 @pytest.mark.parametrize(("month", "is_fitted"), [(11, True), (5, False)])

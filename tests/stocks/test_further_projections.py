@@ -1,10 +1,14 @@
 """Projections of other stocks beside sardine's, which they must leave alone. Simulated data."""
 
+from unittest import mock
+
 import polars as pl
 import pytest
 from desks import BaseDesk
 from drawn_stocks import draw_stock, fit_in_memory
 
+from agulhas.model.assess import fit_runs
+from agulhas.model.projection import stage
 from agulhas.model.projection.stage import project_stock
 from agulhas.reports.assessment import projection as section
 from agulhas.store.errors import SettingsError
@@ -69,3 +73,40 @@ def test_another_stock_can_have_no_choice():
         parse_settings(
             f"[projection.stocks.cod.choice]\nyear = 2020\nscenario = 'no_catch'\n{choice}"
         )
+
+
+@pytest.mark.parametrize("schema", ["advice", "stock_projection"])
+def test_a_default_that_is_then_given_is_projected_again(desk, schema):
+    heading = "" if schema == "advice" else ANCHOVY
+    note = f"FROM {schema}.projection_note WHERE contains(note, 'No risk_year is set')"
+    project(desk, SARDINE + heading)
+    assert desk.rows(note)
+    project(desk, SARDINE + heading + "risk_year = 2007")
+    assert desk.value(f"SELECT risk_year FROM {schema}.projection") == 2007
+    assert not desk.rows(note)
+
+
+def test_splits_that_change_places_are_projected_again(desk):
+    for names in ("ab", "ba"):
+        project(desk, SARDINE + "".join(f"splits.{name}.west = 1\n" for name in names))
+        assert desk.values("SELECT split FROM advice.projection_split ORDER BY position") == [
+            *names
+        ]
+
+
+def test_the_same_settings_are_not_projected_again(desk):
+    project(desk, SARDINE + ANCHOVY)
+    with mock.patch.object(stage, "_project") as projecting:
+        project(desk, SARDINE + ANCHOVY)
+    projecting.assert_not_called()
+
+
+def test_a_fit_that_is_removed_leaves_its_projection_whole(desk):
+    project(desk, SARDINE + ANCHOVY)
+    desk.con.begin()
+    try:
+        fit_runs(desk.con, parse_settings("[assessment.stocks.sardine]"), "sardine")
+        assert desk.values("SELECT species FROM assessment.run") == ["sardine"]
+        assert desk.rows("FROM stock_projection.projection_survey")
+    finally:
+        desk.con.rollback()
