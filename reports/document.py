@@ -47,6 +47,10 @@ class Document:
         """A species' name is users' text, and may hold what a file's name cannot."""
         return re.sub(r"[^\w-]", "_", self.stem) + f".{ending}"
 
+    def all_banners(self, imprint: "Imprint") -> list[str]:
+        """Its own, after the one for simulated data."""
+        return [*[SIMULATED_BANNER] * imprint.simulated, *self.banners]
+
     @property
     def front_templates(self) -> set[str]:
         """The templates before the contents. Some may be left out, so they cannot be counted."""

@@ -14,7 +14,7 @@ from ..store.files import file_name
 from ..store.version import PACKAGE_ROOT
 from .blocks import Figure, Table
 from .document import PROSE_FOLDER as PROSE_FOLDER
-from .document import SIMULATED_BANNER, Document, Section
+from .document import Document, Section
 from .document import Imprint as Imprint
 from .equations import latex_number, typeset
 from .numbering import Numbering
@@ -59,7 +59,7 @@ def to_html(
         page = environment.get_template("page.html").render(
             document=document,
             number=numbers.get(document.stem, numbers.get(document.kind)),
-            banners=[*[SIMULATED_BANNER] * imprint.simulated, *document.banners],
+            banners=document.all_banners(imprint),
             front=front,
             headings=numbering.headings if document.contents_after is not None else [],
             body=body,

@@ -8,9 +8,8 @@ from typing import Any
 from ..store.tables import Row
 from . import figures
 from .blocks import Column, Figure, Table
-from .document import Document, Section
+from .document import Document, Imprint, Section
 from .fishery import fishery_of
-from .html import Imprint
 from .publish import write_document
 from .record.survey.layout import survey_label
 from .source import Source, column, grouped

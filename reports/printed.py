@@ -7,9 +7,9 @@ from typing import Any
 
 from .blocks import Table
 from .cells import sheet_columns
-from .document import SIMULATED_BANNER, Document, gather
+from .document import Document, Imprint, gather
 from .figures import house_style
-from .html import Imprint, to_html
+from .html import to_html
 from .numbering import Numbering
 from .source import Source
 from .workbook import new_workbook
@@ -27,8 +27,7 @@ def write_printed_tables(db: Source, document: Document, imprint: Imprint, folde
     sheets = {f"Table {number}": table for number, table in enumerate(numbering.tables, start=1)}
     # The limits on page one are set out as a table, but have no number.
     sheets |= {table.id: table for each in sections if (table := each.values.get("unnumbered"))}
-    banners = [*[SIMULATED_BANNER] * imprint.simulated, *document.banners]
-    origin = " · ".join([*banners, document.title, imprint.fishery])
+    origin = " · ".join([*document.all_banners(imprint), document.title, imprint.fishery])
     path = folder / document.file_name("xlsx")
     with new_workbook(path) as workbook:
         style = cache(lambda **properties: workbook.add_format(properties))

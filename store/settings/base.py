@@ -1,6 +1,6 @@
 """What every group of settings has in common."""
 
-from typing import Any
+from typing import Any, TypeGuard
 
 from pydantic import BaseModel, ConfigDict
 
@@ -24,3 +24,8 @@ class Section(BaseModel):
             if isinstance(value, Section):
                 values[name] = value.resolved()
         return values
+
+
+def is_section_type(annotation: Any) -> TypeGuard[type[Section]]:
+    """Whether a type is itself a section, and not a value or a collection of sections."""
+    return isinstance(annotation, type) and issubclass(annotation, Section)

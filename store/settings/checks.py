@@ -4,6 +4,7 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, Field, PositiveFloat, model_validator
 
+from .advice import Share
 from .base import Section
 
 
@@ -15,7 +16,6 @@ def _in_order(limits: list[float]) -> list[float]:
 
 Range = Annotated[list[float], Field(min_length=2, max_length=2), AfterValidator(_in_order)]
 Factor = Annotated[float, Field(gt=1)]
-Share = Annotated[float, Field(ge=0, le=1)]
 
 _SOUTH_AFRICAN_SPECIES = {
     "anchovy": {

@@ -6,12 +6,12 @@ from typing import Any, get_args
 from pydantic_core import ErrorDetails
 
 from ..errors import suggest
-from .base import Section
+from .base import Section, is_section_type
 
 
 def sections_in(annotation: Any) -> Iterator[type[Section]]:
     """The sections that a field's type holds, inside any list, dictionary or union."""
-    if isinstance(annotation, type) and issubclass(annotation, Section):
+    if is_section_type(annotation):
         yield annotation
     for argument in get_args(annotation):
         yield from sections_in(argument)
@@ -30,7 +30,7 @@ def _homes_of(key: str, section: type[Section], path: str = "") -> Iterator[str]
     if key in section.model_fields and path:
         yield path
     for name, field in section.model_fields.items():
-        if isinstance(field.annotation, type) and issubclass(field.annotation, Section):
+        if is_section_type(field.annotation):
             yield from _homes_of(key, field.annotation, f"{path}.{name}".lstrip("."))
 
 

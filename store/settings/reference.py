@@ -11,7 +11,7 @@ from pydantic import TypeAdapter
 from pydantic.fields import FieldInfo
 
 from . import Settings
-from .base import Section
+from .base import Section, is_section_type
 from .messages import sections_in
 
 
@@ -28,7 +28,7 @@ def walk_sections(
 
 def is_section(field: FieldInfo) -> bool:
     """Whether a field is itself a section, and not a value or a collection of sections."""
-    return isinstance(field.annotation, type) and issubclass(field.annotation, Section)
+    return is_section_type(field.annotation)
 
 
 def default_as_toml(field: FieldInfo) -> str | None:

@@ -13,7 +13,7 @@ from pydantic import TypeAdapter
 from .. import meta
 from ..ledger import key_of, ledger_in_use
 from ..tables import Field, Table, create_table, insert_rows
-from .base import Section
+from .base import Section, is_section_type
 
 _SQL_TYPES: dict[Any, str] = {
     bool: "BOOLEAN",
@@ -69,12 +69,12 @@ def _inner_tables(table: str, section: Section) -> Iterator[tuple[str, Contents]
     for name, field in type(section).model_fields.items():
         annotation, value = _bare(field.annotation), getattr(section, name)
         origin, arguments = get_origin(annotation), get_args(annotation)
-        if _is_section(annotation):
+        if is_section_type(annotation):
             yield name, _contents(f"{table}_{name}", annotation, [value] if value else [])
-        elif origin in (list, tuple) and _is_section(arguments[0]):
+        elif origin in (list, tuple) and is_section_type(arguments[0]):
             positions = (_POSITION, range(1, len(value or ()) + 1))
             yield name, _contents(f"{table}_{name}", arguments[0], value or (), positions)
-        elif origin is dict and _is_section(arguments[1]):
+        elif origin is dict and is_section_type(arguments[1]):
             names = (_NAME, [str(key) for key in value])
             yield name, _contents(f"{table}_{name}", arguments[1], list(value.values()), names)
 
@@ -102,10 +102,6 @@ def _cell(value: Any, field: Field) -> Any:
     if field.sql_type == "JSON" and value is not None:
         return TypeAdapter(Any).dump_json(value).decode()
     return list(value) if isinstance(value, tuple) else value
-
-
-def _is_section(annotation: Any) -> bool:
-    return isinstance(annotation, type) and issubclass(annotation, Section)
 
 
 def _bare(annotation: Any) -> Any:
