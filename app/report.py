@@ -160,7 +160,7 @@ def _render_changed(
         documents = [with_own_provenance(Source(con), document) for document in listed]
         chosen = workers if len(documents) > 1 else ThisProcess()
         finished = chosen.run(jobs_for(documents), _ignore_progress)
-        replies = sorted(track(finished, "Rendering documents", len(documents)))
+        replies = sorted(track(finished, "Rendering documents"))
     outcomes = [pickle.loads(reply) for _, reply in replies]
     for outcome in outcomes:
         if isinstance(outcome, WorkerError):

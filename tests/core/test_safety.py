@@ -92,10 +92,8 @@ def test_a_connection_held_in_this_process_does_not_hide_a_newer_database(projec
 def test_a_full_disk_leaves_the_database(project, room):
     import resource
 
-    (project.folder / "sql" / "own").mkdir(parents=True)
-    (project.folder / "sql" / "own" / "large.sql").write_text(
-        "SELECT hash(range) FROM range(2e6::INT)"
-    )
+    (own := project.folder / "sql" / "own").mkdir(parents=True)
+    (own / "large.sql").write_text("SELECT hash(range) AS noise FROM range(3000000)")
     before = project.database_path.read_bytes()
     limit = int(len(before) * room)
     build = subprocess.run(

@@ -99,7 +99,7 @@ def test_a_new_database_makes_only_the_tables_that_its_inputs_reach(copy, work):
     copy.database_path.unlink()
     copy.run()
     assert contents(copy) == before
-    assert "catch.allocation" in work and "survey.acoustic_length" not in work
+    assert "catch.allocation" in work and "survey.timing" not in work
 
 
 @pytest.mark.slow
