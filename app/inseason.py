@@ -15,13 +15,13 @@ from ..store.files import own_folder
 from ..store.progress import notice, warn
 from ..store.settings.survey import LARGEST_CV
 from ..store.tables import fetch_value
+from .inseason_defaults import ACOUSTIC_BIAS
 from .inseason_recruit_survey import RECRUIT_SURVEY, adults_surveyed, catch_before_survey_t
 from .protocol import ProjectLike
 
 # The source's check of its assumption: sardine lengths at ages 1 and 2, and two values of M.
 CHECK_LENGTHS_CM = (13.5, 18.0)
 CHECK_MORTALITIES = (1.0, 0.8)
-SARDINE_ACOUSTIC_BIAS = 0.749
 
 _SURVEYS = """
     SELECT area, year, biomass_t, cv FROM survey.estimate
@@ -89,7 +89,7 @@ class Season:
                 "recruits, which were not in the biomass and make these rates too high. Give the "
                 "catch of older fish as --catch-t."
             )
-        if (self.november or self.midyear) and self.acoustic_bias == SARDINE_ACOUSTIC_BIAS:
+        if (self.november or self.midyear) and self.acoustic_bias == ACOUSTIC_BIAS:
             found.append(
                 f"The acoustic bias of {self.acoustic_bias:g} is sardine's. Give that of {name} "
                 "as --acoustic-bias."

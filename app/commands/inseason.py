@@ -7,11 +7,9 @@ from typing import Annotated, Any
 import typer
 
 from ...store.progress import notice
+from ..inseason_defaults import ACOUSTIC_BIAS, EXTRA_CATCHES_T
 from ..output import FormatOption, print_json, print_rows
 from . import command, open_project
-
-ACOUSTIC_BIAS = 0.749
-EXTRA_CATCHES_T = (0.0, 5_000.0, 10_000.0, 15_000.0)
 
 
 def _above_zero(value: float | None) -> float | None:

@@ -4,7 +4,7 @@ from typing import Any
 
 from ...store.settings.assessment import stock_run_name
 from ...store.tables import Row
-from ..advice.projection.common import label, ordinal, thousands, with_error
+from ..advice.projection.common import MEASURES, label, ordinal, thousands, with_error
 from ..advice.projection.tradeoff import UNSOLVED
 from ..blocks import Column, Figure, Table
 from ..figures import COLOURS, amount_axis, finish, legend_above, panels, series_style, year_axis
@@ -26,7 +26,6 @@ JOIN stock_projection.projection_scenario USING (species, scenario)
 WHERE species = ? AND model = 'baseline'
 QUALIFY percentile IN (50, min(percentile) OVER (PARTITION BY area))
 ORDER BY area DESC, percentile DESC, total_t, position, year"""
-_MEASURES = {"multiplicative": "growth in", "additive": "increase in", "risk": "level of"}
 
 
 def context(db: Source, species: str, run: str) -> dict[str, Any] | None:
@@ -48,7 +47,7 @@ def context(db: Source, species: str, run: str) -> dict[str, Any] | None:
         "run": made | {"ordinal": ordinal(made["key_percentile"])},
         "from_run": stock_run_name(species, db.setting(f"projection.{name}.run")),
         "biomass": biomass,
-        "measure": _MEASURES[made["key_statistic"]],
+        "measure": MEASURES[made["key_statistic"]],
         "share_kept": db.setting(f"{ceiling}.share_kept"),
         "ceiling_ordinal": ordinal(db.setting(f"{ceiling}.percentile")),
         "table": _table(db.rows(_CATCHES, [species]), made),

@@ -6,6 +6,7 @@ from typing import Any
 
 from ....store.tables import Row
 from ...assessment.fit import Fit
+from ...assessment.fit import area_name as area_name
 from ...blocks import Column
 from ...fishery import fishery_of
 from ...source import Source
@@ -22,6 +23,7 @@ SHADING = (
     "Light grey: in some simulations the catch had to spread to other ages. "
     "Dark grey: in some it could not be taken in full even then."
 )
+MEASURES = {"multiplicative": "growth in", "additive": "increase in", "risk": "level of"}
 _BYCATCH = """
 SELECT (SELECT max(bycatch_t) FROM advice.projection_scenario)
     + (SELECT coalesce(max(bycatch_share), 0) FROM advice.projection_split)
@@ -55,11 +57,6 @@ def read_run(db: Source, purpose: str) -> Row | None:
     )
     if run is None:
         return None
-    measure = {
-        "multiplicative": "growth in",
-        "additive": "increase in",
-        "risk": "level of",
-    }[run["key_statistic"]]
     where = "" if run["key_area"] == "all" else f"{run['key_area']} "
     is_split, fishery = len(run["areas"]) > 1, fishery_of(db)
     biomass = f"{'effective ' * is_split}spawning biomass"
@@ -85,7 +82,7 @@ def read_run(db: Source, purpose: str) -> Row | None:
             + ("directed",) * (has_bycatch and not is_split)
             + ("bycatch",) * has_bycatch,
             "ordinal": ordinal(run["key_percentile"]),
-            "measure": f"{measure} {where}{biomass}",
+            "measure": f"{MEASURES[run['key_statistic']]} {where}{biomass}",
         }
     )
 
@@ -105,11 +102,6 @@ def ordinal(percentile: float) -> str:
 def label(name: str) -> str:
     """A name from the settings, as a table or legend shows it."""
     return name[:1].upper() + words(name[1:])
-
-
-def area_name(area: str) -> str:
-    """West, South or Whole stock."""
-    return "Whole stock" if area == "all" else label(area)
 
 
 def shade(row: Row) -> str | None:
