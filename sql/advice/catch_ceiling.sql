@@ -13,7 +13,7 @@ WITH by_case AS (
 ),
 
 over_models AS (
-    SELECT split, min(total_t) AS lowest_t, max(total_t) AS highest_t
+    SELECT split, min(total_t) AS lowest_t, if(count(total_t) = count(*), max(total_t), NULL) AS highest_t
     FROM by_case
     WHERE sensitivity = 'baseline'
     GROUP BY split
@@ -29,7 +29,7 @@ SELECT
     total_error_t, -- Monte Carlo standard error of total_t.
     binding_area, -- The component that sets it.
     lowest_t, -- The least ceiling of the baseline and the alternative models, in tonnes.
-    highest_t -- The greatest of them, in tonnes.
+    highest_t -- The greatest of them, in tonnes; null if any of the models has no ceiling.
 FROM by_case
 JOIN over_models USING (split)
 JOIN advice.projection_split USING (split)

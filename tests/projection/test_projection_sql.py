@@ -80,6 +80,22 @@ def test_the_diagnostic_reproduces_the_2019_column_from_its_percentiles():
     assert max(misses) < 0.02
 
 
+def test_a_model_without_a_ceiling_leaves_no_highest():
+    con = connect_in_memory()
+    con.execute(
+        """INSERT INTO advice.projection (year) VALUES (2020);
+        INSERT INTO advice.projection_split (split) VALUES ('bound'), ('open');
+        INSERT INTO advice.component_ceiling (model, sensitivity, split, area, total_t) VALUES
+            ('baseline', 'baseline', 'bound', 'west', 10),
+            ('other', 'baseline', 'bound', 'west', 30),
+            ('baseline', 'baseline', 'open', 'west', 10),
+            ('other', 'baseline', 'open', 'west', NULL)"""
+    )
+    SqlRunner(con, load_library()).run_for(["advice.catch_ceiling"])
+    found = con.sql("SELECT split, lowest_t, highest_t FROM advice.catch_ceiling ORDER BY split")
+    assert found.fetchall() == [("bound", 10, 30), ("open", 10, None)]
+
+
 def test_each_statistic_has_its_own_diagnostic_and_none_without_growth():
     grown = {("up", "no_catch"): [150], ("up", "fished"): [130]}
     shrunk = {("down", "no_catch"): [90], ("down", "fished"): [72]}
