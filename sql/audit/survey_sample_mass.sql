@@ -14,6 +14,7 @@ SELECT
     format('{}, row {}: the {} of trawl {} weigh {} g, which fish of their lengths cannot. Check the unit.',
         source_file, source_row, species, trawl, t.sample_mass_g)
 FROM survey.trawl AS t
-CROSS JOIN setting.checks_ranges AS r
+LEFT JOIN setting.checks_species AS own ON species = own.name
+CROSS JOIN setting.checks_ranges AS general
 WHERE NOT is_group AND curve_mass_g IS NULL
-    AND t.condition_g_cm3 NOT BETWEEN r.condition_g_cm3[1] AND r.condition_g_cm3[2]
+    AND is_outside(t.condition_g_cm3, coalesce(own.condition_g_cm3, general.condition_g_cm3))

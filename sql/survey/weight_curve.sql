@@ -19,10 +19,11 @@ fish AS (
 usual AS (
     SELECT
         species, count(*) AS fish_weighed, median(f.condition_g_cm3) AS usual_g_cm3,
-        usual_g_cm3 BETWEEN r.condition_g_cm3[1] AND r.condition_g_cm3[2] AS is_plausible
+        NOT is_outside(usual_g_cm3, coalesce(own.condition_g_cm3, general.condition_g_cm3)) AS is_plausible
     FROM fish AS f
-    CROSS JOIN setting.checks_ranges AS r
-    GROUP BY species, r.condition_g_cm3
+    LEFT JOIN setting.checks_species AS own ON species = own.name
+    CROSS JOIN setting.checks_ranges AS general
+    GROUP BY species, own.condition_g_cm3, general.condition_g_cm3
 ),
 -- A slipped decimal point must not bend the curve.
 classes AS (

@@ -238,6 +238,15 @@ def test_weights_in_kilograms_give_no_curve():
     assert "Check the units" in findings(con, "survey_weight_curve")[0]
 
 
+def test_a_species_own_condition_range_judges_its_weighed_fish_and_samples():
+    inputs = single_fish((10, 8), (15, 27), (20, 63))  # About 0.007 g/cm³.
+    settings = f"{SINGLE_FISH}[checks.species.sprat]\ncondition_g_cm3 = [0.02, 0.05]"
+    con = build_tables(inputs, settings, ["audit.survey_sample_mass"])
+    assert row(con, "SELECT is_used FROM survey.weight_curve") == (False,)
+    (message,) = findings(con, "survey_sample_mass")
+    assert "weigh 98.0 g, which fish of their lengths cannot" in message
+
+
 def test_a_survey_of_any_name_is_estimated_aged_and_printed_so(spring):
     numbers = fish_in(200, {12: 1})[12]
     with spring.reading() as con:
