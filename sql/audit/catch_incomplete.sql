@@ -16,7 +16,7 @@ SELECT
             WHEN 'landings' THEN 'landing sheets far from the supplied tonnage'
             ELSE 'tonnage but no length frequency'
         END,
-        sum(months), string_agg(fishing_year, ', ' ORDER BY fishing_year),
+        sum(months), year_ranges(list_sort(list(fishing_year))),
         CASE lacks
             WHEN 'cutoff' THEN 'Those years are not split into juveniles and adults; add them to recruit_cutoffs.'
             ELSE 'No numbers are derived for the quarters and years that hold them.'

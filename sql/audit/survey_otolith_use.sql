@@ -18,7 +18,7 @@ SELECT
     format('The {} otoliths of {} from {} make no key: there is no length frequency to apply '
         || 'them to, no listed reader read them, or the species input lacks the species.',
         source, species,
-        array_to_string(list_sort(list(DISTINCT year)), ', ')) AS message,
+        year_ranges(list_sort(list(DISTINCT year)))) AS message,
     'notice' AS severity
 FROM collections AS c
 WHERE NOT EXISTS (

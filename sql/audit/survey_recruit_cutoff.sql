@@ -3,7 +3,7 @@
 SELECT
     species AS subject,
     format('The recruit_cutoffs input has no {} cut-off for {}, so the recruit survey gives no '
-        || 'recruit index then.', species, string_agg(year, ', ' ORDER BY year)) AS message
+        || 'recruit index then.', species, year_ranges(list_sort(list(year)))) AS message
 FROM survey.acoustic_estimate
 ANTI JOIN input.recruit_cutoffs USING (species, year)
 WHERE survey = 'recruit' AND area = 'all'

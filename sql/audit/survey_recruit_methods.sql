@@ -16,7 +16,7 @@ WITH recruits AS (
 disagreements AS (
     SELECT
         species, area, source, recruit_share, count(*) AS years,
-        string_agg(year, ', ' ORDER BY year) AS every_year,
+        year_ranges(list_sort(list(year))) AS every_year,
         max(gap) AS largest_gap,
         arg_max(year, (gap, year)) AS worst_year,
         arg_max(biomass_method1_t, (gap, year)) AS method1_t,

@@ -22,6 +22,10 @@ INPUTS = {
         anchovy,south,,2001,7,40.5
         anchovy,west,,2004,1,7
         anchovy,west,,2006,3,100
+        sardine,west,,1990,1,7
+        sardine,west,,1991,1,7
+        sardine,west,,1992,1,7
+        sardine,west,,1995,1,7
         sardine,south,anchovy_bycatch,2001,5,290
         sardine,south,anchovy_bycatch,2012,5,290
         sardine,south,other_bycatch,2012,6,121""",
@@ -70,12 +74,15 @@ def test_ages_run_from_november_and_weights_sum_to_the_tonnage(rows):
 
 
 def test_a_month_without_a_frequency_scales_a_former_one_or_voids_its_year(rows):
-    assert rows("SELECT year, month, month(borrowed_month) FROM catch.frequency_gap") == [
-        (2001, 7, 5),
-        (2004, 1, None),
-    ]
+    gaps = "SELECT year, month, month(borrowed_month) FROM catch.frequency_gap"
+    assert rows(f"{gaps} WHERE species = 'anchovy'") == [(2001, 7, 5), (2004, 1, None)]
     assert rows("FROM catch.at_age WHERE year = 2004") == []
     assert rows("SELECT count(*) FROM audit.finding WHERE message LIKE '%years 2004.%'") == [(1,)]
+
+
+def test_a_finding_gives_years_as_ranges(rows):
+    query = "SELECT regexp_extract(message, 'years (.*?)[.]', 1) FROM audit.catch_incomplete"
+    assert rows(f"{query} WHERE subject = 'sardine'") == [("1990 to 1992, 1995",)]
 
 
 def test_landings_that_are_only_part_of_the_supplied_tonnage_give_no_numbers(rows):
