@@ -32,6 +32,7 @@ faults AS (
     CROSS JOIN setting.survey AS o
     -- With a single coast, a total may well cover more than that coast.
     WHERE series.coasts > 1
+        OR t.biomass_t IS NULL AND (survey, year) IN (SELECT (survey, year) FROM survey.one_coast)
 )
 SELECT
     concat_ws(' ', species, survey, year) AS subject,

@@ -15,6 +15,11 @@ WITH faults AS (
         END AS fault
     FROM setting.survey_revisions AS r
     LEFT JOIN survey.revised_area AS a ON a.revision = r.name
+    UNION ALL
+    SELECT r.name, 'all', 'has no total: the survey gives only one coast to revise, and its total covers more'
+    FROM setting.survey_revisions AS r
+    SEMI JOIN (FROM survey.estimate WHERE area = 'all') USING (survey, year, species)
+    WHERE r.name NOT IN (SELECT revision FROM survey.revised_estimate WHERE area = 'all')
 )
 SELECT
     concat_ws(' ', name, area) AS subject,

@@ -12,6 +12,7 @@ amounts AS (
     SELECT species, area, year, survey || ' biomass' AS figure, s.biomass_t AS supplied, d.biomass_t AS derived
     FROM supplied_biomass AS s
     JOIN survey.acoustic_estimate AS d USING (survey, year, species, area)
+    WHERE area <> 'all' OR (survey, year) NOT IN (SELECT (survey, year) FROM survey.one_coast)
     UNION ALL
     SELECT species, area, year, 'recruit numbers', s.numbers_billion, d.numbers_billion
     FROM survey.recruit_source AS s

@@ -6,7 +6,7 @@ WITH surveyed AS (
     FROM setting.survey_revisions AS r
     JOIN survey.length AS l USING (survey, year, species)
     WHERE l.numbers > 0
-    QUALIFY l.area <> 'all' OR bool_and(l.area = 'all') OVER (PARTITION BY r.name)
+    QUALIFY is_finest_area(l.area, r.name)
 ),
 areas AS (
     SELECT revision, area, fsum(numbers) AS survey_total

@@ -25,3 +25,4 @@ GROUP BY survey, year, species, length_cm
 UNION ALL
 SELECT survey, year, species, area, length_cm, numbers, fish_measured, 'derived'
 FROM survey.acoustic_length
+WHERE area <> 'all' OR (survey, year) NOT IN (SELECT (survey, year) FROM survey.one_coast)

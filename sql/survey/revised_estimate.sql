@@ -2,7 +2,7 @@
 -- grain: revision, area
 WITH areas AS (
     SELECT
-        revision, method, survey, year, species, cv,
+        revision, method, survey, year, species, area, cv,
         original_biomass_t, original_numbers, revised_biomass_t, revised_numbers,
         unnest(list_distinct([area, 'all'])) AS total
     FROM survey.revised_area
@@ -10,6 +10,7 @@ WITH areas AS (
 totals AS (
     SELECT
         revision, method, survey, year, species, total,
+        count(*) = 2 OR bool_and(area = total) AS is_whole,
         known_sum(revised_biomass_t) AS tonnes,
         cv_of_sum(revised_biomass_t, cv) AS total_cv,
         known_sum(if(original_biomass_t = 0, 0, revised_numbers)) AS fish,
@@ -34,5 +35,7 @@ SELECT
     fish / nullif(original_fish, 0) AS numbers_ratio, -- Revised over original numbers.
     'derived' AS source -- Always derived.
 FROM totals
-SEMI JOIN (SELECT survey, year, species, area AS total FROM survey.estimate) AS surveyed
+JOIN (SELECT survey, year, species, area AS total, biomass_t AS surveyed_t FROM survey.estimate)
     USING (survey, year, species, total)
+-- A single coast gives the total only if the original total is no more than that coast.
+WHERE is_whole OR abs(original_tonnes - surveyed_t) <= 1e-9 * surveyed_t

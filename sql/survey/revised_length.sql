@@ -1,4 +1,4 @@
--- Numbers at length of each revised survey, by area and in all.
+-- Numbers at length of each revised survey, by area and, where every area has them, in all.
 -- grain: revision, area, length_cm
 WITH areas AS (
     SELECT
@@ -19,4 +19,6 @@ SELECT
     fsum(fish) AS numbers, -- Fish in the sea.
     'derived' AS source -- Always derived.
 FROM areas
+SEMI JOIN (SELECT revision, area AS total FROM survey.revised_estimate WHERE numbers IS NOT NULL)
+    USING (revision, total)
 GROUP BY revision, survey, year, species, total, length_cm

@@ -205,16 +205,20 @@ def test_one_coast_of_a_biomass_survey_does_not_pass_for_the_stock():
         "acoustic_intervals": f"""{INTERVAL_HEADER},density_g_m2
             november,2000,A,1,1,1,sardine,T,10
             november,2000,B,2,1,1,sardine,T,30
-            november,2001,A,1,1,1,sardine,T,10""",
+            november,2001,A,1,1,1,sardine,T,10
+            november,2001,A,1,1,1,anchovy,T,10""",
         "trawl_lengths": """survey,year,trawl,species,length_cm,count
             november,2000,T,sardine,9.5,10
-            november,2001,T,sardine,9.5,10""",
+            november,2001,T,sardine,9.5,10
+            november,2001,T,anchovy,9.5,10""",
     }
-    totals = "SELECT year, biomass_t FROM survey.estimate WHERE area = 'all'"
-    con = build_tables(inputs, targets=["audit.survey_coasts_and_total"])
+    totals = "SELECT year, max(biomass_t) FROM survey.estimate WHERE area = 'all' GROUP BY year"
+    con = build_tables(inputs, targets=["audit.survey_coasts_and_total", "survey.age1_share"])
     assert mapping(con, totals) == approx({2000: tonnes(40, 100)})
-    (message,) = findings(con, "survey_coasts_and_total")
-    assert "2001 lacks a coast" in message
+    anchovy, sardine = findings(con, "survey_coasts_and_total")
+    assert "2001 lacks a coast" in anchovy and "2001 lacks a coast" in sardine
+    assert rows(con, "SELECT DISTINCT area FROM survey.length WHERE year = 2001") == [("west",)]
+    assert rows(con, "FROM survey.age1_share") == []
 
     inputs["strata"] = inputs["strata"].replace("south", "west")
     con = build_tables(inputs, targets=["survey.estimate"])

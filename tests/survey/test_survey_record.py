@@ -4,6 +4,7 @@ from support import build_tables
 from survey_fixtures import SPECIES
 
 from agulhas.reports.document import gather
+from agulhas.reports.figures import house_style
 from agulhas.reports.record.survey import lengths, revision
 from agulhas.reports.source import Source
 
@@ -54,5 +55,6 @@ def test_a_survey_of_one_coast_and_one_without_coasts_are_both_shown():
     db = Source(build_tables(inputs, settings, targets))
     (survey,) = revision.context(db)["surveys"]
     assert [row["biomass_ratio"] for row in survey["revisions"]] == [1.2]
-    (figure,) = lengths.context(db)["figures"]
+    with house_style():
+        (figure,) = lengths.context(db)["figures"]
     assert "Sardine, all areas" in figure.svg and "Sardine, west" in figure.svg
