@@ -3,7 +3,8 @@
 WITH split AS (
     -- Both ages get a row, so that none landed reads as zero and not as unknown.
     SELECT
-        'derived' AS source, monthly.species, monthly.area, monthly.fishing_year AS year, ages.age,
+        'derived' AS source, monthly.species, monthly.fishing_year AS year, ages.age,
+        area_or_pooled(monthly.area, (monthly.species, monthly.fishing_year)) AS area,
         CASE WHEN monthly.age = ages.age THEN monthly.numbers / 1e9 ELSE 0 END AS numbers_billion,
         monthly.mean_weight_g
     FROM catch.monthly_at_age AS monthly

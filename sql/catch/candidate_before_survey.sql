@@ -13,9 +13,15 @@ WITH periods AS (
 areas AS (SELECT DISTINCT species, area FROM catch.monthly_at_age),
 
 fished_years AS (
-    SELECT species, fishing_year AS year, bool_or(area = 'all') AS is_pooled
-    FROM catch.monthly_at_age
-    GROUP BY species, fishing_year
+    SELECT
+        periods.species, periods.year,
+        coalesce(
+            bool_or(area = 'all') FILTER (make_date(monthly.year, month, 1) BETWEEN first_day AND survey_month),
+            bool_or(area = 'all')
+        ) AS is_pooled
+    FROM periods
+    JOIN catch.monthly_at_age AS monthly ON periods.species = monthly.species AND periods.year = monthly.fishing_year
+    GROUP BY periods.species, periods.year
 ),
 
 parts AS (
@@ -36,16 +42,20 @@ parts AS (
     JOIN fished_years ON areas.species = fished_years.species AND fished_years.is_pooled = (areas.area = 'all')
 ),
 
+placed AS (
+    SELECT
+        species, year, numbers, mean_weight_g,
+        area_or_pooled(if(periods.by_area, parts.area, 'all'), (species, year)) AS area
+    FROM parts
+    JOIN periods USING (species, year)
+),
+
 candidates AS (
     SELECT
-        'derived' AS source, parts.species,
-        CASE WHEN periods.by_area THEN parts.area ELSE 'all' END AS area, parts.year,
-        exact_sum(parts.numbers) / 1e9 AS numbers_billion,
-        exact_sum(parts.numbers * parts.mean_weight_g) / nullif(exact_sum(parts.numbers), 0)
-            AS mean_weight_g
-    FROM parts
-    JOIN periods ON parts.species = periods.species AND parts.year = periods.year
-    GROUP BY parts.species, CASE WHEN periods.by_area THEN parts.area ELSE 'all' END, parts.year
+        'derived' AS source, species, area, year, exact_sum(numbers) / 1e9 AS numbers_billion,
+        exact_sum(numbers * mean_weight_g) / nullif(exact_sum(numbers), 0) AS mean_weight_g
+    FROM placed
+    GROUP BY species, area, year
     UNION ALL
     SELECT 'supplied', species, area, year, numbers_billion, mean_weight_g
     FROM input.catch_before_survey

@@ -6,7 +6,7 @@ WITH candidates AS (
     UNION ALL
     SELECT species, area, year, quarter, round(length_cm, 6), proportion, 'supplied', 'supplied'
     FROM input.catch_length_proportions
-    QUALIFY area <> 'all' OR bool_and(area = 'all') OVER (PARTITION BY species, year, quarter)
+    QUALIFY is_finest_area(area, (species, year, quarter))
 ),
 
 totals AS (
@@ -27,6 +27,4 @@ SELECT
 FROM candidates
 JOIN totals USING (species, area, year, quarter, route)
 CROSS JOIN setting.catch AS rules
-QUALIFY candidates.route = rules.prefer OR NOT bool_or(candidates.route = rules.prefer) OVER (
-    PARTITION BY candidates.species, candidates.area, candidates.year, candidates.quarter
-)
+QUALIFY is_source_in_use(route, rules.prefer, (species, area, year, quarter))

@@ -5,7 +5,7 @@
 WITH masses AS (
     -- Only shares matter here, so a species without a weight curve can use the cube of its length.
     SELECT
-        species, landed_area, landed_fleet, year, month, fleet,
+        species, landed_area, unnest(list_distinct([landed_area, 'all'])) AS area, landed_fleet, year, month, fleet,
         numbers * coalesce(curve_weight_g, pow(length_cm, 3)) AS mass
     FROM catch.model_length
     WHERE landed_fleet <> 'directed'
@@ -13,11 +13,11 @@ WITH masses AS (
 
 moved AS (
     SELECT
-        species, landed_area, landed_fleet, year, month,
+        species, area, landed_fleet, year, month, bool_and(landed_area = 'all') AS is_pooled,
         exact_sum(CASE WHEN fleet <> landed_fleet THEN mass ELSE 0 END) / exact_sum(mass) AS share,
         max(fleet) FILTER (WHERE fleet <> landed_fleet) AS fleet
     FROM masses
-    GROUP BY species, landed_area, landed_fleet, year, month
+    GROUP BY species, area, landed_fleet, year, month
     HAVING bool_or(fleet <> landed_fleet)
 ),
 
@@ -28,7 +28,7 @@ regrouped AS (
         landed.tonnes * unnest([1 - coalesce(moved.share, 0), moved.share]) AS tonnes
     FROM catch.candidate_tonnes AS landed
     LEFT JOIN moved
-        ON landed.species = moved.species AND landed.area = moved.landed_area
+        ON landed.species = moved.species AND (landed.area = moved.area OR moved.is_pooled)
         AND landed.fleet = moved.landed_fleet AND landed.year = moved.year AND landed.month = moved.month
     WHERE landed.chosen
 )

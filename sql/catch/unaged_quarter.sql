@@ -14,6 +14,12 @@ incomplete AS (
     FROM catch.incomplete_month AS months
     JOIN keyed ON months.species = keyed.species AND months.fishing_year = keyed.year
     WHERE months.lacks <> 'cutoff' AND (months.area = keyed.area OR 'all' IN (months.area, keyed.area))
+    UNION
+    -- Lengths that do not tell the coasts apart leave each coast without its own.
+    SELECT species, keyed.area, year, pooled.quarter
+    FROM (SELECT DISTINCT species, fishing_year AS year, quarter FROM catch.model_length WHERE area = 'all') AS pooled
+    JOIN keyed USING (species, year)
+    WHERE keyed.area <> 'all'
 ),
 
 quarters AS (

@@ -32,10 +32,7 @@ paired AS (
     -- Where either side does not tell the areas apart, the month is scaled as a whole.
     SELECT
         species, area, year, month, source, expected_t, tonnes,
-        CASE
-            WHEN bool_or(area = 'all') OVER (PARTITION BY species, year, month, source) THEN 'all'
-            ELSE area
-        END AS scaled_area
+        area_or_pooled(area, (species, year, month, source)) AS scaled_area
     FROM both_sides
 ),
 
