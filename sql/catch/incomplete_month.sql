@@ -16,6 +16,22 @@ WITH unmatched AS (
     ) > rules.tonnage_tolerance * exact_sum(CASE WHEN tonnes.chosen THEN tonnes.tonnes END)
 ),
 
+gaps AS (
+    -- Bycatch that is regrouped by size would have fed both fleets, whichever landed it.
+    SELECT
+        gap.species, gap.area, gap.year, gap.month,
+        unnest(CASE
+            WHEN gap.species = rules.juvenile_species AND gap.fleet <> 'directed'
+                AND gap.year + calendar.year_offset >= rules.size_fleets_from_year
+                THEN ['anchovy_bycatch', 'other_bycatch']
+            ELSE [gap.fleet]
+        END) AS fleet
+    FROM catch.frequency_gap AS gap
+    JOIN catch.calendar AS calendar ON gap.month = calendar.month
+    CROSS JOIN setting.catch AS rules
+    WHERE gap.borrowed_month IS NULL
+),
+
 months AS (
     SELECT
         gap.species,
@@ -25,9 +41,8 @@ months AS (
             ELSE gap.area
         END AS area,
         gap.fleet, gap.year, gap.month, 'lengths' AS lacks
-    FROM catch.frequency_gap AS gap
+    FROM gaps AS gap
     CROSS JOIN setting.catch AS rules
-    WHERE gap.borrowed_month IS NULL
     UNION
     SELECT species, 'all', unnest(['directed', 'anchovy_bycatch']), year, month, 'landings'
     FROM unmatched

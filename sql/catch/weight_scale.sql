@@ -13,6 +13,20 @@ WITH expected AS (
     GROUP BY fish.species, fish.area, fish.year, fish.month
 ),
 
+unmeasured AS (
+    -- No fish stand for these tonnes. Where no frequency is of other bycatch, it counts as directed.
+    SELECT
+        species, area, year, month,
+        unnest(CASE
+            WHEN fleet = 'directed' AND species NOT IN (
+                SELECT fish.species FROM catch.monthly_length AS fish WHERE fish.fleet = 'other_bycatch'
+            ) THEN ['directed', 'other_bycatch']
+            ELSE [fleet]
+        END) AS fleet
+    FROM catch.frequency_gap
+    WHERE borrowed_month IS NULL
+),
+
 both_sides AS (
     SELECT species, area, year, month, source, expected_t, NULL AS tonnes
     FROM expected
@@ -23,9 +37,13 @@ both_sides AS (
     WHERE step IS NOT NULL
     GROUP BY species, area, year, month
     UNION ALL
-    SELECT species, area, year, month, 'supplied', NULL, tonnes
-    FROM catch.candidate_tonnes
-    WHERE chosen
+    SELECT landed.species, landed.area, landed.year, landed.month, 'supplied', NULL, landed.tonnes
+    FROM catch.candidate_tonnes AS landed
+    ANTI JOIN unmeasured
+        ON landed.species = unmeasured.species AND landed.fleet = unmeasured.fleet
+        AND landed.year = unmeasured.year AND landed.month = unmeasured.month
+        AND unmeasured.area IN (landed.area, 'all')
+    WHERE landed.chosen
 ),
 
 paired AS (
