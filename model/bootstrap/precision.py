@@ -28,9 +28,12 @@ class LengthPrecision:
 
     def _by_quarter(self, by_class: np.ndarray) -> np.ndarray:
         """From [class, replicate] to [quarter, length, replicate]."""
-        members, lengths = self._quarters.frequencies, self._design.counts.shape[1]
-        summed = members @ by_class.reshape(members.shape[1], -1)
-        return summed.reshape(members.shape[0], lengths, by_class.shape[1])
+        quarters, replicates = self._quarters, by_class.shape[1]
+        by_frequency = by_class.reshape(quarters.frequencies.shape[1], -1)
+        summed = quarters.frequencies @ by_frequency
+        if quarters.large_of.nnz:
+            summed += (quarters.large_of @ by_frequency) * quarters.is_large.repeat(replicates)
+        return summed.reshape(len(quarters.time), len(quarters.is_large), replicates)
 
     def add(self, deviations: np.ndarray) -> None:
         """Some replicates less the estimate, [class, replicate]."""
@@ -42,7 +45,11 @@ class LengthPrecision:
         quarters, fish = self._quarters, self._design.counts.sum(axis=1)
         if not len(quarters.time):
             return {}
-        raised = (quarters.frequencies @ self._bootstrap.factors @ diags_array(fish)).tocoo()
+        factors, large = self._bootstrap.factors, self._design.counts @ (1.0 * quarters.is_large)
+        raised = quarters.frequencies @ factors @ diags_array(fish)
+        if quarters.large_of.nnz:
+            raised += quarters.large_of @ factors @ diags_array(large)
+        raised = raised.tocoo()
         shares = raised.data / np.bincount(raised.row, raised.data)[raised.row]
         is_borrowed = quarters.sample_time[raised.col] != quarters.time[raised.row]
         effective = 1 / np.bincount(raised.row, shares**2)

@@ -22,6 +22,8 @@ BOOTSTRAP_READS = (
     "catch.raised_length",
     "catch.raising_factor",
     "catch.sample",
+    "input.species",
+    "setting.catch",
 )
 
 

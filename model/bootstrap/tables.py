@@ -74,10 +74,30 @@ _TOTALS = {
         SELECT unnest(areas) AS area, fishing_year AS year, age, class_index, frequency_index
         FROM aged ANTI JOIN catch.incomplete_month USING (species, fishing_year)""",
 }
+# The rule of catch.model_length, which has no row for a class that only a replicate fills.
+_SIZED = """, sized AS (
+    SELECT length_cm, length_index,
+        (round(length_cm * total_length_ratio, 6) < small_total_length_cm) IS NOT TRUE AS is_large
+    FROM lengths CROSS JOIN setting.catch LEFT JOIN input.species ON species = $species
+)
+"""
+_IS_LARGE = f"{_SIZED} SELECT is_large FROM sized ORDER BY length_index"
 # The fleets of catch.length_proportion. A `time` counts quarters, so that neighbours differ by 1.
-_QUARTERS = """SELECT unnest([area, 'all']) AS area, 4 * (year + year_offset) + quarter - 1 AS time,
-    frequency_index
-FROM frequencies JOIN catch.calendar USING (month) WHERE fleet <> 'anchovy_bycatch' ORDER BY ALL"""
+_QUARTERS = f"""{_SIZED}, fitted AS (
+    SELECT unnest([area, 'all']) AS area, 4 * (year + year_offset) + quarter - 1 AS time,
+        frequency_index,
+        (frequencies.species = juvenile_species AND fleet <> 'directed'
+            AND year + year_offset >= size_fleets_from_year) IS TRUE AS by_size
+    FROM frequencies JOIN catch.calendar USING (month) CROSS JOIN setting.catch
+    WHERE by_size OR fleet <> 'anchovy_bycatch'
+), with_large_fish AS (
+    SELECT frequency_index
+    FROM catch.raised_length JOIN frequencies USING (species, fleet, coast, year, month)
+    JOIN sized USING (length_cm) WHERE is_large AND numbers > 0
+)
+FROM fitted SEMI JOIN (
+    FROM fitted WHERE NOT by_size OR frequency_index IN (FROM with_large_fish)
+) USING (area, time) ORDER BY ALL"""
 _SAMPLE_TIMES = """SELECT 4 * (year(month_start) + year_offset) + quarter - 1 AS time
 FROM samples JOIN catch.calendar ON month = month(month_start) ORDER BY sample_index"""
 
@@ -89,7 +109,11 @@ class Quarters:
     area: np.ndarray
     time: np.ndarray
     frequencies: csr_array
-    """One where a quarter includes a frequency [quarter, frequency]."""
+    """One where a quarter includes all of a frequency [quarter, frequency]."""
+    large_of: csr_array
+    """One where it includes only the large fish, as bycatch is regrouped [quarter, frequency]."""
+    is_large: np.ndarray
+    """[length]"""
     sample_time: np.ndarray
     """[sample]"""
 
@@ -139,13 +163,16 @@ def _starts_of_rows(*labels: np.ndarray) -> np.ndarray:
 
 def read_quarters(con: Connection, species: str, design: Design) -> Quarters:
     """The quarters whose proportions at length the assessment fits."""
-    area, time, frequency = _fetch(con, _QUARTERS, species).values()
+    area, time, frequency, by_size = _fetch(con, _QUARTERS, species).values()
     starts = _starts_of_rows(area, time)
-    shape = int(starts.sum()), design.landed_g.shape[0]
-    members = csr_array((np.ones(len(time)), (np.cumsum(starts) - 1, frequency)), shape=shape)
-    return Quarters(
-        area[starts], time[starts], members, _fetch(con, _SAMPLE_TIMES, species)["time"]
+    row, shape = np.cumsum(starts) - 1, (int(starts.sum()), design.landed_g.shape[0])
+    whole, large_of = (
+        csr_array((np.ones(chosen.sum()), (row[chosen], frequency[chosen])), shape=shape)
+        for chosen in (~by_size, by_size)
     )
+    is_large = _fetch(con, _IS_LARGE, species)["is_large"]
+    sample_time = _fetch(con, _SAMPLE_TIMES, species)["time"]
+    return Quarters(area[starts], time[starts], whole, large_of, is_large, sample_time)
 
 
 def read_totals(con: Connection, species: str, design: Design) -> list[Totals]:

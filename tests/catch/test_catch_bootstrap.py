@@ -124,3 +124,35 @@ def test_the_bootstrap_repeats_with_its_seed_and_not_with_another(con):
     stored = con.sql("SELECT cv FROM catch.at_age_cv").fetchall()
     assert cvs(parse_settings("[catch]\nbootstrap_seed = 2")) != stored
     assert cvs(SETTINGS) == stored
+
+
+def test_precision_is_that_of_the_fleets_as_regrouped_by_size():
+    # The 9 cm class is small, and those of 13 and 15 cm large. Each month is another quarter.
+    caught = [
+        ("anchovy_bycatch", 2, (9, 13)),
+        ("other_bycatch", 5, (9,)),
+        ("other_bycatch", 8, (9, 13)),
+        ("directed", 11, (9, 15)),
+    ]
+    truth = pl.DataFrame(
+        [
+            ("sardine", "west", fleet, year, month, float(length_cm), 2e7)
+            for fleet, month, lengths_cm in caught
+            for year in (2010, 2012)
+            for length_cm in lengths_cm
+        ]
+        + [("anchovy", "west", "directed", year, 2, 10.0, 1e9) for year in (2010, 2012)],
+        schema=["species", "area", "fleet", "year", "month", "length_cm", "numbers"],
+        orient="row",
+    )
+    species = pl.read_csv(PUBLISHED / "species.csv")
+    design = LandingDesign(mean_landing_t=100, bad_sample_share=0, unsampled_share=0)
+    inputs = simulate_landings(truth, species, 1, design) | {"species": species}
+    toml = "[catch]\nsize_fleets_from_year = 2012\nbootstrap_replicates = 20"
+    con = build_tables(inputs, toml, ["catch.raised_length", "catch.quarterly_length"])
+    bootstrap_catch(con, parse_settings(toml))
+    where = "WHERE species = 'sardine' AND area = 'west' GROUP BY ALL ORDER BY ALL"
+    fitted = con.sql(f"SELECT year, quarter, count(*) > 1 FROM catch.quarterly_length {where}")
+    varies = f"SELECT year, quarter, bootstrap_variance > 1e-20 FROM catch.length_precision {where}"
+    assert con.sql(varies).fetchall() == fitted.fetchall()
+    assert fitted.filter("year = 2012").fetchall() == [(2012, 2, False), (2012, 4, False)]
