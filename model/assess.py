@@ -26,7 +26,6 @@ from .holdings import read_holdings
 # Beyond this, the stored mode is not a mode of the objective that today's code computes.
 SAME_OBJECTIVE = 1e-5
 _BY_OTHER_CODE = "FROM meta.result WHERE kind = 'fit' AND name = ? AND code_version <> ?"
-_KEYS_IN_ORDER = "SELECT list(key ORDER BY rowid) FROM meta.setting WHERE starts_with(key, ?)"
 
 
 @dataclass(frozen=True, eq=False)
@@ -177,7 +176,9 @@ def _read_problem(
     from .sardine.tables import read_problem as read_length_model
 
     if len(model.surveys) > 1:  # The first has a part of its own, so their order counts.
-        trace.rows(_KEYS_IN_ORDER, [f"{prefix}.surveys."])
+        trace.order_under(f"{prefix}.surveys")
+    if species == "sardine":  # That heading replaces [assessment.sardine], whose keys stay stored.
+        trace.whether_given(["assessment.stocks.sardine"])
     return read_length_model(trace, model, settings, species)
 
 

@@ -33,6 +33,8 @@ from .version import code_version
 _SETTINGS_QUERY = (
     "SELECT key, value FROM meta.setting WHERE key = $1 OR starts_with(key, $1 || '.')"
 )
+_ORDER_QUERY = "SELECT list(key ORDER BY rowid) FROM meta.setting WHERE starts_with(key, ? || '.')"
+_GIVEN_QUERY = "SELECT key FROM setting.given WHERE list_contains(?::VARCHAR[], key)"
 _RESULT_QUERY = "SELECT fingerprint, stale FROM meta.result WHERE kind = ? AND name = ?"
 
 
@@ -56,6 +58,14 @@ class Trace:
         """Depend on a setting, or on all the settings under a dotted prefix."""
         rows = self.rows(_SETTINGS_QUERY, [key_prefix])
         self._settings |= {row["key"]: json.loads(row["value"]) for row in rows}
+
+    def order_under(self, key_prefix: str) -> None:
+        """Depend on the order of the settings under a dotted prefix, which `settings` ignores."""
+        self.rows(_ORDER_QUERY, [key_prefix])
+
+    def whether_given(self, keys: Iterable[str]) -> None:
+        """Depend on which of these settings or headings the user wrote, even at the default."""
+        self.rows(_GIVEN_QUERY, [sorted(keys)])
 
     def result(self, kind: str, name: str) -> None:
         """Depend on another result, so that this one goes stale with it."""

@@ -46,6 +46,7 @@ def evaluate_rules(
     """
     study, own_trace = Study(con, Trace(con, *IDENTITY), settings, force), Trace(con, *OWN_RULES)
     study.trace.settings("evaluation.rules")
+    study.trace.order_under("evaluation.rules")
     rules = _rules(study, own_rules or {})
     _clear(con, own_rules)
     threads = threads or usable_cores()

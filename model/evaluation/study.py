@@ -10,7 +10,7 @@ from pydantic import ValidationError
 from ...store.errors import SettingsError, suggest
 from ...store.settings import Settings
 from ...store.settings.advice import BUILT_IN_RULE, RuleSet
-from ...store.settings.evaluation import BASE, RuleChanges
+from ...store.settings.evaluation import BASE, STANDARD_MODELS, RuleChanges
 from ...store.trace import Trace
 from ..assess import StoredFit, depend_on_fit, load_fit
 from ..omp.formulas import Constants, constants_of
@@ -31,6 +31,12 @@ _SETTINGS = {
     "advice": ("rule", "rules", "revision", "survey", "sardine_season", "anchovy_season"),
     "projection": PROJECTION_KEYS,
 }
+# Where these do not suit the fits, a default gives way and a value that was given is refused.
+_HEEDED_IF_GIVEN = (
+    "projection.weight_first_year",
+    "evaluation.risk.west_year",
+    *(f"evaluation.operating_models.{name}" for name in STANDARD_MODELS),
+)
 _POSTERIOR = """SELECT converged, verdict, draws, min_ess FROM assessment.convergence
 WHERE run = $run AND species = $species"""
 
@@ -60,6 +66,8 @@ class Study:
         for section, keys in _SETTINGS.items():
             for key in keys:
                 self.trace.settings(f"{section}.{key}")
+        self.trace.whether_given(_HEEDED_IF_GIVEN)
+        self.trace.order_under("evaluation.operating_models")
 
     def source(self, species: str, run: str) -> Source:
         """A stale fit or posterior is refused, and one that did not converge unless forced."""

@@ -24,7 +24,13 @@ from .further import FURTHER, KIND, StockTrace, stored_names
 from .history import store_history
 from .limits import choose_limits, judge_choice, limit_rows
 from .stock import TONNES_PER_KT, Start
-from .subjects import depend_on_settings, further_settings, leading_stock, settings_for
+from .subjects import (
+    depend_on_first_stock,
+    depend_on_settings,
+    further_settings,
+    leading_stock,
+    settings_for,
+)
 
 __all__ = ["RECENT_YEARS", "choose_limits", "compare_with_posterior", "project_stock"]
 
@@ -52,9 +58,11 @@ def project_stock(con: Connection, settings: Settings, force: bool = False) -> N
         _clear(con)
         return
     depend_on_settings(job.trace)
+    if species != "sardine":
+        depend_on_first_stock(job.trace)
     try:
         footing = read_footing(job, settings, None if asked.illustration else year, force)
-        if not (_is_stored(job, footing) and fetch_rows(con, "FROM advice.projection")):
+        if not (footing and job.trace.is_stored() and fetch_rows(con, "FROM advice.projection")):
             _clear(con)
             if footing:
                 _project(job, footing)
@@ -100,7 +108,7 @@ def _project_further_stocks(con: Connection, settings: Settings, force: bool) ->
         depend_on_settings(trace, species)
         try:
             footing = read_footing(job, further_settings(settings, species), None, force)
-            if not _is_stored(job, footing):
+            if not (footing and trace.is_stored()):
                 trace.clear()
                 if footing:
                     _project(job, footing)
@@ -110,16 +118,6 @@ def _project_further_stocks(con: Connection, settings: Settings, force: bool) ->
             job.cautions, job.notes = [job.not_projected(f". {fault}")], []
             _record(job, None, asked[species].seed)
         trace.tell()
-
-
-def _is_stored(job: Job, footing: Footing | None) -> bool:
-    if footing is None:
-        return False
-    # `meta.setting` shows neither the order of named things, nor which defaults the user gave.
-    asked = footing.asked
-    given = " ".join(sorted(asked.model_fields_set - {"stocks"}))
-    job.trace.rows("SELECT ?, ?", [given, asked.model_dump_json(exclude={"stocks"})])
-    return job.trace.is_stored()
 
 
 def _clear(con: Connection) -> None:

@@ -9,6 +9,10 @@ from ...store.settings.projection import ProjectionSettings, Variant
 from ...store.trace import Trace
 from ..holdings import read_holdings
 
+_ORDERED = ("scenarios", "splits", "models", "sensitivities")
+_FIRST_STOCK = """SELECT split_part(key, '.', 3) FROM meta.setting
+WHERE starts_with(key, 'assessment.stocks.') ORDER BY rowid LIMIT 1"""
+
 
 def leading_stock(con: Connection, settings: Settings) -> str:
     """The stock of `[projection]` itself: sardine, unless there is none and another is assessed."""
@@ -51,8 +55,15 @@ def _with(settings: Settings, species: str, asked: ProjectionSettings) -> Settin
 
 def depend_on_settings(trace: Trace, further_stock: str | None = None) -> None:
     """On one stock's keys alone, so that no other stock's can make its results stale."""
-    if further_stock:
-        trace.settings(f"projection.stocks.{further_stock}")
-    else:
-        for key in ProjectionSettings.model_fields.keys() - {"stocks"}:
-            trace.settings(f"projection.{key}")
+    prefix = f"projection.stocks.{further_stock}" if further_stock else "projection"
+    keys = [f"{prefix}.{key}" for key in ProjectionSettings.model_fields if key != "stocks"]
+    for key in [prefix] if further_stock else keys:
+        trace.settings(key)
+    trace.whether_given(keys)  # A default gives way to the fit, where a given value does not.
+    for group in _ORDERED:
+        trace.order_under(f"{prefix}.{group}")
+
+
+def depend_on_first_stock(trace: Trace) -> None:
+    """On which of `[assessment.stocks]` comes first, for when that one leads."""
+    trace.rows(_FIRST_STOCK)

@@ -24,6 +24,11 @@ _SQL_TYPES: dict[Any, str] = {
 }
 _POSITION = Field("position", "INTEGER", "Place in the list, from 1.")
 _NAME = Field("name", "VARCHAR", "Name given in the settings.")
+_GIVEN = Table(
+    "setting.given",
+    "Settings: those that the user wrote, even at their defaults, and the headings above them.",
+    (Field("key", "VARCHAR", "Dotted path of the setting or heading."),),
+)
 
 Contents = tuple[Table, list[list[Any]]]
 
@@ -57,12 +62,21 @@ def store_settings(con: Connection, settings: Section) -> None:
 
 
 def setting_tables(settings: Section) -> Iterator[Contents]:
-    """A one-row table for each section, and one more for each group of sections inside it."""
+    """A one-row table for each section, one for each group inside it, and the keys given."""
     for name, section in settings:
         inner = dict(_inner_tables(f"setting.{name}", section))
         yield from inner.values()
         if len(inner) < len(type(section).model_fields):
             yield _contents(f"setting.{name}", type(section), [section], leave_out=list(inner))
+    given = settings.model_dump(mode="json", exclude_unset=True)
+    yield _GIVEN, [[key] for key in _paths(given)]
+
+
+def _paths(values: Mapping[str, Any], prefix: str = "") -> Iterator[str]:
+    for key, value in values.items():
+        yield prefix + key
+        if isinstance(value, dict):
+            yield from _paths(value, f"{prefix}{key}.")
 
 
 def _inner_tables(table: str, section: Section) -> Iterator[tuple[str, Contents]]:

@@ -2,6 +2,7 @@
 
 import json
 import re
+from unittest import mock
 
 import polars as pl
 import pytest
@@ -10,6 +11,7 @@ from drawn_stocks import READ_BY_A_FIT, draw_stock, fit_in_memory, last_biomass_
 from support import build_tables
 
 from agulhas.model.assess import _read_problem, choose_runs, fit_runs
+from agulhas.model.projection.stage import project_stock
 from agulhas.model.sardine.defaults import named_month
 from agulhas.model.sardine.tables import read_problem
 from agulhas.reports.assessment.fit import Fit
@@ -119,6 +121,27 @@ def test_a_fit_is_stale_once_another_survey_comes_first(sprat):
         stale.append([row["name"] for row in mark_stale(sprat.con)])
     sprat.con.execute("DELETE FROM survey.estimate WHERE survey = 'copy'")
     assert stale == [[], ["ordered"]]
+
+
+def test_a_projection_is_stale_once_another_stock_comes_first(sprat):
+    stocks = ["[assessment.stocks.sprat]", "[assessment.stocks.cod]"]
+    quick = '[projection]\nillustration = true\nstart = "best_fit"\nyears = 1'
+    project_stock(sprat.con, sprat.store("\n".join([*stocks, quick])))
+    stale = []
+    for order in (stocks, stocks[::-1]):
+        sprat.store("\n".join([*order, quick]))
+        stale.append([row["name"] for row in mark_stale(sprat.con) if row["kind"] == "projection"])
+    assert stale == [[], ["sprat"]]
+
+
+def test_a_sardine_fit_is_stale_once_the_general_model_takes_its_place(sprat):
+    trace = Trace(sprat.con, "fit", "replaced")
+    with mock.patch("agulhas.model.sardine.tables.read_problem"):
+        _read_problem(trace, sprat.store(""), "sardine", "base")
+    trace.record()
+    mark_stale(sprat.con)
+    sprat.store("[assessment.stocks.sardine]")
+    assert {"kind": "fit", "name": "replaced"} in mark_stale(sprat.con)
 
 
 @pytest.mark.parametrize(("month", "is_fitted"), [(11, True), (5, False)])

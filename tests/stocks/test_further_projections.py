@@ -81,14 +81,16 @@ def test_a_default_that_is_then_given_is_projected_again(desk, schema):
     note = f"FROM {schema}.projection_note WHERE contains(note, 'No risk_year is set')"
     project(desk, SARDINE + heading)
     assert desk.rows(note)
-    project(desk, SARDINE + heading + "risk_year = 2007")
+    stale, _ = project(desk, SARDINE + heading + "risk_year = 2007")
+    assert stale == ["stocks.anchovy" if heading else "sardine"]
     assert desk.value(f"SELECT risk_year FROM {schema}.projection") == 2007
     assert not desk.rows(note)
 
 
 def test_splits_that_change_places_are_projected_again(desk):
     for names in ("ab", "ba"):
-        project(desk, SARDINE + "".join(f"splits.{name}.west = 1\n" for name in names))
+        stale, _ = project(desk, SARDINE + "".join(f"splits.{name}.west = 1\n" for name in names))
+        assert "sardine" in stale
         assert desk.values("SELECT split FROM advice.projection_split ORDER BY position") == [
             *names
         ]
