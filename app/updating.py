@@ -41,7 +41,7 @@ def updating(
 ) -> Iterator[Draft]:
     """A block that stores no results, or that calls `settle` itself, turns `settles` off."""
     path, folder, settings = project.database_path, project.folder, project.settings
-    blank = None if from_scratch or path.exists() else _blank_database()
+    blank = None if from_scratch or path.exists() else blank_database()
     with database.writing(path, Ledger(), recall=not from_scratch, blank=blank) as con:
         runner = sql_runner(con, folder)
         (build if rebuild or blank else bring_up_to_date)(runner, con, folder, settings)
@@ -51,7 +51,7 @@ def updating(
         store_changes(con, folder)
 
 
-def _blank_database() -> Path | None:
+def blank_database() -> Path | None:
     """A build with no inputs, kept in the user's cache, for new databases to start from.
 
     They then skip the tables that they leave empty, which in most projects are half of them.

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 
 from ..store.errors import SqlModelError
@@ -105,19 +106,30 @@ class SqlLibrary:
 
 def load_library(project_folder: Path | None = None) -> SqlLibrary:
     """Read the built-in SQL, and the project's `sql/` folder if it has one."""
-    library, parsed = SqlLibrary({}, {}), ParseCache()
-    for folder in (BUILT_IN_FOLDER, *([project_folder] if project_folder else [])):
-        for path in sql_files(folder):
-            name = ".".join(path.relative_to(folder).with_suffix("").parts).lower()
-            if not re.fullmatch(r"[a-z_]\w*\.[a-z_]\w*", name):
-                raise SqlModelError(
-                    f"{path}: expected sql/<schema>/<table>.sql, named in letters, digits and _."
-                )
-            if path.parent.name == _MACRO_FOLDER:
-                library.macros[path] = _read(path)
-            elif name in library.models or name.split(".")[0] in _RESERVED_SCHEMAS:
-                raise SqlModelError(f"{path}: the name {name} is taken by agulhas. Choose another.")
-            else:
-                library.models[name] = parse_model(name, _read(path), parsed)
-    parsed.save()
+    library = SqlLibrary(dict(_built_in().models), dict(_built_in().macros))
+    if project_folder:
+        _add_folder(library, project_folder)
     return library
+
+
+@cache
+def _built_in() -> SqlLibrary:
+    _add_folder(library := SqlLibrary({}, {}), BUILT_IN_FOLDER)
+    return library
+
+
+def _add_folder(library: SqlLibrary, folder: Path) -> None:
+    parsed = ParseCache()
+    for path in sql_files(folder):
+        name = ".".join(path.relative_to(folder).with_suffix("").parts).lower()
+        if not re.fullmatch(r"[a-z_]\w*\.[a-z_]\w*", name):
+            raise SqlModelError(
+                f"{path}: expected sql/<schema>/<table>.sql, named in letters, digits and _."
+            )
+        if path.parent.name == _MACRO_FOLDER:
+            library.macros[path] = _read(path)
+        elif name in library.models or name.split(".")[0] in _RESERVED_SCHEMAS:
+            raise SqlModelError(f"{path}: the name {name} is taken by agulhas. Choose another.")
+        else:
+            library.models[name] = parse_model(name, _read(path), parsed)
+    parsed.save()

@@ -109,6 +109,10 @@ def legend_above(canvas: Canvas, columns: int = 4) -> None:
 
 def finish(canvas: Canvas, id: str, caption: str, alt: str) -> Figure:
     """Turn a drawn canvas into a block."""
+    return Figure(id, caption, alt, _as_svg(canvas))
+
+
+def _as_svg(canvas: Canvas) -> str:
     # Left to `savefig`, the layout would cost a whole drawing that is thrown away.
     canvas.set_dpi(_POINTS_PER_INCH)
     FigureCanvasSVG(canvas)
@@ -117,4 +121,4 @@ def finish(canvas: Canvas, id: str, caption: str, alt: str) -> Figure:
         canvas.set_layout_engine(None)
     svg = io.StringIO()
     canvas.savefig(svg, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
-    return Figure(id, caption, alt, simplified(svg.getvalue()))
+    return simplified(svg.getvalue())

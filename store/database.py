@@ -209,9 +209,9 @@ def fingerprint_at_rest(path: Path) -> str:
 @contextmanager
 def _writers_kept_out(path: Path) -> Iterator[None]:
     """DuckDB lets no one write to a file that is being read, nor read one that has a writer."""
-    with duckdb.connect(config=CONFIG) as con:
+    with ExitStack() as stack:
         if path.exists():
-            _attach(con, path)
+            _attach(stack.enter_context(duckdb.connect(config=CONFIG)), path)
             _refuse_unsaved_changes(path)
         yield
 

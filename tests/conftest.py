@@ -7,6 +7,7 @@ import subprocess
 import sys
 from pathlib import Path
 from types import SimpleNamespace
+from unittest import mock
 
 import pytest
 from filelock import FileLock
@@ -14,6 +15,7 @@ from hypothesis import settings
 from support import ROOT, blocks_in, copy_of
 
 from agulhas import Project
+from agulhas.app import report
 
 gc.set_threshold(100_000)  # As the command does.
 settings.register_profile("agulhas", derandomize=True, deadline=None, database=None)
@@ -40,6 +42,13 @@ def pytest_collection_modifyitems(config, items):
     items.sort(
         key=lambda item: (item.path not in files, item.path.parent.name not in EARLY_FOLDERS)
     )
+
+
+@pytest.fixture(scope="session", autouse=True)
+def rendering_in_this_process():
+    """It has the libraries loaded already. The tutorial's commands render with workers."""
+    with mock.patch.object(report, "usable_cores", lambda: 1):
+        yield
 
 
 @pytest.fixture(scope="session")

@@ -4,7 +4,9 @@ import shutil
 from contextlib import contextmanager
 from copy import deepcopy
 from dataclasses import dataclass, field
+from unittest import mock
 
+from agulhas.reports import figures
 from agulhas.reports.document import Document, gather
 from agulhas.reports.html import Imprint, to_html
 from agulhas.reports.source import Source
@@ -36,7 +38,9 @@ class BaseDesk(Source):
         return settings
 
     def text(self, *sections):
-        """These sections as HTML, on one line."""
+        """These sections as HTML, on one line. Figures are plotted, but not laid out."""
         document = Document("advice", "advice", "Advice", sections)
         imprint = Imprint("Fishery", self.value("SELECT current_date"))
-        return " ".join(to_html(document, list(gather(self, sections, {})), imprint).split())
+        with mock.patch.object(figures, "_as_svg", lambda canvas: ""):
+            gathered = list(gather(self, sections, {}))
+        return " ".join(to_html(document, gathered, imprint).split())

@@ -8,6 +8,8 @@ import re
 import shutil
 import sys
 import tempfile
+import weakref
+from copy import deepcopy
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -18,11 +20,12 @@ import pytest
 
 from agulhas import Project
 from agulhas.app.cli import main
+from agulhas.app.updating import blank_database
 from agulhas.etl.load import load_inputs
 from agulhas.etl.runner import SqlRunner
 from agulhas.etl.sql_model import load_library
 from agulhas.store.confinement import CONFIG
-from agulhas.store.format import prepare
+from agulhas.store.ledger import Ledger, fingerprint
 from agulhas.store.settings import parse_settings
 from agulhas.store.settings.tables import store_settings
 from agulhas.store.tables import quote_text
@@ -62,31 +65,36 @@ def write_inputs(folder, inputs):
 
 
 @cache
-def _folder_of_blank_database():
-    """With the declared tables and default settings, which are quicker to copy than to make."""
+def _scratch():
     folder = tempfile.TemporaryDirectory()
     atexit.register(folder.cleanup)
-    with duckdb.connect(Path(folder.name, "blank.duckdb"), config=CONFIG) as con:
-        prepare(con)
-        store_settings(con, parse_settings(""))
     return Path(folder.name)
 
 
+@cache
+def _blank():
+    """The product's own, from which only the tables that a test's inputs reach are made again."""
+    path = shutil.copyfile(blank_database(), _scratch() / "blank.duckdb")
+    return path, Ledger().load(fingerprint(path))
+
+
 def build_tables(inputs, settings="", targets=None):
-    """An in-memory database with the tables in `targets` (default: all) and what they need.
+    """A scratch database with the tables in `targets` (default: all) and what they need.
 
     `inputs` is a folder, or a dictionary of CSV text or Polars frames by input name.
     """
-    con = duckdb.connect(config=CONFIG)
-    blank = quote_text(str(_folder_of_blank_database() / "blank.duckdb"))
-    con.execute(f"ATTACH {blank} (READ_ONLY); COPY FROM DATABASE blank TO memory; DETACH blank")
-    parsed = parse_settings(settings)
-    with tempfile.TemporaryDirectory() as scratch:
-        folder = inputs if isinstance(inputs, Path) else write_inputs(Path(scratch), inputs)
-        load_inputs(con, folder, parsed)
-    if settings:
+    (blank, ledger), scratch = _blank(), Path(tempfile.mkdtemp(dir=_scratch()))
+    copy = quote_text(str(shutil.copyfile(blank, scratch / "tables.duckdb")))
+    con, parsed = duckdb.connect(config=CONFIG), parse_settings(settings)
+    weakref.finalize(con, shutil.rmtree, scratch, ignore_errors=True)
+    con.execute(f"ATTACH {copy} (RECOVERY_MODE no_wal_writes); USE tables")
+    con.execute("PRAGMA disable_checkpoint_on_shutdown")
+    folder = inputs if isinstance(inputs, Path) else write_inputs(scratch / "inputs", inputs)
+    load_inputs(con, folder, parsed)
+    with deepcopy(ledger).in_use():
         store_settings(con, parsed)
-    runner = SqlRunner(con, load_library())
+        runner = SqlRunner(con, load_library())
+    runner.drop_all()
     if targets is None:
         runner.run(runner.models)
     else:

@@ -63,6 +63,9 @@ def gap_between(
 ) -> Gap:
     """Pair rows by their labels, then in order of their numbers, and compare those."""
     sides = [f"{side}.{quote_table(table)}" for side in ("agulhas", other)]
+    any_row = " UNION ALL ".join(f"SELECT 1 FROM {side}" for side in sides)
+    if not con.execute(f"{any_row} LIMIT 1").fetchall():
+        return Gap(0, 0)  # Half of the tables are empty, and the query below is slow to plan.
     if table in _MEANINGS:
         query, keys, values, tolerance = _MEANINGS[table]
         sides = [f"({query.format(table=side)})" for side in sides]

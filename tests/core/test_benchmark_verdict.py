@@ -14,4 +14,6 @@ def test_the_status_and_last_line_name_what_was_missed(capsys, seconds, missed):
     with pytest.raises(SystemExit) as ended:
         conclude({"rows": 3}, fast=seconds <= 10, right=True)
     assert ended.value.code == len(missed)
-    assert json.loads(capsys.readouterr().out) == {"rows": 3, "missed": missed}
+    printed = json.loads(capsys.readouterr().out)
+    assert printed.pop("reference_seconds") > 0
+    assert printed == {"rows": 3, "missed": missed}

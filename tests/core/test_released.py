@@ -55,7 +55,6 @@ def test_every_name_argument_flag_and_setting_is_kept():
 
 
 # After the tutorial, so that the models are compiled once.
-@pytest.mark.slow
 @pytest.mark.usefixtures("tutorial")
 def test_its_program_runs_on_its_project_and_leaves_its_release_whole(tmp_path):
     with tarfile.open(RELEASED / "project.tar.xz") as kept:

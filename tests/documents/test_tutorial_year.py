@@ -3,7 +3,6 @@
 import re
 import shlex
 
-import pytest
 from support import ROOT, blocks_in, cli
 
 
@@ -20,7 +19,6 @@ def follow(block, folder):
     return outcomes[-1]
 
 
-@pytest.mark.slow
 def test_the_revision_and_the_bad_year_go_as_written(published, editable):
     project = editable(published)
     revision, collapse, choice = blocks_in(ROOT / "docs" / "tutorial.md", "bash")

@@ -2,7 +2,6 @@ import pytest
 from small_project import start, write
 
 from agulhas import Project
-from agulhas.app import report
 from agulhas.reports import publish
 
 
@@ -16,6 +15,5 @@ def ran(made_once):
         project.run(from_scratch=True)
 
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(report, "usable_cores", lambda: 1)
         patch.setattr(publish, "to_pdf", str.encode)
         yield Project(made_once("small", run))

@@ -127,7 +127,6 @@ def check_edits(ran, steps):
     return outcome[0]
 
 
-@pytest.mark.slow
 @settings(max_examples=SEQUENCES or 2, phases=[Phase.generate])
 @given(steps=st.lists(STEPS, min_size=1, max_size=3))
 def test_any_edits_end_in_the_tables_documents_and_messages_of_a_run_from_nothing(ran, steps):

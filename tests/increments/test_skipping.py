@@ -102,7 +102,6 @@ def test_a_new_database_makes_only_the_tables_that_its_inputs_reach(copy, work):
     assert "catch.allocation" in work and "survey.timing" not in work
 
 
-@pytest.mark.slow
 def test_from_scratch_skips_nothing(copy, work):
     assert cli("run", "--from-scratch", "--project", copy.folder).exit_code == 0
     assert {"inputs", "catch.allocation", "bootstrap", "advice-2008", "data-record"} <= {*work}

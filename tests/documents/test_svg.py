@@ -1,0 +1,17 @@
+"""A simplified figure draws what the original does."""
+
+from xml.etree import ElementTree
+
+from agulhas.reports.svg import simplified
+
+DRAWING = """<svg xmlns="http://www.w3.org/2000/svg" xmlns:xlink="http://www.w3.org/1999/xlink">
+<g id="figure"><path d="M 0 0"/><g id="tick"><defs><path id="mark" d="M 1 1"/></defs>
+<g clip-path="url(#clip)"><g><use xlink:href="#mark"/></g></g><text>a &lt; b</text></g></g>
+<defs><clipPath id="clip"/></defs></svg>"""
+
+
+def test_only_groups_that_do_nothing_go_and_the_order_of_drawing_stays():
+    root = ElementTree.fromstring(simplified(DRAWING))
+    tags = [element.tag.partition("}")[2] for element in root.iter()]
+    assert tags == ["svg", "defs", "path", "clipPath", "path", "g", "use", "text"]
+    assert (root[2].get("clip-path"), root[3].text) == ("url(#clip)", "a < b")
