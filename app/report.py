@@ -99,11 +99,12 @@ def write_reports(
         tell_again(done["told"])
         return [folder / name for name in done["files"]]
     with transcribing() as told:
-        files = _render_changed(project, kinds, html, workers, from_scratch)
+        files, of_pdfs = _render_changed(project, kinds, html, workers, from_scratch)
     # What was saved meanwhile may have been read as it was before, or after.
     if _key_of_all(project, html) == key:
         ledger.note(step, key, {"told": told, "files": files})
-        ledger.save(str(folder))
+        for name, each in {**of_pdfs, str(folder): ledger}.items():
+            each.save(name)
     return [folder / name for name in files]
 
 
@@ -136,8 +137,8 @@ def _are_intact(files: dict[str, str], folder: Path) -> bool:
 
 def _render_changed(
     project: ProjectLike, kinds: Sequence[str], html: bool, workers: Workers, from_scratch: bool
-) -> dict[str, str]:
-    """The hash of each document's file, by name."""
+) -> tuple[dict[str, str], dict[str, Ledger]]:
+    """The hash of each document's file, by name; and a ledger for each new PDF, by its hash."""
     folder, layout = project.reports_folder, _key_of_layout(project.folder)
     files: dict[str, dict[str, str]] = {}
     changed: list[tuple[Document, str]] = []
@@ -167,12 +168,12 @@ def _render_changed(
             raise outcome
     if failures := dict.fromkeys(outcome.failure for outcome in outcomes if outcome.failure):
         raise ReportError("\n".join(failures))
+    of_pdfs: dict[str, Ledger] = {}
     for (document, key), outcome in zip(changed, outcomes, strict=True):
-        files[document.stem] = outcome.value["files"]
-        ledger = Ledger()
+        written = files[document.stem] = outcome.value["files"]
+        ledger = of_pdfs[written[document.file_name("pdf")]] = Ledger()
         ledger.note(document.stem, key, outcome.value)
-        ledger.save(outcome.value["files"][document.file_name("pdf")])
-    return {name: file for each in documents for name, file in files[each.stem].items()}
+    return {name: file for each in documents for name, file in files[each.stem].items()}, of_pdfs
 
 
 def _standing(

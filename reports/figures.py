@@ -17,6 +17,7 @@ from .svg import simplified
 
 WIDTH_IN = 6.69  # The text block: 170 mm.
 _POINTS_PER_INCH = 72
+_LEGEND_SHARE = 0.98
 
 # Okabe and Ito's colours, ordered so that neighbours also differ in lightness.
 BLUE, ORANGE, GREEN, VERMILION, SKY, PURPLE = COLOURS = (
@@ -45,6 +46,7 @@ _STYLE: dict[Any, Any] = {
     "axes.titley": 1.0,  # Nothing stands above the axes, so no room need be sought.
     "axes.spines.top": False,
     "axes.spines.right": False,
+    "axes.facecolor": "none",  # White would hide the end of a neighbour's last label.
     "axes.linewidth": 0.6,
     "axes.formatter.useoffset": False,
     "axes.formatter.limits": (-5, 9),
@@ -75,7 +77,13 @@ def panels(
 ) -> tuple[Canvas, list[Axes]]:
     """A full-width canvas and its axes, row by row. Options go to `subplots`."""
     canvas = Canvas(figsize=(WIDTH_IN, height_in), layout="constrained")
+    _measure_as_svg(canvas)
     return canvas, list(canvas.subplots(rows, columns, squeeze=False, **options).flat)
+
+
+def _measure_as_svg(canvas: Canvas) -> None:
+    canvas.set_dpi(_POINTS_PER_INCH)
+    FigureCanvasSVG(canvas)
 
 
 def series_style(index: int, marker: bool = False) -> dict[str, Any]:
@@ -98,13 +106,19 @@ def amount_axis(axes: Axes, label: str) -> None:
 
 
 def legend_above(canvas: Canvas, columns: int = 4) -> None:
-    """One legend for all panels, outside them, where it can hide no data."""
+    """One legend for all panels, outside them, in as many of these columns as fit the page."""
     entries = {
         label: handle
         for axes in canvas.axes
         for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
     }
-    canvas.legend(entries.values(), entries.keys(), loc="outside upper right", ncols=columns)
+    for count in range(columns, 0, -1):
+        legend = canvas.legend(
+            entries.values(), entries.keys(), loc="outside upper right", ncols=count
+        )
+        if count == 1 or legend.get_window_extent().width <= _LEGEND_SHARE * canvas.bbox.width:
+            break
+        legend.remove()
 
 
 def finish(canvas: Canvas, id: str, caption: str, alt: str) -> Figure:
@@ -114,8 +128,7 @@ def finish(canvas: Canvas, id: str, caption: str, alt: str) -> Figure:
 
 def _as_svg(canvas: Canvas) -> str:
     # Left to `savefig`, the layout would cost a whole drawing that is thrown away.
-    canvas.set_dpi(_POINTS_PER_INCH)
-    FigureCanvasSVG(canvas)
+    _measure_as_svg(canvas)
     if engine := canvas.get_layout_engine():
         engine.execute(canvas)
         canvas.set_layout_engine(None)

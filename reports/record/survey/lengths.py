@@ -66,7 +66,11 @@ def _stock(row: Row) -> str:
 
 def _table(totals: list[Row]) -> Table | None:
     rows = [
-        row | {"group": f"{survey_label(row['survey'])} survey", "series": _stock(row).capitalize()}
+        row
+        | {
+            "group": f"{survey_label(row['survey'])} survey".capitalize(),
+            "series": _stock(row).capitalize(),
+        }
         for row in totals
     ]
     return numbers_table("survey-numbers", "Fish of all lengths in each survey{unit}.", rows)
