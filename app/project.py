@@ -5,6 +5,7 @@ Stages are imported where they are used, so that a query does not wait for Numba
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager
+from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -176,7 +177,8 @@ class Project:
         from .rerun import build_fit_and_advise
 
         with renderers() as pool:
-            withheld = build_fit_and_advise(self, force, from_scratch, lambda: warm_up(pool))
+            warm = partial(warm_up, pool, compiling=not self.database_path.exists())
+            withheld = build_fit_and_advise(self, force, from_scratch, warm)
             # Even so, the documents hold the other limits, and the evidence for a new choice.
             paths = write_reports(self, (), html, pool, from_scratch)
         if withheld:

@@ -53,12 +53,15 @@ def _worker_count() -> int:
     return min(usable_cores(), _MOST_WORKERS)
 
 
-def warm_up(workers: Workers) -> None:
-    """Start the renderers now, so that they load their libraries during other stages."""
+def warm_up(workers: Workers, compiling: bool = False) -> None:
+    """Start the renderers now, so that they load their libraries during other stages.
+
+    With `compiling`, one first sees to the sardine model, which is the slowest to compile.
+    """
     if (count := _worker_count()) > 1:
         # The other stages keep a core busy.
-        loading = workers.run([Job(_load_libraries, ())] * (count - 1), _ignore_progress)
-        Thread(target=_wait_for, args=(loading,), daemon=True).start()
+        jobs = [Job(_load_libraries, (compiling and at == 0,)) for at in range(count - 1)]
+        Thread(target=_wait_for, args=(workers.run(jobs, _ignore_progress),), daemon=True).start()
 
 
 def _ignore_progress(position: int, share: float) -> None:
@@ -71,7 +74,11 @@ def _wait_for(outcomes: Iterator[object]) -> None:
         list(outcomes)
 
 
-def _load_libraries() -> None:
+def _load_libraries(compiling: bool = False) -> None:
+    if compiling:
+        from ..model.sardine.synthetic import synthetic_problem
+
+        synthetic_problem()  # Which evaluates the model, to simulate its data.
     from ..reports.figures import finish, house_style, panels
     from ..reports.pdf import to_pdf
     from ..reports.publish import load_libraries

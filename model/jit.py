@@ -11,16 +11,19 @@ import pickle
 import re
 import sys
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from enum import EnumMeta
+from functools import partial
 from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
 from typing import Any, TypeVar, cast, overload
 
 import numba
 import numpy as np
+from filelock import FileLock
 from numba.core import serialize
 from numba.core.caching import CompileResultCacheImpl, NullCache
+from numba.core.compiler_lock import global_compiler_lock
 
 from ..store.files import WriteError, replacing
 
@@ -29,6 +32,7 @@ Kernel = TypeVar("Kernel", bound=Callable[..., Any])
 # Division by zero gives inf or NaN, which an optimiser or sampler treats as a rejected step.
 DEFAULT_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
 LIBRARIES = frozenset({"numba", "numpy", "scipy", "llvmlite", "math"})
+_LONGEST_WAIT_SECONDS = 30
 _SEAL_BYTES = hashlib.sha256().digest_size
 
 
@@ -46,7 +50,17 @@ def jit(function: Any = None, /, **options: Any) -> Any:
         # written it raises, and the kernel is then compiled afresh in each process.
         with suppress(RuntimeError):
             kernel._cache = _KernelCache(kernel)
+            kernel.compile = partial(_compile_in_turn, kernel.compile, kernel._cache)
     return kernel
+
+
+def _compile_in_turn(compile_or_load: Callable[[Any], Any], cache: "_KernelCache", sig: Any) -> Any:
+    """If another process is compiling the same kernel, wait and load what it saves."""
+    # Numba's own lock comes first, or two threads could each hold what the other waits for.
+    with global_compiler_lock, ExitStack() as held:
+        with suppress(OSError, NotImplementedError):  # Which includes the wait running out.
+            held.enter_context(FileLock(cache.lock_file, timeout=_LONGEST_WAIT_SECONDS))
+        return compile_or_load(sig)
 
 
 class _KernelCache(NullCache):
@@ -59,10 +73,16 @@ class _KernelCache(NullCache):
         self._kernel = kernel
         self._results = CompileResultCacheImpl(kernel.py_func)
         self._stamp = b""
+        stem = Path(inspect.getfile(kernel.py_func)).stem
+        self._name = re.sub(r"[<>]", "", f"{stem}.{kernel.py_func.__qualname__}")
 
     @property
     def cache_path(self) -> str:
         return self._results.locator.get_cache_path()
+
+    @property
+    def lock_file(self) -> Path:
+        return Path(self.cache_path, f"{self._name}.lock")
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         # Stamped at the first call, since callees further down the file do not exist at import.
@@ -90,13 +110,9 @@ class _KernelCache(NullCache):
         return hashlib.sha256(self._stamp + content).digest()
 
     def _file(self, sig: Any, codegen: Any) -> Path:
-        function = self._kernel.py_func
         versions = (sys.implementation.cache_tag, numba.__version__, codegen.magic_tuple())
         key = _digest([versions, str(sig), *_field_names(sig)]).hex()[:16]
-        name = re.sub(
-            r"[<>]", "", f"{Path(inspect.getfile(function)).stem}.{function.__qualname__}"
-        )
-        return Path(self.cache_path, f"{name}.{key}.nbc")
+        return Path(self.cache_path, f"{self._name}.{key}.nbc")
 
 
 def _digest(parts: Iterable[Any]) -> bytes:

@@ -4,7 +4,10 @@ import importlib
 import sys
 
 import pytest
+from filelock import FileLock
 from numba.core.caching import _CacheLocator
+
+from agulhas.model import jit
 
 IMPORT = "from agulhas.model.jit import jit\n"
 CALLEE = IMPORT + "RATE = {rate}\n@jit\ndef scale(x):\n    return RATE * x\n"
@@ -92,3 +95,24 @@ def test_each_signature_and_a_parallel_kernel_come_back_from_the_cache(load):
         total = load(caller=PARALLEL).total
         assert (total(4, 1), total(4, 0.5)) == (6, 3)
     assert len(total.stats.cache_hits) == 2 and not total.stats.cache_misses
+
+
+def test_what_another_process_compiles_during_the_wait_is_loaded(load, monkeypatch):
+    sources = {"caller": RECORD.format(fields="a b")}
+    waiting, other = load(**sources), load(**sources)
+
+    def lock_that_was_held(*arguments, **options):
+        monkeypatch.setattr(jit, "FileLock", FileLock)
+        other.total(other.Pair(5, 3))
+        return FileLock(*arguments, **options)
+
+    monkeypatch.setattr(jit, "FileLock", lock_that_was_held)
+    assert waiting.total(other.Pair(5, 3)) == 2
+    assert waiting.total.stats.cache_hits and not waiting.total.stats.cache_misses
+
+
+def test_a_process_that_hangs_while_compiling_stops_no_other(load, monkeypatch):
+    monkeypatch.setattr(jit, "_LONGEST_WAIT_SECONDS", 0)
+    total = load(callee=CALLEE.format(rate=2), caller=CALLER).total
+    with FileLock(total._cache.lock_file):
+        assert total(10) == 21
