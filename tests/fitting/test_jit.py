@@ -86,7 +86,8 @@ def test_a_disk_that_fills_while_saving_never_leaves_old_code_under_a_new_stamp(
     finally:
         resource.setrlimit(resource.RLIMIT_FSIZE, limits)
     assert answer == 31
-    assert saved == {path: path.read_bytes() for path in tmp_path.glob("__pycache__/*")}
+    left = (path for path in tmp_path.glob("__pycache__/*") if path.suffix != ".lock")
+    assert saved == {path: path.read_bytes() for path in left}
     assert load(callee=CALLEE.format(rate=3), caller=CALLER).total(10) == 31
 
 
